@@ -1,0 +1,125 @@
+package frt
+
+import (
+	"context"
+	"math"
+
+	"golang.org/x/sync/errgroup"
+
+	"streamrun/algorithms/internal/queue"
+	"streamrun/internal/bulk"
+	"streamrun/passes"
+	"streamrun/sketch"
+)
+
+// solverBytes is the memory per vertex of a search's queue, ceilings and fresh
+// entries, and of the checking pass's guards and tie-breaker.
+const solverBytes = queue.BytesPerVertex + 8 + 64 + 12 + 24 + sketch.BytesPerVertex
+
+// solve alternates between the sketch and the stream until the lists are exact
+// or the passes run out.
+func solve(ctx context.Context, engine *passes.Engine, sk *sketch.Sketch, group []*Lists) error {
+	c := newChecking(sk, group)
+	exact := false
+	for !exact {
+		searches, searchCtx := errgroup.WithContext(ctx)
+		searches.SetLimit(engine.Workers())
+		for _, lists := range group {
+			searches.Go(func() error { return lists.spread(searchCtx, sk, c.touch) })
+		}
+		if err := searches.Wait(); err != nil {
+			return err
+		}
+		if exact = sk.Complete(); exact || engine.PassesLeft() == 0 {
+			break
+		}
+		if err := c.run(ctx, engine); err != nil {
+			return err
+		}
+		exact = c.Violations() == 0
+	}
+	for _, lists := range group {
+		lists.Exact = exact
+	}
+	return nil
+}
+
+// spread carries the fresh entries along the sketch's edges, with one Dijkstra
+// search per centre. In order of rank, each search stops where an earlier
+// centre is as close, so all of them together visit a vertex about ln n times.
+func (l *Lists) spread(ctx context.Context, sk *sketch.Sketch, touch func(v uint32)) error {
+	if !sk.Complete() && !sk.Partial() {
+		return nil
+	}
+	n := len(l.lists)
+	start, holders := l.takeFresh()
+	// ceiling[v] is at least v's bound for the current rank. Bounds only fall
+	// as ranks rise, so most arcs are turned away without reading the list.
+	ceiling := bulk.Filled(n, math.Inf(1))
+	q := queue.New(n)
+	defer func() {
+		q.Release()
+		bulk.Release(ceiling)
+		bulk.Release(holders)
+		bulk.Release(start)
+	}()
+
+	popped := 0
+	for rank := range uint32(n) {
+		for _, v := range holders[start[rank]:start[rank+1]] {
+			// An entry that was dropped meanwhile needs no search.
+			if bound := l.lists[v].bound(rank); rank == 0 || bound < l.lists[v].bound(rank-1) {
+				q.Push(v, bound)
+			}
+		}
+		for ; !q.Empty(); popped++ {
+			if popped%(1<<16) == 0 && ctx.Err() != nil {
+				return ctx.Err()
+			}
+			u, du := q.Pop()
+			for _, arcs := range sk.Arcs(u) {
+				for i := range arcs {
+					v, d := arcs[i].To, du+arcs[i].Length()
+					if d >= ceiling[v] {
+						continue
+					}
+					if ceiling[v] = l.lists[v].bound(rank); d < ceiling[v] {
+						ceiling[v] = d
+						l.insert(v, entry{rank, u, d})
+						touch(v)
+						q.Push(v, d)
+					}
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// takeFresh clears the fresh flags. The vertices that had one on the entry of
+// rank r are holders[start[r]:start[r+1]].
+func (l *Lists) takeFresh() (start []int, holders []uint32) {
+	n := len(l.lists)
+	start = make([]int, n+1)
+	for _, list := range l.lists {
+		for _, e := range list {
+			if e.via&fresh != 0 {
+				start[e.rank]++
+			}
+		}
+	}
+	for rank := range n {
+		start[rank+1] += start[rank]
+	}
+	holders = make([]uint32, start[n])
+	for v, list := range l.lists {
+		for i, e := range list {
+			if e.via&fresh != 0 {
+				list[i].via &^= fresh
+				start[e.rank]--
+				holders[start[e.rank]] = uint32(v)
+			}
+		}
+	}
+	return start, holders
+}

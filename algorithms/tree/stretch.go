@@ -1,0 +1,137 @@
+package tree
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"streamrun/passes"
+	"streamrun/stream"
+)
+
+// Stretch describes how a tree stretches the edges: their endpoints' tree
+// distance over their length. Loops and edges of length 0 are left out. An edge
+// between two roots' trees has infinite stretch. The zero value has no edges.
+type Stretch struct {
+	// Edges is the number of edges measured.
+	Edges int64
+	// Min and Max are the extremes.
+	Min, Max float64
+
+	sum, powerSum float64
+	// counts is a histogram over the leading bits of the stretch, with a page
+	// for each exponent that occurs.
+	counts [][]int64
+}
+
+const (
+	bucketBits       = 7
+	bucketsPerOctave = 1 << bucketBits
+	mantissaBits     = 52
+)
+
+// Mean returns the mean stretch, or NaN without edges.
+func (s *Stretch) Mean() float64 { return s.sum / float64(s.Edges) }
+
+// PStretch returns the mean of stretch^p, for the p given to [MeasureStretch].
+func (s *Stretch) PStretch() float64 { return s.powerSum / float64(s.Edges) }
+
+// Quantile returns the stretch that the share q of the edges stay within. It is
+// rounded down by less than 0.8%.
+func (s *Stretch) Quantile(q float64) float64 {
+	remaining := max(1, int64(math.Ceil(q*float64(s.Edges))))
+	for octave, counts := range s.counts {
+		for i, count := range counts {
+			if remaining -= count; remaining <= 0 {
+				return max(s.Min, math.Float64frombits(uint64(octave<<bucketBits+i)<<(mantissaBits-bucketBits)))
+			}
+		}
+	}
+	return math.NaN()
+}
+
+// Merge adds the edges of other to s, for figures over several trees.
+func (s *Stretch) Merge(other *Stretch) {
+	if other.Edges == 0 {
+		return
+	}
+	s.include(other.Min, other.Max, other.Edges)
+	s.sum += other.sum
+	s.powerSum += other.powerSum
+	for octave, counts := range other.counts {
+		for i, count := range counts {
+			s.octave(octave)[i] += count
+		}
+	}
+}
+
+func (s *Stretch) include(least, most float64, edges int64) {
+	if s.Edges == 0 {
+		s.Min = least
+	}
+	s.Min, s.Max, s.Edges = min(s.Min, least), max(s.Max, most), s.Edges+edges
+}
+
+func (s *Stretch) octave(exponent int) []int64 {
+	for len(s.counts) <= exponent {
+		s.counts = append(s.counts, nil)
+	}
+	if s.counts[exponent] == nil {
+		s.counts[exponent] = make([]int64, bucketsPerOctave)
+	}
+	return s.counts[exponent]
+}
+
+// MeasureStretch measures every tree against every edge in one pass. The trees
+// must use the engine's numbering: see [passes.Options.Vertices].
+func MeasureStretch(ctx context.Context, engine *passes.Engine, trees []*Metric, p float64) ([]Stretch, error) {
+	if !(p > 0) || math.IsInf(p, 1) {
+		return nil, fmt.Errorf("the exponent p must be finite and above 0, not %v", p)
+	}
+	m := &measuring{trees: trees, p: p, total: make([]Stretch, len(trees))}
+	if err := engine.Run(ctx, "measure stretch", m); err != nil {
+		return nil, err
+	}
+	return m.total, nil
+}
+
+type measuring struct {
+	trees []*Metric
+	p     float64
+	total []Stretch
+}
+
+func (m *measuring) Fork() stream.Partial {
+	own := make([]Stretch, len(m.trees))
+	return stream.Partial{
+		Add: func(b stream.Batch) error {
+			for t, tree := range m.trees {
+				if b.Vertices > len(tree.image) {
+					return fmt.Errorf("the graph has more than the %d vertices of tree %d", len(tree.image), t)
+				}
+				own[t].add(b, tree, m.p)
+			}
+			return nil
+		},
+		Merge: func() {
+			for t := range own {
+				m.total[t].Merge(&own[t])
+			}
+		},
+	}
+}
+
+func (s *Stretch) add(b stream.Batch, tree *Metric, p float64) {
+	for i, length := range b.Length {
+		if length == 0 || b.Src[i] == b.Dst[i] {
+			continue
+		}
+		stretch := tree.Distance(b.Src[i], b.Dst[i]) / length
+		s.include(stretch, stretch, 1)
+		s.sum += stretch
+		s.powerSum += math.Pow(stretch, p)
+
+		bucket := int(math.Float64bits(stretch) >> (mantissaBits - bucketBits))
+		s.octave(bucket >> bucketBits)[bucket%bucketsPerOctave]++
+	}
+}

@@ -1,0 +1,104 @@
+// Package bulk handles the large flat arrays that hold per-vertex state.
+//
+// Resident memory is one of the product's promises, and the garbage collector
+// returns memory when it suits it. [Release] returns it at once.
+package bulk
+
+import (
+	"math"
+	"sync"
+	"sync/atomic"
+	"unsafe"
+)
+
+// Make is make([]T, n) for an array that is accessed at random. It asks for
+// huge pages, which spare most address translations.
+func Make[T any](n int) []T {
+	s := make([]T, n)
+	preferHugePages(Bytes(s))
+	return s
+}
+
+// Filled returns n copies of value.
+func Filled[T any](n int, value T) []T { return Grow(nil, n, value) }
+
+// Grow extends s to n elements with copies of fill, and releases the original.
+func Grow[T any](s []T, n int, fill T) []T {
+	if n <= len(s) {
+		return s
+	}
+	grown := Make[T](n)
+	for i := copy(grown, s); i < n; i++ {
+		grown[i] = fill
+	}
+	Release(s)
+	return grown
+}
+
+// Permute returns the array that has s[i] at to[i], and releases the original.
+func Permute[T any](s []T, to []uint32) []T {
+	moved := Make[T](len(to))
+	for i, target := range to {
+		moved[target] = s[i]
+	}
+	Release(s)
+	return moved
+}
+
+// Release gives the memory of s, which must not be read again, back to the
+// operating system. T must not hold pointers.
+func Release[T any](s []T) { discardPages(Bytes(s[:cap(s)])) }
+
+// Bytes returns the memory of s.
+func Bytes[T any](s []T) []byte {
+	var zero T
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), len(s)*int(unsafe.Sizeof(zero)))
+}
+
+// View returns the start of b, which must be aligned, as n values of a type
+// without pointers.
+func View[T any](b []byte, n int) []T {
+	if n == 0 {
+		return nil
+	}
+	var zero T
+	return unsafe.Slice((*T)(unsafe.Pointer(&b[:n*int(unsafe.Sizeof(zero))][0])), n)
+}
+
+// Resize returns s with length n. New elements may hold anything.
+func Resize[T any](s []T, n int) []T {
+	if n <= cap(s) {
+		return s[:n]
+	}
+	return append(s[:cap(s)], make([]T, n-cap(s))...)
+}
+
+// Load reads *p atomically.
+func Load(p *float64) float64 {
+	return math.Float64frombits(atomic.LoadUint64((*uint64)(unsafe.Pointer(p))))
+}
+
+// Store writes *p atomically.
+func Store(p *float64, value float64) {
+	atomic.StoreUint64((*uint64)(unsafe.Pointer(p)), math.Float64bits(value))
+}
+
+// Parallel divides [0, n) into ranges and runs do on them, on up to the given
+// number of goroutines.
+func Parallel(workers, n int, do func(lo, hi int)) {
+	const step = 2048
+	var next atomic.Int64
+	var wg sync.WaitGroup
+	for range min(workers, (n+step-1)/step) {
+		wg.Go(func() {
+			for {
+				lo := int(next.Add(step)) - step
+				if lo >= n {
+					return
+				}
+				do(lo, min(lo+step, n))
+			}
+		})
+	}
+	wg.Wait()
+}

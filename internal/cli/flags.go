@@ -1,0 +1,116 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/pflag"
+
+	"streamrun/passes"
+	"streamrun/sources"
+)
+
+// commonFlags are the flags of every command.
+type commonFlags struct {
+	out, report, config string
+	quiet               bool
+	method              string
+	epsilon             float64
+	seed                uint64
+	source              sources.Options
+	limits              passes.Options
+}
+
+func (c *commonFlags) declare(flags *pflag.FlagSet, methods []string) {
+	flags.StringVarP(&c.out, "out", "o", "", "write the result to `FILE` (.csv, .tsv, .arrow) instead of stdout")
+	flags.StringVar(&c.report, "report", "", "write a JSON report to `FILE`")
+	flags.BoolVar(&c.source.Directed, "directed", false, "follow edges from source to destination only")
+	oneOf(flags, &c.method, "method", "how to solve", append([]string{"auto"}, methods...)...)
+	atLeast(flags, &c.epsilon, "epsilon", 0, 0, "allow a relative error of `E`; 0 is exact")
+	flags.Uint64Var(&c.seed, "seed", 1, "derive all random choices from `N`")
+
+	c.limits.EdgesPerVertex = new(int)
+	atLeast(flags, c.limits.EdgesPerVertex, "edges-per-vertex", passes.DefaultEdgesPerVertex, 0, "hold at most `K` edges per vertex")
+	flags.Func("memory", "cap the resident memory at `SIZE`, such as 512MiB", c.setMemory)
+	atLeast(flags, &c.limits.MaxPasses, "max-passes", 0, 1, "stop after `N` passes with the best answer so far")
+	atLeast(flags, &c.limits.Workers, "workers", 0, 1, "read with `N` workers (default one per core)")
+	flags.StringVar(&c.source.Spool, "spool", sources.SpoolAuto, "keep a disk copy of slow inputs: auto, off or a `DIR`")
+
+	c.declareReading(flags)
+	flags.StringVar(&c.config, "config", "", "take further flags and inputs from a YAML `FILE`")
+	flags.BoolVarP(&c.quiet, "quiet", "q", false, "print no progress and no summary")
+}
+
+func (c *commonFlags) declareReading(flags *pflag.FlagSet) {
+	o := &c.source
+	flags.StringVar(&o.Src, "src", "", "the source `COLUMN`, by name or by number from 1")
+	flags.StringVar(&o.Dst, "dst", "", "the destination `COLUMN`")
+	flags.StringVar(&o.Weight, "weight", "", "the length `COLUMN`, or none for unit lengths")
+	flags.Func("header", "whether text starts with column names: `yes|no` (default detect)",
+		lookUp(&o.Header, map[string]*bool{"yes": new(true), "true": new(true), "no": new(false), "false": new(false), "auto": nil}, "yes or no"))
+	flags.Func("delimiter", "the `CHAR` between fields, or tab or space (default detect)", func(text string) error {
+		if len(text) == 1 && text != `"` && text != "\n" {
+			o.Delimiter = text[0]
+			return nil
+		}
+		return lookUp(&o.Delimiter, map[string]byte{"tab": '\t', `\t`: '\t', "space": ' '}, "one character, tab or space")(text)
+	})
+	flags.Func("decimal", "the decimal mark: `point|comma` (default detect)",
+		lookUp(&o.Decimal, map[string]byte{"point": '.', ".": '.', "comma": ',', ",": ','}, "point or comma"))
+	flags.Func("comments", "the `CHARS` that start a comment line, or none (default #, % and //)", func(text string) error {
+		if o.Comments = &text; text == "none" {
+			text = ""
+		}
+		return nil
+	})
+	flags.StringVar(&o.Encoding, "encoding", "", "the code `PAGE` of text that is not Unicode (default windows-1252)")
+}
+
+func lookUp[T any](target *T, meanings map[string]T, expected string) func(string) error {
+	return func(word string) error {
+		value, ok := meanings[word]
+		if !ok {
+			return errors.New("it must be " + expected)
+		}
+		*target = value
+		return nil
+	}
+}
+
+func (c *commonFlags) setMemory(text string) error {
+	size, err := humanize.ParseBytes(text)
+	if err != nil || size == 0 || size > math.MaxInt64 {
+		return errors.New("it must be a size such as 512MiB or 4GiB")
+	}
+	c.limits.Memory = int64(size)
+	return nil
+}
+
+// A bounded is a finite numeric flag with a least value.
+type bounded[N int | float64] struct {
+	value *N
+	least N
+}
+
+func atLeast[N int | float64](flags *pflag.FlagSet, value *N, name string, fallback, least N, usage string) {
+	*value = fallback
+	flags.Var(bounded[N]{value, least}, name, usage)
+}
+
+func (b bounded[N]) String() string { return fmt.Sprint(*b.value) }
+func (bounded[N]) Type() string     { return "number" }
+
+func (b bounded[N]) Set(text string) error {
+	x, err := strconv.ParseFloat(text, 64)
+	if err != nil || math.IsInf(x, 0) || float64(N(x)) != x || N(x) < b.least {
+		if _, whole := any(b.least).(int); whole {
+			return fmt.Errorf("it must be a whole number of at least %v", b.least)
+		}
+		return fmt.Errorf("it must be a finite number of at least %v", b.least)
+	}
+	*b.value = N(x)
+	return nil
+}

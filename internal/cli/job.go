@@ -1,0 +1,202 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"runtime/debug"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"streamrun/internal/output"
+	"streamrun/internal/report"
+	"streamrun/passes"
+	"streamrun/sources"
+)
+
+// A job is one run of a command. Its outputs are checked before any work is
+// done, and are put in place only when all of it has succeeded.
+type job struct {
+	*commonFlags
+	command *command
+	ctx     context.Context
+	stdout  io.Writer
+	console *report.Console
+	started time.Time
+
+	graph        *sources.Graph
+	engine       *passes.Engine
+	result       *output.Destination
+	destinations []*output.Destination
+	reportFile   *output.File
+	written      []string // the paths of all outputs
+	record       report.Report
+}
+
+func newJob(cmd *cobra.Command, c *command, inputs []string) *job {
+	stderr := cmd.ErrOrStderr()
+	if c.common.quiet {
+		stderr = io.Discard
+	}
+	return &job{
+		commonFlags: &c.common, command: c, ctx: cmd.Context(),
+		stdout: cmd.OutOrStdout(), console: report.NewConsole(stderr), started: time.Now(),
+		record: report.Report{
+			Version: version, Command: c.name, Method: c.common.method, Seed: c.common.seed,
+			Inputs: append([]string{}, inputs...), Directed: c.common.source.Directed, Result: report.Figures{},
+		},
+	}
+}
+
+func (j *job) execute() (err error) {
+	if memory := j.limits.Memory; memory > 0 {
+		const programBytes = 16 << 20 // mapped from the executable, so not the runtime's to count
+		defer debug.SetMemoryLimit(debug.SetMemoryLimit(max(memory-programBytes, memory/2)))
+	}
+	if j.result, err = j.destination(j.out); err != nil {
+		return err
+	}
+	if j.report != "" {
+		if err := j.claim(j.report); err != nil {
+			return err
+		}
+		if j.reportFile, err = output.NewFile(j.report); err != nil {
+			return err
+		}
+	}
+	if err := j.command.run(j); err != nil {
+		return err
+	}
+	return j.finish()
+}
+
+// claim notes that the job will write path.
+func (j *job) claim(path string) error {
+	if err := j.protect(path); err != nil {
+		return usagef("%s is given for two outputs", path)
+	}
+	if path != "" && path != "-" {
+		j.written = append(j.written, path)
+	}
+	return nil
+}
+
+// protect refuses to read files that the job would replace.
+func (j *job) protect(inputs ...string) error {
+	for _, written := range j.written {
+		for _, input := range inputs {
+			if output.SameFile(written, input) {
+				return usagef("%s is both an input and an output", written)
+			}
+		}
+	}
+	return nil
+}
+
+// destination opens an output table. Call it before [job.open].
+func (j *job) destination(path string) (*output.Destination, error) {
+	if err := j.claim(path); err != nil {
+		return nil, err
+	}
+	d, err := output.Open(path, j.stdout)
+	if errors.Is(err, output.ErrFormat) {
+		return nil, usageError{err}
+	}
+	if err == nil {
+		j.destinations = append(j.destinations, d)
+	}
+	return d, err
+}
+
+// open prepares the graph and the engine.
+func (j *job) open() (err error) {
+	reading := j.source
+	if j.command.onePass && reading.Spool == sources.SpoolAuto {
+		reading.Spool = sources.SpoolOff
+	}
+	if j.graph, err = sources.Open(j.ctx, j.record.Inputs, reading); err != nil {
+		return err
+	}
+	options := j.limits
+	options.Observer = j.console
+	switch j.source.Spool {
+	case sources.SpoolOff, sources.SpoolPipes:
+	case sources.SpoolAuto:
+		options.ScratchDir = os.TempDir()
+	default:
+		options.ScratchDir = j.source.Spool
+	}
+	j.engine = passes.New(j.graph, options)
+	return j.protect(j.graph.Files()...)
+}
+
+// begin starts the result, with IDs typed as the graph's are.
+func (j *job) begin(schema output.Schema) (output.Rows, error) {
+	return j.result.Begin(schema, output.IDTypeOf(j.engine.Vertices()))
+}
+
+// writeVertices writes the result as a row per vertex: its ID, and then the
+// cells that rest writes.
+func (j *job) writeVertices(schema output.Schema, rest func(rows output.Rows, v uint32)) error {
+	rows, err := j.begin(schema)
+	vertices := j.engine.Vertices()
+	for v := uint32(0); int(v) < vertices.Len() && err == nil; v++ {
+		rows.ID(vertices.ID(v))
+		rest(rows, v)
+		err = rows.End()
+	}
+	return err
+}
+
+func (j *job) finish() error {
+	if err := j.ctx.Err(); err != nil {
+		return err
+	}
+	for _, d := range j.destinations {
+		if err := d.Commit(); err != nil {
+			return err
+		}
+	}
+	var spoolBytes int64
+	if j.graph != nil {
+		j.record.ReadAs, spoolBytes = append(j.graph.Describe(), j.record.ReadAs...), j.graph.SpoolBytes()
+	}
+	j.record.Account(j.engine, spoolBytes, time.Since(j.started))
+	if j.reportFile != nil {
+		if err := j.record.WriteJSON(j.reportFile); err != nil {
+			return err
+		}
+		if err := j.reportFile.Commit(); err != nil {
+			return err
+		}
+	}
+	j.console.Summary(&j.record)
+	if j.record.StoppedEarly {
+		return errStoppedEarly
+	}
+	return nil
+}
+
+func (j *job) close() {
+	j.console.Clear()
+	for _, d := range j.destinations {
+		d.Discard()
+	}
+	if j.reportFile != nil {
+		j.reportFile.Discard()
+	}
+	if j.graph != nil {
+		j.graph.Close()
+	}
+}
+
+// schema describes a result whose columns have not changed since its first release.
+func schema(format string, columns ...output.Column) output.Schema {
+	return output.Schema{Format: format, Version: 1, Columns: columns}
+}
+
+func idColumn(name string) output.Column    { return output.Column{Name: name, Kind: output.ID} }
+func intColumn(name string) output.Column   { return output.Column{Name: name, Kind: output.Int} }
+func floatColumn(name string) output.Column { return output.Column{Name: name, Kind: output.Float} }

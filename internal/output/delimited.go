@@ -1,0 +1,92 @@
+package output
+
+import (
+	"bytes"
+	"io"
+	"math"
+	"strconv"
+
+	"streamrun/stream"
+)
+
+const flushBytes = 64 << 10
+
+type delimitedEncoder struct {
+	w         io.Writer
+	delimiter byte
+	buffer    []byte // every cell is followed by a delimiter, until End
+}
+
+func delimited(delimiter byte) func(io.Writer, Schema, IDType) (encoder, error) {
+	return func(w io.Writer, schema Schema, _ IDType) (encoder, error) {
+		e := &delimitedEncoder{w: w, delimiter: delimiter}
+		for _, name := range schema.Names() {
+			e.Text(name)
+		}
+		return e, e.End()
+	}
+}
+
+func (e *delimitedEncoder) cell(buffer []byte) { e.buffer = append(buffer, e.delimiter) }
+
+func (e *delimitedEncoder) Null()           { e.cell(e.buffer) }
+func (e *delimitedEncoder) Int(x int64)     { e.cell(strconv.AppendInt(e.buffer, x, 10)) }
+func (e *delimitedEncoder) Bool(x bool)     { e.cell(strconv.AppendBool(e.buffer, x)) }
+func (e *delimitedEncoder) Float(x float64) { e.cell(appendFloat(e.buffer, x)) }
+
+func (e *delimitedEncoder) ID(id stream.ID) {
+	if x, ok := id.Int(); ok {
+		e.Int(x)
+		return
+	}
+	e.endText(len(e.buffer), id.Append(e.buffer))
+}
+
+func (e *delimitedEncoder) Text(text string) { e.endText(len(e.buffer), append(e.buffer, text...)) }
+
+// endText finishes the cell that starts at buffer[start].
+func (e *delimitedEncoder) endText(start int, buffer []byte) {
+	if text := buffer[start:]; needsQuotes(text) {
+		escaped := bytes.ReplaceAll(text, []byte(`"`), []byte(`""`)) // a copy
+		buffer = append(append(append(buffer[:start], '"'), escaped...), '"')
+	}
+	e.cell(buffer)
+}
+
+// needsQuotes reports whether a reader, ours included, could take bare text for
+// something else: several cells, a comment, a float, or a missing value.
+func needsQuotes(text []byte) bool {
+	switch string(text) {
+	case "", "NA", "N/A", "n/a", "NaN", "nan", "null", "NULL", "None", "<NA>", `\N`:
+		return true
+	}
+	return bytes.ContainsAny(text, ",;|\"\t\r\n") || bytes.ContainsAny(text[:1], "#%/") ||
+		bytes.HasSuffix(text, []byte(".0")) || len(bytes.Trim(text, " \u00a0\ufeff")) < len(text)
+}
+
+// appendFloat writes the shortest text that reads back as x.
+func appendFloat(dst []byte, x float64) []byte {
+	switch size := math.Abs(x); {
+	case math.IsInf(x, 1):
+		return append(dst, "inf"...)
+	case size < 1<<53 && x == math.Trunc(x):
+		return strconv.AppendInt(dst, int64(x), 10)
+	case size >= 1e-6 && size < 1e21:
+		return strconv.AppendFloat(dst, x, 'f', -1, 64)
+	}
+	return strconv.AppendFloat(dst, x, 'g', -1, 64)
+}
+
+func (e *delimitedEncoder) End() error {
+	e.buffer[len(e.buffer)-1] = '\n'
+	if len(e.buffer) < flushBytes {
+		return nil
+	}
+	return e.close()
+}
+
+func (e *delimitedEncoder) close() error {
+	_, err := e.w.Write(e.buffer)
+	e.buffer = e.buffer[:0]
+	return err
+}

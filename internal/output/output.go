@@ -1,0 +1,177 @@
+// Package output writes result tables, so that a destination holds either its
+// old content or the whole new one.
+package output
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"streamrun/stream"
+)
+
+// A Kind is the type of a column.
+type Kind int
+
+// The kinds of column.
+const (
+	ID Kind = iota
+	Int
+	Float
+	Bool
+	Text
+)
+
+// A Column is a name and a kind.
+type Column struct {
+	Name string
+	Kind Kind
+}
+
+// A Schema describes a table.
+type Schema struct {
+	// Format and Version name the layout, in files that can hold metadata.
+	Format  string
+	Version int
+	Columns []Column
+}
+
+// The metadata keys of [Schema.Format] and [Schema.Version].
+const (
+	FormatKey  = "streamrun.format"
+	VersionKey = "streamrun.format_version"
+)
+
+// Names returns the columns' names.
+func (s Schema) Names() []string {
+	names := make([]string, len(s.Columns))
+	for i, c := range s.Columns {
+		names[i] = c.Name
+	}
+	return names
+}
+
+// An IDType is the narrowest column type that holds a set of IDs. The zero value
+// stands for the empty set.
+type IDType struct{ negative, huge, named bool }
+
+// IDTypeOf returns the type of all the vertices' IDs.
+func IDTypeOf(vertices *stream.Vertices) (t IDType) {
+	for v := range uint32(vertices.Len()) {
+		t = t.With(vertices.ID(v))
+	}
+	return t
+}
+
+// With returns the type that also holds id.
+func (t IDType) With(id stream.ID) IDType {
+	_, isInt := id.Int()
+	_, isUint := id.Uint()
+	return IDType{t.negative || isInt && !isUint, t.huge || isUint && !isInt, t.named || !isInt && !isUint}
+}
+
+func (t IDType) isText() bool { return t.named || t.negative && t.huge }
+
+// Rows takes a table cell by cell, left to right.
+type Rows interface {
+	ID(stream.ID)
+	Int(int64)
+	Float(float64)
+	Bool(bool)
+	Text(string)
+	Null()
+	// End finishes a row.
+	End() error
+}
+
+// Vertex writes the ID of v, or a null for [stream.NoVertex].
+func Vertex(rows Rows, vertices *stream.Vertices, v uint32) {
+	if v == stream.NoVertex {
+		rows.Null()
+		return
+	}
+	rows.ID(vertices.ID(v))
+}
+
+type encoder interface {
+	Rows
+	close() error
+}
+
+type format struct {
+	open func(w io.Writer, schema Schema, ids IDType) (encoder, error)
+	// typed says that the format fixes the IDs' type before the first row.
+	typed bool
+}
+
+var (
+	csv     = format{open: delimited(',')}
+	formats = map[string]format{
+		".csv":     csv,
+		".tsv":     {open: delimited('\t')},
+		".arrow":   {openArrowFile, true},
+		".feather": {openArrowFile, true},
+		".arrows":  {openArrowStream, true},
+	}
+)
+
+// ErrFormat reports a file name whose ending names no format.
+var ErrFormat = errors.New("the name must end in .csv, .tsv, .arrow, .feather or .arrows")
+
+// A Destination takes one table.
+type Destination struct {
+	format  format
+	file    *File // nil for standard output
+	writer  io.Writer
+	encoder encoder
+}
+
+// Open checks that path can be written. "" and "-" mean CSV on stdout.
+func Open(path string, stdout io.Writer) (*Destination, error) {
+	if path == "" || path == "-" {
+		return &Destination{format: csv, writer: stdout}, nil
+	}
+	file, err := NewFile(path)
+	if err != nil {
+		return nil, err
+	}
+	f, ok := formats[strings.ToLower(filepath.Ext(path))]
+	if !ok && !file.direct {
+		return nil, fmt.Errorf("cannot write %s: %w", path, ErrFormat)
+	} else if !ok {
+		f = csv
+	}
+	return &Destination{format: f, file: file, writer: file}, nil
+}
+
+// Holds reports whether a table begun with one type can take IDs of another.
+func (d *Destination) Holds(begun, ids IDType) bool {
+	return !d.format.typed || begun.isText() || !ids.isText() && begun.huge == ids.huge
+}
+
+// Begin starts the table. Calling it again starts a file afresh.
+func (d *Destination) Begin(schema Schema, ids IDType) (rows Rows, err error) {
+	if d.encoder != nil && (d.file == nil || d.file.direct) {
+		return nil, errors.New("the IDs change type part-way, so the output must be a regular file")
+	}
+	d.Discard()
+	d.encoder, err = d.format.open(d.writer, schema, ids)
+	return d.encoder, err
+}
+
+// Commit finishes the table.
+func (d *Destination) Commit() error {
+	if err := d.encoder.close(); err != nil || d.file == nil {
+		return err
+	}
+	return d.file.Commit()
+}
+
+// Discard drops a table that was not committed, as far as that is possible.
+func (d *Destination) Discard() {
+	if d.file != nil {
+		d.file.Discard()
+	}
+}

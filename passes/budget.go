@@ -1,0 +1,107 @@
+package passes
+
+import (
+	"fmt"
+	"math"
+
+	"streamrun/stream"
+)
+
+// The memory model behind [Options.Memory].
+const (
+	mebibyte     = 1 << 20
+	processBytes = 24 * mebibyte // the program, the runtime and the result writer
+	workerBytes  = 2 * mebibyte  // one worker's read buffers
+	// heldEdgeBytes covers an edge while it moves between two forms.
+	heldEdgeBytes = 32
+)
+
+// A Budget says how much algorithms may hold, and records what they did hold.
+type Budget struct {
+	options   *Options
+	vertices  *stream.Vertices
+	perVertex int64
+	peakEdges int64
+	scratch   int64
+}
+
+// Reserve sets aside memory for an algorithm's state, until release is called.
+// Reserve before the first pass where possible: edges get only what is left,
+// and a pass fails with a [MemoryError] if the reservations alone do not fit.
+func (b *Budget) Reserve(bytesPerVertex int) (release func()) {
+	b.perVertex += int64(bytesPerVertex)
+	return func() { b.perVertex -= int64(bytesPerVertex) }
+}
+
+// Spare returns the bytes left under the cap beside the reservations and a
+// full edge budget, and whether there is a cap.
+func (b *Budget) Spare() (bytes int64, capped bool) {
+	n := b.vertices.Len()
+	return b.options.Memory - b.need(n) - heldEdgeBytes*int64(b.EdgeLimit(n)), b.options.Memory > 0
+}
+
+// EdgeLimit returns how many input edges may be held for n vertices.
+func (b *Budget) EdgeLimit(n int) int {
+	perVertex := DefaultEdgesPerVertex
+	if b.options.EdgesPerVertex != nil {
+		perVertex = min(max(0, *b.options.EdgesPerVertex), math.MaxInt/(n+1))
+	}
+	if b.options.Memory == 0 {
+		return perVertex * n
+	}
+	return min(perVertex*n, int(max(0, b.options.Memory-b.need(n))/heldEdgeBytes))
+}
+
+// ScratchDir returns [Options.ScratchDir].
+func (b *Budget) ScratchDir() string { return b.options.ScratchDir }
+
+// Held records that so many input edges were in memory at once, and so many
+// bytes in the scratch folder. It is not safe for concurrent use.
+func (b *Budget) Held(edges int, scratchBytes int64) {
+	b.peakEdges = max(b.peakEdges, int64(edges))
+	b.scratch = max(b.scratch, scratchBytes)
+}
+
+// Peak returns the greatest figures given to [Budget.Held].
+func (b *Budget) Peak() (edges, scratchBytes int64) { return b.peakEdges, b.scratch }
+
+// need returns the memory for n vertices and no edges.
+func (b *Budget) need(n int) int64 { return b.countingBytes() + b.perVertex*int64(n) }
+
+// countingBytes is the memory that a pass takes with no fold. The numbering
+// counts twice, because it is copied when it grows.
+func (b *Budget) countingBytes() int64 {
+	return processBytes + workerBytes*int64(b.options.Workers) + 2*b.vertices.Bytes()
+}
+
+func (b *Budget) canCount() bool { return b.countingBytes() <= b.options.Memory }
+
+// check refuses to go on if the known vertices do not fit the cap.
+func (b *Budget) check(allCounted bool) error {
+	n := b.vertices.Len()
+	if need := b.need(n); b.options.Memory > 0 && need > b.options.Memory {
+		return &MemoryError{Cap: b.options.Memory, Need: need, Vertices: n, AllCounted: allCounted && n > 0}
+	}
+	return nil
+}
+
+// A MemoryError reports that the per-vertex state does not fit the memory cap.
+type MemoryError struct {
+	Cap, Need int64
+	Vertices  int
+	// AllCounted is false if the graph may have more vertices, and need more.
+	AllCounted bool
+}
+
+func (e *MemoryError) Error() string {
+	// The margin absorbs the numbering's dependence on the order of arrival.
+	need := (e.Need+e.Need/16)/mebibyte + 1
+	prefix := fmt.Sprintf("the memory cap of %.4gMiB is too small", float64(e.Cap)/mebibyte)
+	switch {
+	case e.AllCounted:
+		return fmt.Sprintf("%s: %d vertices need %dMiB", prefix, e.Vertices, need)
+	case e.Vertices == 0:
+		return fmt.Sprintf("%s: the program needs %dMiB before the first vertex", prefix, need)
+	}
+	return fmt.Sprintf("%s: the first %d vertices alone need %dMiB", prefix, e.Vertices, need)
+}

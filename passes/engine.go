@@ -1,0 +1,192 @@
+// Package passes reads a graph's edges, in parallel, and keeps the accounts.
+//
+// Algorithms see an [Engine] and never its source, so no read escapes the pass
+// count. The first pass validates the rows and numbers the vertices. Every
+// later pass must find the same edges, or it fails with [ErrInputChanged].
+package passes
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+	"time"
+
+	"streamrun/stream"
+)
+
+// DefaultEdgesPerVertex is the edge budget unless [Options] gives another.
+const DefaultEdgesPerVertex = 16
+
+var (
+	// ErrInputChanged reports that a pass read other edges than the first did.
+	ErrInputChanged = errors.New("the input changed between passes")
+	// ErrPassLimit reports a pass beyond [Options.MaxPasses].
+	ErrPassLimit = errors.New("the pass limit is reached")
+)
+
+// Options configures an [Engine]. The zero value is a good default.
+type Options struct {
+	// Workers is the number of splits read at once; 0 means one per core. With
+	// one worker, batches arrive in the input's order.
+	Workers int
+	// EdgesPerVertex is the edge budget; nil means [DefaultEdgesPerVertex].
+	EdgesPerVertex *int
+	// Memory caps the process's resident bytes; 0 means no cap.
+	Memory int64
+	// MaxPasses limits the passes; 0 means no limit.
+	MaxPasses int
+	// ScratchDir is where the first pass may park edges until it has seen
+	// enough vertices to afford them; "" keeps it off the disk.
+	ScratchDir string
+	// Vertices, if set, is a sealed numbering to use. An edge to any other
+	// vertex then fails with [stream.ErrUnknownVertex].
+	Vertices *stream.Vertices
+	// Observer, if set, is told of each pass's progress.
+	Observer Observer
+}
+
+// An Observer follows the passes. Its methods are never called concurrently.
+type Observer interface {
+	PassStarted(number int, purpose string)
+	// PassAdvanced gives the edges read so far and the share of the pass done.
+	PassAdvanced(edges int64, done float64)
+	PassEnded(Record)
+}
+
+// A Record describes a finished pass.
+type Record struct {
+	Number   int
+	Purpose  string
+	Edges    int64
+	Duration time.Duration
+	// ResidentBytes is the process's resident memory when the pass ended.
+	ResidentBytes int64
+	// Violations is the sum over the pass's [Checker] folds.
+	Violations int64
+}
+
+// A Checker is a fold that tests the edges against a solution.
+type Checker interface {
+	stream.Fold
+	// Violations returns how often an edge showed the solution to be wrong.
+	Violations() int64
+}
+
+// An Engine runs passes over one source, one pass at a time.
+type Engine struct {
+	source   stream.Source
+	options  Options
+	vertices *stream.Vertices
+	budget   Budget
+	log      []Record
+	expected fingerprint // of the first pass
+	failed   error       // a failed first pass leaves the numbering unfinished
+
+	mu         sync.Mutex
+	first      stream.ID
+	firstSplit int // where first was read, or -1
+}
+
+// New returns an engine that has not yet read source.
+func New(source stream.Source, options Options) *Engine {
+	if options.Workers <= 0 {
+		options.Workers = runtime.GOMAXPROCS(0)
+	}
+	if options.Vertices == nil {
+		options.Vertices = stream.NewVertices()
+	}
+	e := &Engine{source: source, options: options, vertices: options.Vertices, firstSplit: -1}
+	e.budget = Budget{options: &e.options, vertices: e.vertices}
+	return e
+}
+
+// Run reads every edge once and feeds it to all the folds. In the first pass,
+// a fold with per-vertex state must be a [stream.Growing].
+func (e *Engine) Run(ctx context.Context, purpose string, folds ...stream.Fold) error {
+	if e.failed != nil {
+		return e.failed
+	}
+	if e.PassesLeft() == 0 {
+		return ErrPassLimit
+	}
+	if err := e.budget.check(true); err != nil {
+		return err
+	}
+	record := Record{Number: len(e.log) + 1, Purpose: purpose}
+	if e.options.Observer != nil {
+		e.options.Observer.PassStarted(record.Number, purpose)
+	}
+
+	start := time.Now()
+	seen, err := newPass(e, folds).run(ctx)
+	switch {
+	case err != nil && !e.Started():
+		e.failed = err
+		return err
+	case err != nil:
+		return err
+	case !e.Started():
+		e.expected = seen
+	case seen.rows != e.expected.rows:
+		return fmt.Errorf("%w: pass %d read %d edges, pass 1 read %d", ErrInputChanged, record.Number, seen.rows, e.expected.rows)
+	case seen != e.expected:
+		return fmt.Errorf("%w: pass %d read as many edges as pass 1, but not the same ones", ErrInputChanged, record.Number)
+	}
+
+	record.Edges, record.Duration, record.ResidentBytes = seen.rows, time.Since(start), residentBytes()
+	for _, fold := range folds {
+		if checker, ok := fold.(Checker); ok {
+			record.Violations += checker.Violations()
+		}
+	}
+	e.log = append(e.log, record)
+	if e.options.Observer != nil {
+		e.options.Observer.PassEnded(record)
+	}
+	return nil
+}
+
+// Started reports whether the first pass is done, which fixes the vertices.
+func (e *Engine) Started() bool { return len(e.log) > 0 }
+
+// PassesLeft returns how many more passes may run, or -1 without a limit.
+func (e *Engine) PassesLeft() int {
+	if e.options.MaxPasses <= 0 {
+		return -1
+	}
+	return e.options.MaxPasses - len(e.log)
+}
+
+// Log returns the finished passes.
+func (e *Engine) Log() []Record { return slices.Clone(e.log) }
+
+// Vertices returns the numbering, which is final once [Engine.Started].
+func (e *Engine) Vertices() *stream.Vertices { return e.vertices }
+
+// Edges returns the number of rows in one pass, once [Engine.Started].
+func (e *Engine) Edges() int64 { return e.expected.rows }
+
+// Workers returns how many goroutines an algorithm may keep busy.
+func (e *Engine) Workers() int { return e.options.Workers }
+
+// Budget returns the limits on what algorithms may hold.
+func (e *Engine) Budget() *Budget { return &e.budget }
+
+// FirstVertex returns the source of the input's first edge, as soon as that is
+// certain. Folds may call it during the first pass.
+func (e *Engine) FirstVertex() (stream.ID, bool) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return e.first, e.firstSplit == 0 || e.firstSplit > 0 && e.Started()
+}
+
+func (e *Engine) noteFirstVertex(split int, id stream.ID) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.firstSplit < 0 || split < e.firstSplit {
+		e.first, e.firstSplit = id, split
+	}
+}

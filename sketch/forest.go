@@ -1,0 +1,57 @@
+package sketch
+
+import (
+	"streamrun/internal/bulk"
+	"streamrun/stream"
+)
+
+// A forest spans the edges given to it, ignoring their direction.
+type forest struct {
+	sets Partition
+	// links[v] is the edge that ended v's time as a root, or else a loop.
+	links []edge
+}
+
+func (f *forest) grow(n int) {
+	f.sets.Grow(n)
+	f.links = bulk.Grow(f.links, n, edge{})
+}
+
+// add reports whether e joined two trees. It may be called concurrently.
+func (f *forest) add(e edge) bool {
+	root := f.sets.Union(e.u, e.v)
+	if root == stream.NoVertex {
+		return false
+	}
+	f.links[root] = e
+	return true
+}
+
+// orient turns the links so that no two have the same v, by peeling leaves.
+func (f *forest) orient() {
+	// With one link left at a vertex, the XOR of its links' indexes is that link.
+	type incidence struct{ degree, links uint32 }
+	at := make([]incidence, len(f.links))
+	defer bulk.Release(at)
+	for i, e := range f.links {
+		if e.u != e.v {
+			at[e.u] = incidence{at[e.u].degree + 1, at[e.u].links ^ uint32(i)}
+			at[e.v] = incidence{at[e.v].degree + 1, at[e.v].links ^ uint32(i)}
+		}
+	}
+	for start := range uint32(len(at)) {
+		for leaf := start; at[leaf].degree == 1; {
+			i := at[leaf].links
+			e := &f.links[i]
+			e.u, e.v = e.u^e.v^leaf, leaf
+			at[e.v] = incidence{}
+			at[e.u] = incidence{at[e.u].degree - 1, at[e.u].links ^ i}
+			leaf = e.u
+		}
+	}
+}
+
+func (f *forest) release() {
+	bulk.Release(f.links)
+	bulk.Release(f.sets.parent)
+}

@@ -1,0 +1,102 @@
+// Package sketch holds the part of a graph that fits in memory.
+//
+// A [Sketch] starts from a [Collector] pass. If the whole graph fits the edge
+// budget, the sketch is complete and no further pass is needed. Otherwise each
+// vertex has the same number of slots, first filled with light edges and a
+// spanning forest. In later passes the algorithm scores every edge by how much
+// it matters to the current solution, and each vertex keeps its best.
+package sketch
+
+import "math"
+
+// BytesPerVertex is the most that a sketch takes per vertex, beside its edges.
+const BytesPerVertex = 32
+
+// A Budget limits a sketch and is told what the sketch holds.
+type Budget interface {
+	// EdgeLimit returns how many edges may be held for n vertices.
+	EdgeLimit(n int) int
+	// ScratchDir returns where edges may be parked, or "".
+	ScratchDir() string
+	// Held records the edges in memory and the bytes parked on disk.
+	Held(edges int, scratchBytes int64)
+}
+
+// An Arc is an edge as seen from one endpoint.
+type Arc struct {
+	To uint32
+	// The length is split so that an Arc takes 12 bytes rather than 16.
+	low, high uint32
+}
+
+func newArc(to uint32, length float64) Arc {
+	bits := math.Float64bits(length)
+	return Arc{to, uint32(bits), uint32(bits >> 32)}
+}
+
+// Length returns the edge's length.
+func (a *Arc) Length() float64 { return math.Float64frombits(uint64(a.low) | uint64(a.high)<<32) }
+
+// A Sketch is a subgraph of the input, without loops.
+type Sketch struct {
+	directed bool
+	budget   Budget
+	vertices int
+	complete bool
+
+	slots *slots // nil if the sketch is complete or empty
+	// An edge is in forward, or in a slot, under one endpoint, and in backward
+	// under the other.
+	forward, backward adjacency
+}
+
+// New returns an empty sketch.
+func New(directed bool, budget Budget) *Sketch { return &Sketch{directed: directed, budget: budget} }
+
+// Complete reports whether the sketch holds the whole graph.
+func (s *Sketch) Complete() bool { return s.complete }
+
+// Partial reports whether the sketch has slots, and so takes offers.
+func (s *Sketch) Partial() bool { return s.slots != nil }
+
+// Arcs returns the edges that can be followed from v, in two lists. After
+// offers, call [Sketch.Commit] first.
+func (s *Sketch) Arcs(v uint32) [2][]Arc {
+	if s.slots != nil && !s.directed {
+		return [2][]Arc{s.slots.arcs(v), s.backward.of(v)}
+	}
+	return [2][]Arc{s.forward.of(v), s.backward.of(v)}
+}
+
+// Wants reports whether v would keep an edge of the given score. It is cheap
+// enough to ask of every edge in a pass.
+func (s *Sketch) Wants(v uint32, score Score) bool { return score < s.slots.bar(v) }
+
+// Offer gives v the edge that arrives from u. If its slots are full, v drops
+// the edge with the highest score. Offers may be made concurrently.
+func (s *Sketch) Offer(u, v uint32, length float64, score Score) {
+	s.slots.offer(v, newArc(u, length), score)
+}
+
+// Rescore gives new scores to the edges that v keeps. It may run concurrently
+// with offers and with itself.
+func (s *Sketch) Rescore(v uint32, score func(u uint32, length float64, old Score) Score) {
+	s.slots.rescore(v, score)
+}
+
+// Commit makes the offers that were kept visible to [Sketch.Arcs].
+func (s *Sketch) Commit() {
+	s.backward.reserve(s.vertices * s.slots.width)
+	s.backward.reverse(s.vertices, s.slots.arcs)
+	s.budget.Held(len(s.backward.arcs), 0)
+}
+
+// Release empties the sketch and frees its memory at once.
+func (s *Sketch) Release() {
+	if s.slots != nil {
+		s.slots.release()
+	}
+	s.forward.release()
+	s.backward.release()
+	*s = Sketch{directed: s.directed, budget: s.budget}
+}

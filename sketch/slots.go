@@ -1,0 +1,190 @@
+package sketch
+
+import (
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"streamrun/internal/bulk"
+)
+
+// A Score ranks the edges that compete for a vertex's slots; lower is better.
+type Score int32
+
+// ScoreOf keeps the order of x and about six of its digits, at any magnitude.
+func ScoreOf(x float64) Score {
+	top := int32(math.Float64bits(x) >> 32)
+	return Score(top ^ int32(uint32(top>>31)>>1))
+}
+
+const (
+	bestScore Score = math.MinInt32
+	// openBar is above every score: the bar of a vertex with a free slot.
+	openBar Score = math.MaxInt32
+)
+
+// Slots come in pages, so that more vertices never mean copying them all.
+const pageVertices = 1 << 10
+
+type page struct {
+	arcs   []Arc
+	scores []Score
+}
+
+// slots keeps each vertex's best arcs.
+type slots struct {
+	width int // slots per vertex
+	spare int // how many of them are held back
+	pages []page
+	used  []uint32
+	bars  []int32 // the score to beat, read without the lock
+	locks bulk.Locks
+}
+
+func (s *slots) bar(v uint32) Score { return Score(atomic.LoadInt32(&s.bars[v])) }
+
+func (s *slots) arcs(v uint32) []Arc {
+	arcs, _ := s.row(v)
+	return arcs[:s.used[v]]
+}
+
+// row returns all of v's slots, used or not.
+func (s *slots) row(v uint32) ([]Arc, []Score) {
+	p, start := &s.pages[v/pageVertices], int(v%pageVertices)*s.width
+	return p.arcs[start : start+s.width], p.scores[start : start+s.width]
+}
+
+func (s *slots) offer(v uint32, arc Arc, score Score) {
+	lock := s.locks.Of(v)
+	lock.Lock()
+	defer lock.Unlock()
+
+	arcs, scores := s.row(v)
+	used := int(s.used[v])
+	i := slices.IndexFunc(arcs[:used], func(held Arc) bool { return held.To == arc.To })
+	switch {
+	case i >= 0: // of parallel edges, only the shortest matters
+		if arcs[i].Length() < arc.Length() {
+			arc = arcs[i]
+		}
+		score = min(score, scores[i])
+	case used < s.width-s.spare:
+		i = used
+		s.used[v]++
+	case score < s.bar(v):
+		i = slices.Index(scores, s.bar(v))
+	default:
+		return
+	}
+	arcs[i], scores[i] = arc, score
+	s.setBar(v, scores)
+}
+
+func (s *slots) rescore(v uint32, score func(u uint32, length float64, old Score) Score) {
+	lock := s.locks.Of(v)
+	lock.Lock()
+	defer lock.Unlock()
+
+	arcs, scores := s.row(v)
+	for i := range arcs[:s.used[v]] {
+		scores[i] = score(arcs[i].To, arcs[i].Length(), scores[i])
+	}
+	s.setBar(v, scores)
+}
+
+func (s *slots) setBar(v uint32, scores []Score) {
+	bar := openBar
+	if used := int(s.used[v]); used >= s.width-s.spare {
+		bar = bestScore
+		for _, score := range scores[:used] {
+			bar = max(bar, score)
+		}
+	}
+	if bar != s.bar(v) {
+		atomic.StoreInt32(&s.bars[v], int32(bar))
+	}
+}
+
+// setSpare holds back so many slots of every vertex.
+func (s *slots) setSpare(spare int) {
+	s.spare = spare
+	for v := range uint32(len(s.used)) {
+		_, scores := s.row(v)
+		s.setBar(v, scores)
+	}
+}
+
+func (s *slots) newPage() page {
+	return page{make([]Arc, pageVertices*s.width), make([]Score, pageVertices*s.width)}
+}
+
+// grow makes room for n vertices.
+func (s *slots) grow(n int) {
+	for len(s.pages)*pageVertices < n {
+		s.pages = append(s.pages, s.newPage())
+	}
+	s.used = bulk.Grow(s.used, n, 0)
+	s.bars = bulk.Grow(s.bars, n, int32(openBar))
+}
+
+// narrow reduces the slots per vertex, keeping the best arcs.
+func (s *slots) narrow(width int) {
+	oldWidth := s.width
+	s.width = width
+	for p, old := range s.pages {
+		s.pages[p] = s.newPage()
+		for v := p * pageVertices; v < min((p+1)*pageVertices, len(s.used)); v++ {
+			start, used := v%pageVertices*oldWidth, int(s.used[v])
+			s.used[v], s.bars[v] = 0, int32(openBar)
+			for i := start; i < start+used; i++ {
+				s.offer(uint32(v), old.arcs[i], old.scores[i])
+			}
+		}
+		old.release()
+	}
+}
+
+// renumber moves the slots of v to to[v], in place.
+func (s *slots) renumber(to []uint32) {
+	for v := range uint32(len(to)) {
+		arcs := s.arcs(v)
+		for i := range arcs {
+			arcs[i].To = to[arcs[i].To]
+		}
+	}
+	moved := make([]bool, len(to))
+	for start := range uint32(len(to)) {
+		if moved[start] {
+			continue
+		}
+		carriedArcs, carriedScores := s.row(start)
+		for v := to[start]; v != start; v = to[v] {
+			arcs, scores := s.row(v)
+			for i := range arcs {
+				arcs[i], carriedArcs[i] = carriedArcs[i], arcs[i]
+				scores[i], carriedScores[i] = carriedScores[i], scores[i]
+			}
+			moved[v] = true
+		}
+	}
+	s.used, s.bars = bulk.Permute(s.used, to), bulk.Permute(s.bars, to)
+
+	needed := (len(to) + pageVertices - 1) / pageVertices
+	for _, p := range s.pages[needed:] {
+		p.release()
+	}
+	s.pages = slices.Clone(s.pages[:needed])
+}
+
+func (s *slots) release() {
+	for _, p := range s.pages {
+		p.release()
+	}
+	bulk.Release(s.used)
+	bulk.Release(s.bars)
+}
+
+func (p page) release() {
+	bulk.Release(p.arcs)
+	bulk.Release(p.scores)
+}

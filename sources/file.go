@@ -1,0 +1,112 @@
+package sources
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"os"
+
+	"streamrun/sources/internal/arrow"
+	"streamrun/sources/internal/columns"
+	"streamrun/sources/internal/input"
+	"streamrun/sources/internal/text"
+	"streamrun/stream"
+)
+
+// A table is what every file format offers.
+type table interface {
+	Names() []string
+	EachRow(ctx context.Context, chosen []int, visit func(cells [][]byte) error) error
+}
+
+// A file is an input whose format is known.
+type file struct {
+	table
+	in     *input.Input
+	format string
+	// slow says that a spool would be read faster.
+	slow     bool
+	edges    func(columns.Layout) (stream.Source, error)
+	metadata func(key string) string
+}
+
+// smallText is the size below which parsing again costs less than spooling.
+const smallText = 4 << 20
+
+// foreign lists formats that are recognised only to say what to do about them.
+var foreign = []struct{ magic, advice string }{
+	{"FEA1", "this is Feather v1; rewrite it as v2, for example with pyarrow: feather.write_feather(feather.read_table(old), new)"},
+	{"PAR1", "this is Parquet, which is not supported; convert it to Arrow"},
+	{"PK\x03\x04", "this is a ZIP archive or a spreadsheet; unpack it, or save it as CSV"},
+	{"\xfd7zXZ", "this is compressed with xz; pipe it through xzcat"},
+}
+
+func openFile(path string, o *Options) (*file, error) {
+	in, head, err := openInput(path, o)
+	if err != nil {
+		return nil, err
+	}
+	for _, format := range foreign {
+		if bytes.HasPrefix(head, []byte(format.magic)) {
+			return nil, fmt.Errorf("%s: %s", in.Name, format.advice)
+		}
+	}
+	if arrow.Detect(head) {
+		t, err := arrow.Open(in, head, o.spoolDir())
+		if err != nil {
+			return nil, err
+		}
+		return &file{t, in, "Arrow", !in.Seekable(), t.Edges, t.Metadata}, nil
+	}
+	t, err := text.Open(in, head, text.Options{
+		Columns: o.columns(), Header: o.Header, Delimiter: o.Delimiter, Decimal: o.Decimal,
+		Comments: o.Comments, Encoding: o.Encoding, Directed: o.Directed,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &file{
+		table: t, in: in, format: t.Format(),
+		slow:     !in.Seekable() || in.Size() > smallText || o.spoolDir() != "",
+		edges:    func(layout columns.Layout) (stream.Source, error) { return t.Edges(layout), nil },
+		metadata: func(string) string { return "" },
+	}, nil
+}
+
+func openInput(path string, o *Options) (*input.Input, []byte, error) {
+	switch {
+	case path != stdinName:
+		return input.Open(path)
+	case o.Stdin == nil:
+		return input.Pipe("standard input", os.Stdin)
+	}
+	return input.Pipe("standard input", o.Stdin)
+}
+
+// A Table is a file of rows other than edges, such as a stored tree. It may be
+// in any format that edges may.
+type Table struct{ file *file }
+
+// OpenTable prepares the file at path, or standard input for "-". Naming the
+// first two columns in options.Src and options.Dst helps to find a header.
+func OpenTable(path string, options Options) (*Table, error) {
+	f, err := openFile(path, &options)
+	if err != nil {
+		return nil, err
+	}
+	return &Table{f}, nil
+}
+
+// Metadata returns a value stored with the table, or "".
+func (t *Table) Metadata(key string) string { return t.file.metadata(key) }
+
+// EachRow passes the named columns of each row to visit, as text that is valid
+// until visit returns. A missing value is empty. A table without a header must
+// have exactly these columns. An error from visit comes back with the row's place.
+func (t *Table) EachRow(ctx context.Context, names []string, visit func(cells [][]byte) error) error {
+	chosen, err := columns.FindAll(t.file.Names(), names)
+	if err != nil {
+		return fmt.Errorf("%s: %w", t.file.in.Name, err)
+	}
+	return t.file.EachRow(ctx, chosen, visit)
+}

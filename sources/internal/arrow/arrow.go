@@ -1,0 +1,204 @@
+// Package arrow reads Arrow IPC files and streams, which includes Feather v2.
+//
+// It reads the format itself, where the Arrow library would load whole batches
+// and trust their metadata. Only the chosen columns are touched, a window of
+// rows at a time, and every size and offset is checked before it is used.
+package arrow
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"fmt"
+	"io"
+
+	"streamrun/sources/internal/input"
+	"streamrun/stream"
+)
+
+// splitRows is about how many rows make a split.
+const splitRows = 32 * stream.BatchSize
+
+// Detect reports whether head is the start of an Arrow file or stream.
+func Detect(head []byte) bool {
+	if bytes.HasPrefix(head, []byte(fileMagic)) || bytes.HasPrefix(head, []byte("\xff\xff\xff\xff")) {
+		return true
+	}
+	// Streams from before Arrow 0.15 have no marker.
+	if len(head) < 4 || int(binary.LittleEndian.Uint32(head)) > len(head) {
+		return false
+	}
+	_, _, err := readSchema(bytes.NewReader(head))
+	return err == nil
+}
+
+// A Table is an Arrow input whose schema has been read.
+type Table struct {
+	in         *input.Input
+	scratchDir string
+	schema     *schema
+	entries    []entry // nil unless the input is seekable
+}
+
+// Open reads the schema. The scratch folder takes large batches from a pipe.
+func Open(in *input.Input, head []byte, scratchDir string) (*Table, error) {
+	t := &Table{in: in, scratchDir: scratchDir}
+	if !in.Seekable() {
+		var err error
+		t.schema, _, err = readSchema(bytes.NewReader(head))
+		return t, t.named(err)
+	}
+	return t, t.withData(func(data *io.SectionReader) (err error) {
+		t.schema, t.entries, err = index(data)
+		return t.named(err)
+	})
+}
+
+// Names returns the columns' names.
+func (t *Table) Names() []string { return t.schema.names() }
+
+// Metadata returns a value from the schema's metadata, or "".
+func (t *Table) Metadata(key string) string { return t.schema.metadata[key] }
+
+func (t *Table) named(err error) error {
+	if err != nil {
+		return fmt.Errorf("%s: %w", t.in.Name, err)
+	}
+	return nil
+}
+
+func (t *Table) withData(use func(*io.SectionReader) error) error {
+	f, err := t.in.File()
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	return use(io.NewSectionReader(f, 0, t.in.Size()))
+}
+
+// A part is the rows of a split: whole batches, or a range within one. Without
+// entries it is the whole input, read front to back.
+type part struct {
+	entries []entry
+	before  int64 // rows in earlier batches
+	lo, hi  int64 // the range, if hi > 0
+}
+
+// parts checks every batch's metadata and divides the rows.
+func (t *Table) parts(chosen []int) (parts []part, err error) {
+	if !t.in.Seekable() {
+		return []part{{}}, nil
+	}
+	err = t.withData(func(data *io.SectionReader) error {
+		var before int64
+		open := false // whether the last part takes more batches
+		for i, e := range t.entries {
+			b, err := t.checkBatch(data, e, chosen)
+			if err != nil {
+				return t.named(fmt.Errorf("batch %d: %w", i+1, err))
+			}
+			switch {
+			case b.codec == plain && b.rows > splitRows && b.rows <= 8*b.body.Size():
+				for lo := int64(0); lo < b.rows; lo += splitRows {
+					parts = append(parts, part{t.entries[i : i+1], before, lo, min(lo+splitRows, b.rows)})
+				}
+			case open:
+				last := &parts[len(parts)-1]
+				last.entries = last.entries[:len(last.entries)+1]
+			default:
+				parts = append(parts, part{entries: t.entries[i : i+1], before: before})
+			}
+			before += b.rows
+			open = before-parts[len(parts)-1].before < splitRows
+		}
+		return nil
+	})
+	return parts, err
+}
+
+func (t *Table) checkBatch(data *io.SectionReader, e entry, chosen []int) (*batch, error) {
+	m, err := expectAt(data, e.offset, batchMessage)
+	if err != nil {
+		return nil, err
+	}
+	b, err := parseBatch(m.header, m.body, t.schema.total)
+	for i := 0; i < len(chosen) && err == nil; i++ {
+		c := &t.schema.columns[chosen[i]]
+		_, err = b.array(c.stored(), c.before)
+	}
+	return b, err
+}
+
+// scan calls window for each run of the part's rows. Errors from window pass
+// through as they are.
+func (t *Table) scan(ctx context.Context, p part, chosen []int, window func(d *decoder, rows int) error) error {
+	d := decoders.Get().(*decoder)
+	defer decoders.Put(d)
+	var stopped error
+	decode := func(data *io.SectionReader, sp span) error {
+		return d.decode(t.schema, chosen, data, sp, func(rows int) error {
+			if stopped = ctx.Err(); stopped == nil {
+				stopped = window(d, rows)
+			}
+			return stopped
+		})
+	}
+	explain := func(err error) error {
+		if stopped != nil {
+			return stopped
+		}
+		return t.named(err)
+	}
+
+	if p.entries == nil {
+		return t.in.Read(func(r io.Reader) error {
+			return explain(walk(r, t.scratchDir, func(sp span) error { return decode(nil, sp) }))
+		})
+	}
+	return t.withData(func(data *io.SectionReader) error { return explain(p.each(data, decode)) })
+}
+
+func (p part) each(data *io.SectionReader, visit func(*io.SectionReader, span) error) error {
+	before := p.before
+	for _, e := range p.entries {
+		m, err := expectAt(data, e.offset, batchMessage)
+		if err != nil {
+			return err
+		}
+		sp := span{m, e.dictionaries, before, p.lo, p.hi}
+		if p.hi == 0 {
+			sp.hi = m.header.int(0, 8)
+		}
+		if err := visit(data, sp); err != nil {
+			return err
+		}
+		before += sp.hi
+	}
+	return nil
+}
+
+// EachRow passes the chosen columns of each row to visit, as text. A null is an
+// empty cell.
+func (t *Table) EachRow(ctx context.Context, chosen []int, visit func(cells [][]byte) error) error {
+	for _, i := range chosen {
+		if c := &t.schema.columns[i]; c.values.kind == unsupported || c.stored().kind == unsupported {
+			return t.named(fmt.Errorf("column %q has the unsupported type %s", c.name, c.values.name))
+		}
+	}
+	parts, err := t.parts(chosen)
+	cells := make([][]byte, len(chosen))
+	for i := 0; i < len(parts) && err == nil; i++ {
+		err = t.scan(ctx, parts[i], chosen, func(d *decoder, rows int) error {
+			for row := range rows {
+				for c := range cells {
+					cells[c] = d.columns[c].appendCell(cells[c][:0], row)
+				}
+				if err := visit(cells); err != nil {
+					return t.named(fmt.Errorf("row %d: %w", d.row+int64(row)+1, err))
+				}
+			}
+			return nil
+		})
+	}
+	return err
+}

@@ -1,0 +1,246 @@
+package arrow
+
+import (
+	"cmp"
+	"encoding/binary"
+	"fmt"
+	"math"
+	"slices"
+
+	"streamrun/internal/bulk"
+)
+
+// maxText bounds the strings that must be in memory at once: a window of rows,
+// a dictionary, or the targets of a compressed batch's string views.
+const maxText = 1 << 30
+
+var errTooMuchText = fmt.Errorf("a dictionary or batch holds over %d MiB of strings; write smaller batches", maxText>>20)
+
+var hostIsBigEndian = binary.NativeEndian.Uint16([]byte{0, 1}) == 1
+
+// A cursor decodes an array, a window of rows at a time. It keeps its storage
+// from one array to the next.
+type cursor struct {
+	array
+	bigEndian              bool
+	validity, values, text bufferReader
+	views                  viewTargets
+	textAt                 int64 // the offset of the next string
+	raw                    []byte
+	offsets                []int64
+}
+
+// open positions the cursor. The first row, and the size of every window but
+// the last, must be multiples of 8.
+func (c *cursor) open(a array, bigEndian bool, first int64) error {
+	c.array, c.bigEndian = a, bigEndian
+	if a.hasNulls {
+		if err := c.validity.open(a.buffers[0]); err != nil {
+			return err
+		}
+		if err := c.validity.skip(first / 8); err != nil {
+			return err
+		}
+	}
+	if err := c.values.open(a.buffers[1]); err != nil {
+		return err
+	}
+	switch a.kind {
+	case boolean:
+		return c.values.skip(first / 8)
+	case viewText:
+		c.views.open(a.buffers[2:])
+	}
+	if err := c.values.skip(first * int64(a.width)); err != nil || a.kind != offsetText {
+		return err
+	}
+	var err error
+	if c.offsets, err = c.appendInts(c.offsets[:0], 1); err != nil {
+		return err
+	}
+	c.textAt = c.offsets[0]
+	if err := c.text.open(a.buffers[2]); err != nil {
+		return err
+	}
+	return c.text.skip(c.textAt)
+}
+
+// finish verifies what is left of a compressed array.
+func (c *cursor) finish() error {
+	if c.kind == offsetText {
+		return cmp.Or(c.values.finish(), c.text.finish())
+	}
+	return c.values.finish()
+}
+
+// read appends the next n values to v.
+func (c *cursor) read(v *vector, n int) (err error) {
+	if start := v.len(); c.hasNulls {
+		err = c.eachBit(&c.validity, n, func(i int, valid bool) {
+			if !valid {
+				v.setNull(start + i)
+			}
+		})
+		if err != nil {
+			return err
+		}
+	}
+	switch c.kind {
+	case float:
+		v.floats, err = c.appendFloats(v.floats, n)
+	case decimal:
+		err = c.readDecimals(v, n)
+	case boolean:
+		err = c.eachBit(&c.values, n, func(_ int, set bool) { v.appendText(fmt.Append(nil, set)) })
+	case offsetText:
+		err = c.readText(v, n)
+	case viewText:
+		err = c.readViews(v, n)
+	default:
+		v.Ints, err = c.appendInts(v.Ints, n)
+		v.Unsigned = c.kind == unsigned && c.width == 8
+	}
+	return err
+}
+
+func (c *cursor) eachBit(r *bufferReader, n int, visit func(i int, set bool)) error {
+	c.raw = bulk.Resize(c.raw, (n+7)/8)
+	if err := r.fill(c.raw); err != nil {
+		return err
+	}
+	for i := range n {
+		visit(i, c.raw[i/8]>>(i%8)&1 == 1)
+	}
+	return nil
+}
+
+// appendWords appends n values of the file's width and the host's byte order.
+func appendWords[T any](c *cursor, dst []T, n int) ([]T, error) {
+	start := len(dst)
+	dst = bulk.Resize(dst, start+n)
+	bytes := bulk.Bytes(dst[start:])
+	if err := c.values.fill(bytes); err != nil {
+		return dst[:start], err
+	}
+	if c.bigEndian != hostIsBigEndian {
+		for word := range slices.Chunk(bytes, len(bytes)/n) {
+			slices.Reverse(word)
+		}
+	}
+	return dst, nil
+}
+
+type number interface {
+	int8 | int16 | int32 | int64 | uint8 | uint16 | uint32 | float32 | float64
+}
+
+// appendWidened is appendWords for values that are narrower than dst's.
+func appendWidened[Narrow, Wide number](c *cursor, dst []Wide, n int) ([]Wide, error) {
+	c.raw = bulk.Resize(c.raw, 8*n)
+	narrow, err := appendWords(c, bulk.View[Narrow](c.raw, n)[:0], n)
+	start := len(dst)
+	dst = bulk.Resize(dst, start+len(narrow))
+	for i, x := range narrow {
+		dst[start+i] = Wide(x)
+	}
+	return dst, err
+}
+
+func (c *cursor) appendInts(dst []int64, n int) ([]int64, error) {
+	switch isUnsigned := c.kind == unsigned; {
+	case c.width == 8:
+		return appendWords(c, dst, n)
+	case c.width == 4 && isUnsigned:
+		return appendWidened[uint32](c, dst, n)
+	case c.width == 4:
+		return appendWidened[int32](c, dst, n)
+	case c.width == 2 && isUnsigned:
+		return appendWidened[uint16](c, dst, n)
+	case c.width == 2:
+		return appendWidened[int16](c, dst, n)
+	case isUnsigned:
+		return appendWidened[uint8](c, dst, n)
+	}
+	return appendWidened[int8](c, dst, n)
+}
+
+func (c *cursor) appendFloats(dst []float64, n int) ([]float64, error) {
+	switch c.width {
+	case 8:
+		return appendWords(c, dst, n)
+	case 4:
+		return appendWidened[float32](c, dst, n)
+	}
+	start := len(dst)
+	dst, err := appendWidened[uint16](c, dst, n)
+	for i := start; i < len(dst); i++ {
+		dst[i] = fromHalf(uint16(dst[i]))
+	}
+	return dst, err
+}
+
+// fromHalf decodes a 16-bit float. The Arrow library's version misreads
+// subnormal numbers.
+func fromHalf(bits uint16) float64 {
+	sign, exponent, fraction := 1-2*float64(bits>>15), int(bits>>10&0x1f), float64(bits&0x3ff)
+	switch {
+	case exponent == 0:
+		return sign * math.Ldexp(fraction, -24)
+	case exponent < 0x1f:
+		return sign * math.Ldexp(1024+fraction, exponent-25)
+	case fraction == 0:
+		return math.Inf(int(sign))
+	}
+	return math.NaN()
+}
+
+// readDecimals yields integers at scale 0, and floats otherwise.
+func (c *cursor) readDecimals(v *vector, n int) (err error) {
+	start := v.len()
+	if c.width <= 8 {
+		c.offsets, err = c.appendInts(c.offsets[:0], n)
+	} else {
+		c.offsets, err = appendWords(c, c.offsets[:0], 2*n)
+	}
+	if err != nil {
+		return err
+	}
+	for i := range n {
+		low, high := c.offsets[i], c.offsets[i]>>63
+		if c.width > 8 {
+			if low, high = c.offsets[2*i], c.offsets[2*i+1]; c.bigEndian {
+				low, high = high, low
+			}
+		}
+		switch fits := high == low>>63; {
+		case c.scale != 0 && fits:
+			v.floats = append(v.floats, float64(low)/math.Pow10(c.scale))
+		case c.scale != 0:
+			v.floats = append(v.floats, (float64(high)*0x1p64+float64(uint64(low)))/math.Pow10(c.scale))
+		case fits || v.isNull(start+i):
+			v.Ints = append(v.Ints, low)
+		default:
+			return &rowError{i, "the decimal does not fit 64 bits; cast the column to a string or a float"}
+		}
+	}
+	return nil
+}
+
+func (c *cursor) readText(v *vector, n int) (err error) {
+	if c.offsets, err = c.appendInts(c.offsets[:0], n); err != nil {
+		return err
+	}
+	start := c.textAt
+	for _, end := range c.offsets {
+		if end < c.textAt || end-start > c.text.left {
+			return damaged("string offsets are out of order or range")
+		}
+		if end-start > int64(maxText-len(v.Text)) {
+			return errTooMuchText
+		}
+		c.textAt = end
+		v.Ends = append(v.Ends, uint32(len(v.Text)+int(end-start)))
+	}
+	v.Text, err = appendExactly(v.Text, &c.text, int(c.textAt-start))
+	return err
+}

@@ -1,0 +1,72 @@
+package arrow
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"streamrun/sources/internal/columns"
+	"streamrun/stream"
+)
+
+var unitLengths = slices.Repeat([]float64{1}, stream.BatchSize)
+
+// Edges returns the table's rows as edges.
+func (t *Table) Edges(layout columns.Layout) (stream.Source, error) {
+	chosen, err := t.schema.edgeColumns(layout)
+	if err != nil {
+		return nil, t.named(err)
+	}
+	parts, err := t.parts(chosen)
+	splits := make(stream.Splits, len(parts))
+	for i, p := range parts {
+		splits[i] = stream.SplitFunc(func(ctx context.Context, yield func(*stream.Rows) error) error {
+			var rows stream.Rows
+			return t.scan(ctx, p, chosen, func(d *decoder, n int) error {
+				if err := d.edges(&rows, t.schema, chosen, n); err != nil {
+					return t.named(err)
+				}
+				rows.Where = func(row int) string { return fmt.Sprintf("%s: row %d", t.in.Name, d.row+int64(row)+1) }
+				return yield(&rows)
+			})
+		})
+	}
+	return splits, err
+}
+
+// edgeColumns lists the layout's columns, if their types suit their roles.
+func (s *schema) edgeColumns(layout columns.Layout) ([]int, error) {
+	chosen := []int{layout.Src, layout.Dst}
+	if layout.Weight >= 0 {
+		chosen = append(chosen, layout.Weight)
+	}
+	for role, i := range chosen {
+		c, suitable, need := &s.columns[i], []kind{signed, unsigned, float, decimal}, "a length must be a number"
+		if role < 2 {
+			suitable, need = append(suitable, offsetText, viewText), "a vertex ID must be a number or a string"
+		}
+		if !slices.Contains(suitable, c.values.kind) || c.stored().kind == unsupported {
+			return nil, fmt.Errorf("column %q has the unsupported type %s: %s", c.name, c.values.name, need)
+		}
+	}
+	return chosen, nil
+}
+
+// edges presents the current window of n rows as edges.
+func (d *decoder) edges(rows *stream.Rows, s *schema, chosen []int, n int) (err error) {
+	rows.Length = unitLengths[:n]
+	for role, i := range chosen {
+		switch v := &d.columns[role].vector; role {
+		case 0:
+			rows.Src, err = v.ids()
+		case 1:
+			rows.Dst, err = v.ids()
+		default:
+			rows.Length, err = v.lengths()
+		}
+		if err != nil {
+			return d.locate(err, s.columns[i].name)
+		}
+	}
+	return nil
+}

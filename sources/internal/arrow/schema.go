@@ -1,0 +1,185 @@
+package arrow
+
+import (
+	"cmp"
+	"slices"
+)
+
+// A kind is how values are stored.
+type kind int
+
+const (
+	unsupported kind = iota
+	signed
+	unsigned
+	float
+	decimal
+	boolean
+	offsetText // width is that of the offsets
+	viewText
+)
+
+type dataType struct {
+	name  string
+	kind  kind
+	width int // in bytes
+	scale int // of a decimal
+}
+
+// A footprint counts what columns take up in a record batch's lists.
+type footprint struct{ nodes, buffers, variadic int }
+
+type column struct {
+	name   string
+	values dataType
+	// indexes is set if the values are in the dictionary with this ID.
+	indexes      *dataType
+	dictionaryID int64
+	before       footprint // of the columns to its left
+}
+
+// stored returns the type of the column's arrays in record batches.
+func (c *column) stored() dataType { return *cmp.Or(c.indexes, &c.values) }
+
+type schema struct {
+	columns   []column
+	bigEndian bool
+	total     footprint
+	metadata  map[string]string
+}
+
+func (s *schema) names() []string {
+	names := make([]string, len(s.columns))
+	for i, c := range s.columns {
+		names[i] = c.name
+	}
+	return names
+}
+
+// The members of the Type union that need more than the table below.
+const (
+	typeInt        = 2
+	typeFloat      = 3
+	typeDecimal    = 7
+	typeUnion      = 14
+	typeBinaryView = 23
+	typeStringView = 24
+)
+
+var types = [...]struct {
+	dataType
+	buffers int
+}{
+	1: {dataType{name: "null"}, 0},
+	2: {dataType{name: "integer", kind: signed}, 2},
+	3: {dataType{name: "float", kind: float}, 2},
+	4: {dataType{name: "binary"}, 3},
+	5: {dataType{name: "string", kind: offsetText, width: 4}, 3},
+	6: {dataType{name: "boolean", kind: boolean}, 2},
+	7: {dataType{name: "decimal", kind: decimal}, 2},
+	8: {dataType{name: "date"}, 2},
+	9: {dataType{name: "time"}, 2},
+
+	10: {dataType{name: "timestamp"}, 2},
+	11: {dataType{name: "interval"}, 2},
+	12: {dataType{name: "list"}, 2},
+	13: {dataType{name: "struct"}, 1},
+	14: {dataType{name: "union"}, 1},
+	15: {dataType{name: "fixed-size binary"}, 2},
+	16: {dataType{name: "fixed-size list"}, 1},
+	17: {dataType{name: "map"}, 2},
+	18: {dataType{name: "duration"}, 2},
+	19: {dataType{name: "large binary"}, 3},
+	20: {dataType{name: "large string", kind: offsetText, width: 8}, 3},
+	21: {dataType{name: "large list"}, 2},
+	22: {dataType{name: "run-end encoded"}, 0},
+	23: {dataType{name: "binary view"}, 2},
+	24: {dataType{name: "string view", kind: viewText, width: 16}, 2},
+	25: {dataType{name: "list view"}, 3},
+	26: {dataType{name: "large list view"}, 3},
+}
+
+// version5 is the metadata version that took the validity buffer from unions.
+const version5 = 4
+
+func parseSchema(t table, version int64) (*schema, error) {
+	s := &schema{bigEndian: t.int(0, 2) == 1, metadata: map[string]string{}}
+	// Offsets may overlap, so bound the work by what an honest buffer can hold.
+	room := len(t.buffer.bytes)
+	fields, pairs := t.list(1, 4), t.list(2, 4)
+	for i := 0; i < fields.count && room >= 0; i++ {
+		field := fields.table(i)
+		c := column{name: field.string(0), values: parseType(field.int(2, 1), field.table(3)), before: s.total}
+		if encoding := field.table(4); encoding.present() {
+			c.dictionaryID, c.indexes = encoding.int(0, 8), &dataType{name: "integer", kind: signed, width: 4}
+			if indexType := encoding.table(1); indexType.present() {
+				*c.indexes = parseType(typeInt, indexType)
+			}
+		}
+		s.columns = append(s.columns, c)
+		s.total.add(field, version, 0, &room)
+		room -= len(c.name) / 16 // writers may share a repeated name
+	}
+	for i := 0; i < pairs.count && room >= 0; i++ {
+		key, value := pairs.table(i).string(0), pairs.table(i).string(1)
+		s.metadata[key] = value
+		room -= (len(key) + len(value)) / 16
+	}
+	if t.buffer.damaged || !t.present() || room < 0 {
+		return nil, damaged("its schema is unreadable")
+	}
+	return s, nil
+}
+
+func parseType(code int64, details table) dataType {
+	if code <= 0 || code >= int64(len(types)) {
+		return dataType{name: "unknown"}
+	}
+	t, widths := types[code].dataType, []int(nil)
+	switch code {
+	case typeInt:
+		t.width, widths = int(details.int(0, 4)/8), []int{1, 2, 4, 8}
+		if details.int(1, 1) == 0 {
+			t.kind = unsigned
+		}
+	case typeFloat:
+		t.width, widths = 2<<uint16(details.int(0, 2)), []int{2, 4, 8}
+	case typeDecimal:
+		t.scale, t.width, widths = int(details.int(1, 4)), int(cmp.Or(details.int(2, 4), 128)/8), []int{4, 8, 16}
+	default:
+		return t
+	}
+	if !slices.Contains(widths, t.width) {
+		return dataType{name: t.name + " of an unusual width"}
+	}
+	return t
+}
+
+// add counts a field and its children.
+func (f *footprint) add(field table, version int64, depth int, room *int) {
+	const maxDepth = 64
+	code := field.int(2, 1)
+	if *room -= 4; *room < 0 || depth > maxDepth || code <= 0 || code >= int64(len(types)) {
+		*room = -1
+		return
+	}
+	f.nodes++
+	if field.table(4).present() { // only the indexes are in the batch
+		f.buffers += types[typeInt].buffers
+		return
+	}
+	f.buffers += types[code].buffers
+	switch code {
+	case typeBinaryView, typeStringView:
+		f.variadic++
+	case typeUnion:
+		f.buffers += int(field.table(3).int(0, 2)) // a dense one has offsets
+		if version < version5 {
+			f.buffers++
+		}
+	}
+	children := field.list(5, 4)
+	for i := 0; i < children.count && *room >= 0; i++ {
+		f.add(children.table(i), version, depth+1, room)
+	}
+}

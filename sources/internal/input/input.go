@@ -1,0 +1,173 @@
+// Package input opens files and pipes, and undoes their compression.
+//
+// A file is open only while it is being read, so that a graph may have more
+// files than the process has descriptors.
+package input
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"compress/bzip2"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+)
+
+// HeadSize is how much of an input is looked at to tell its format.
+const HeadSize = 256 << 10
+
+// An Input is a file or a pipe.
+type Input struct {
+	Name string
+	// Compression is "gzip", "zstd", "bzip2" or "".
+	Compression string
+
+	info os.FileInfo   // nil for a pipe
+	pipe *bufio.Reader // decompressed; nil once taken
+}
+
+// Open prepares the file or named pipe at path. It also returns the start of
+// the decompressed contents.
+func Open(path string) (in *Input, head []byte, err error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	info, err := f.Stat()
+	if err == nil && !info.Mode().IsRegular() {
+		return Pipe(path, f)
+	}
+	defer f.Close()
+	if err != nil {
+		return nil, nil, err
+	}
+	in = &Input{Name: path, info: info}
+	_, head, err = in.peek(f, int(min(info.Size()+1, HeadSize)))
+	return in, head, err
+}
+
+// Pipe is [Open] for a reader that can be read only once.
+func Pipe(name string, r io.Reader) (in *Input, head []byte, err error) {
+	in = &Input{Name: name}
+	in.pipe, head, err = in.peek(r, HeadSize)
+	return in, bytes.Clone(head), err
+}
+
+func (in *Input) peek(r io.Reader, size int) (*bufio.Reader, []byte, error) {
+	buffered := bufio.NewReaderSize(r, size)
+	magic, err := buffered.Peek(10)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, nil, fmt.Errorf("%s: %w", in.Name, err)
+	}
+	if in.Compression = compressionOf(magic); in.Compression != "" {
+		plain, err := in.decompress(buffered)
+		if err != nil {
+			return nil, nil, err
+		}
+		buffered = bufio.NewReaderSize(plain, HeadSize)
+	}
+	head, err := buffered.Peek(buffered.Size())
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, nil, fmt.Errorf("%s: %w", in.Name, err)
+	}
+	return buffered, head, nil
+}
+
+func compressionOf(magic []byte) string {
+	switch {
+	case bytes.HasPrefix(magic, []byte("\x1f\x8b")):
+		return "gzip"
+	case bytes.HasPrefix(magic, []byte("\x28\xb5\x2f\xfd")):
+		return "zstd"
+	case bytes.HasPrefix(magic, []byte("BZh")) && bytes.HasSuffix(magic, []byte("1AY&SY")):
+		return "bzip2"
+	}
+	return ""
+}
+
+func (in *Input) decompress(r io.Reader) (plain io.Reader, err error) {
+	switch in.Compression {
+	case "gzip":
+		plain, err = gzip.NewReader(r)
+	case "zstd": // without concurrency it starts no goroutine, and needs no Close
+		plain, err = zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(1<<27))
+	case "bzip2":
+		plain = bzip2.NewReader(r)
+	default:
+		return r, nil
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: damaged %s data: %w", in.Name, in.Compression, err)
+	}
+	return explained{plain, in.Compression}, nil
+}
+
+// explained says that a read error came from decompression.
+type explained struct {
+	io.Reader
+	compression string
+}
+
+func (e explained) Read(p []byte) (int, error) {
+	n, err := e.Reader.Read(p)
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = fmt.Errorf("truncated or damaged %s data: %s", e.compression, err.Error())
+	}
+	return n, err
+}
+
+// OneShot reports whether the input can be read only once.
+func (in *Input) OneShot() bool { return in.info == nil }
+
+// Seekable reports whether [Input.File] gives the plain contents.
+func (in *Input) Seekable() bool { return !in.OneShot() && in.Compression == "" }
+
+// Size returns the size of a file as stored, or 0 for a pipe.
+func (in *Input) Size() int64 {
+	if in.OneShot() {
+		return 0
+	}
+	return in.info.Size()
+}
+
+// File opens the file, provided that it is still the one first seen.
+func (in *Input) File() (*os.File, error) {
+	f, err := os.Open(in.Name)
+	if err != nil {
+		return nil, err
+	}
+	now, err := f.Stat()
+	if err == nil && (!os.SameFile(now, in.info) || now.Size() != in.info.Size() || !now.ModTime().Equal(in.info.ModTime())) {
+		err = fmt.Errorf("%s: the input changed during the run", in.Name)
+	}
+	if err != nil {
+		return nil, cmp.Or(err, f.Close())
+	}
+	return f, nil
+}
+
+// Read passes the decompressed contents to use.
+func (in *Input) Read(use func(io.Reader) error) error {
+	if in.OneShot() {
+		pipe := in.pipe
+		if in.pipe = nil; pipe == nil {
+			return fmt.Errorf("%s can be read only once, and another pass is needed; allow a spool with --spool", in.Name)
+		}
+		return use(pipe)
+	}
+	f, err := in.File()
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	plain, err := in.decompress(bufio.NewReaderSize(f, 64<<10))
+	if err != nil {
+		return err
+	}
+	return use(plain)
+}

@@ -1,0 +1,131 @@
+package text
+
+import (
+	"context"
+	"fmt"
+	"sync"
+
+	"streamrun/sources/internal/columns"
+	"streamrun/stream"
+)
+
+type edges struct {
+	*Table
+	layout columns.Layout
+	mark   byte // decimal
+	// simple says that rows have the shape that [edges.readSimple] expects.
+	simple bool
+}
+
+// Edges returns the table's rows as edges.
+func (t *Table) Edges(layout columns.Layout) stream.Source {
+	e := &edges{Table: t, layout: layout, mark: t.decimalMark(layout.Weight)}
+	e.simple = layout.Src == 0 && layout.Dst == 1 && len(t.tag) <= 1 && e.mark != ',' && (t.delimiter < '0' || t.delimiter > '9') && t.delimiter != '.' &&
+		(len(t.names) == 2 && layout.Weight < 0 || len(t.names) == 3 && layout.Weight == 2)
+	return e
+}
+
+func (e *edges) Splits(context.Context) ([]stream.Split, error) {
+	sections := e.sections()
+	var a *audit
+	if e.declared != nil {
+		a = &audit{declaration: *e.declared, name: e.in.Name, sections: len(sections)}
+	}
+	splits := make([]stream.Split, len(sections))
+	for i, sec := range sections {
+		splits[i] = stream.SplitFunc(func(_ context.Context, yield func(*stream.Rows) error) error {
+			return e.scan(sec, func(s *scanner) error { return e.read(s, a, yield) })
+		})
+	}
+	return splits, nil
+}
+
+// A batch is rows and the lines that they came from.
+type batch struct {
+	stream.Rows
+	lines []int
+}
+
+var batches = sync.Pool{New: func() any { return new(batch) }}
+
+func (e *edges) read(s *scanner, a *audit, yield func(*stream.Rows) error) error {
+	b := batches.Get().(*batch)
+	defer batches.Put(b)
+	b.Where = func(row int) string { return s.place(b.lines[row]) }
+	for more := true; more; {
+		var err error
+		if more, err = e.fill(b, s); err != nil {
+			return err
+		}
+		if a != nil {
+			if err := a.count(&b.Rows); err != nil {
+				return err
+			}
+		}
+		if e.mirrored {
+			b.mirror()
+		}
+		if err := yield(&b.Rows); err != nil {
+			return err
+		}
+	}
+	if a != nil {
+		return a.endSection(yield)
+	}
+	return nil
+}
+
+// fill reads the next batch and reports whether more may follow.
+func (e *edges) fill(b *batch, s *scanner) (more bool, err error) {
+	const enoughText = 4 << 20
+	size := stream.BatchSize
+	if e.mirrored {
+		size /= 2
+	}
+	b.Reset()
+	b.lines = b.lines[:0]
+	for {
+		if e.simple && len(b.Src.Ends)+len(b.Dst.Ends) == 0 {
+			e.readSimple(b, s, size)
+		}
+		if len(b.lines) == size || len(b.Src.Text)+len(b.Dst.Text) > enoughText {
+			return true, nil
+		}
+		fields, err := s.record()
+		if fields == nil {
+			return false, err
+		}
+		if err := e.add(b, fields); err != nil {
+			return false, s.fail(err)
+		}
+		b.lines = append(b.lines, s.line)
+	}
+}
+
+func (e *edges) add(b *batch, fields []field) (err error) {
+	for i, ids := range [...]*stream.IDs{&b.Src, &b.Dst} {
+		column := [...]int{e.layout.Src, e.layout.Dst}[i]
+		f := fields[column]
+		if e.profile.isNumeric(column) && !isEmpty(f) && f.isMissing() {
+			return fmt.Errorf("a vertex ID is missing: %q stands among numbers (in quotes it would be a name)", f.text)
+		}
+		ids.AppendText(f.asID())
+	}
+	length := 1.0
+	if e.layout.Weight >= 0 {
+		length, err = parseLength(trim(fields[e.layout.Weight].text), e.mark)
+	}
+	b.Length = append(b.Length, length)
+	return err
+}
+
+// mirror adds the reverse of each row. An audit has shown the IDs to be integers.
+func (b *batch) mirror() {
+	for i, u := range b.Src.Ints {
+		if v := b.Dst.Ints[i]; u != v {
+			b.Src.AppendInt(v)
+			b.Dst.AppendInt(u)
+			b.Length, b.lines = append(b.Length, b.Length[i]), append(b.lines, b.lines[i])
+		}
+	}
+}

@@ -1,0 +1,172 @@
+package text
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"unsafe"
+)
+
+// blanks, as a delimiter, is any run of spaces and tabs.
+const blanks = ' '
+
+var (
+	errOpenQuote  = errors.New("a quoted field is never closed")
+	errAfterQuote = errors.New("text follows a closing quote")
+)
+
+// A field is a cell's text, without quotes or surrounding blanks.
+type field struct {
+	text   []byte
+	quoted bool
+}
+
+func isBlank(b byte) bool { return b == ' ' || b == '\t' || b == '\r' }
+
+// trim removes blanks, including the no-break spaces of pasted text.
+func trim(text []byte) []byte {
+	if n := len(text); n > 0 && text[0] > ' ' && text[0] < 0x80 && text[n-1] > ' ' && text[n-1] < 0x80 {
+		return text
+	}
+	return bytes.Trim(text, " \t\r\u00a0\ufeff")
+}
+
+// split appends the fields of a record to fields.
+func split(fields []field, record []byte, delimiter byte) ([]field, error) {
+	skipBlanks := func() {
+		for len(record) > 0 && isBlank(record[0]) && (record[0] != delimiter || delimiter == blanks) {
+			record = record[1:]
+		}
+	}
+	for {
+		if skipBlanks(); delimiter == blanks && len(record) == 0 {
+			return fields, nil
+		}
+		var f field
+		if len(record) > 0 && record[0] == '"' {
+			if f.text, record, f.quoted = unquote(record); !f.quoted {
+				return fields, errOpenQuote
+			}
+			if delimiter != blanks {
+				skipBlanks()
+			}
+			if len(record) > 0 && record[0] != delimiter && !isBlank(record[0]) {
+				return fields, errAfterQuote
+			}
+		} else {
+			end := 0
+			for end < len(record) && record[end] != delimiter && (delimiter != blanks || !isBlank(record[end])) {
+				end++
+			}
+			f.text, record = trim(record[:end]), record[end:]
+		}
+		if fields = append(fields, f); len(record) == 0 {
+			return fields, nil
+		}
+		record = record[1:]
+	}
+}
+
+// unquote takes a quoted field off the front of record.
+func unquote(record []byte) (text, rest []byte, closed bool) {
+	escaped := false
+	for end := 1; ; end += 2 {
+		next := bytes.IndexByte(record[end:], '"')
+		if next < 0 {
+			return nil, nil, false
+		}
+		if end += next; end+1 < len(record) && record[end+1] == '"' {
+			escaped = true
+			continue
+		}
+		if text = record[1:end]; escaped {
+			text = bytes.ReplaceAll(text, []byte(`""`), []byte(`"`))
+		}
+		return text, record[end+1:], true
+	}
+}
+
+// asID returns the field as a vertex ID. An unquoted "7.0" is the vertex 7:
+// that is how a data frame saves integers that once had a gap among them.
+func (f field) asID() []byte {
+	if whole, ok := bytes.CutSuffix(f.text, []byte(".0")); ok && !f.quoted && isInteger(whole) {
+		return whole
+	}
+	return toUTF8(f.text)
+}
+
+func isInteger(text []byte) bool {
+	text = bytes.TrimPrefix(text, []byte("-"))
+	for _, b := range text {
+		if b < '0' || b > '9' {
+			return false
+		}
+	}
+	return len(text) > 0
+}
+
+// isMissing recognises the ways in which tools write a missing number.
+func (f field) isMissing() bool {
+	switch string(f.text) {
+	case "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "None", "<NA>", `\N`:
+		return !f.quoted
+	}
+	return len(f.text) == 0
+}
+
+var (
+	numberPattern = regexp.MustCompile(`^[-+]?(\d[\d.,]*\d|\d+\.?|[.,]\d+)([eE][-+]?\d+)?$`)
+	// These match numbers whose digits are grouped in thousands.
+	groupedBy = map[byte]*regexp.Regexp{
+		',': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`),
+		'.': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$`),
+	}
+)
+
+func (f field) isNumber() bool { return isInteger(f.text) || numberPattern.Match(f.text) }
+
+// markOf returns the decimal mark that a number's spelling proves, or 0.
+func markOf(text []byte) byte {
+	last := bytes.LastIndexAny(text, ".,")
+	switch {
+	case last < 0:
+		return 0
+	case !groupedBy[text[last]].Match(text):
+		return text[last]
+	case bytes.IndexAny(text, ".,") == last: // like 1,234
+		return 0
+	}
+	return otherMark(text[last])
+}
+
+func otherMark(mark byte) byte { return '.' + ',' - mark }
+
+// parseLength reads a number with the given decimal mark. If that is 0, a point
+// is a decimal point, and a comma must speak for itself.
+func parseLength(text []byte, mark byte) (float64, error) {
+	if len(text) == 0 {
+		return 0, errors.New("the length is missing")
+	}
+	plain := text
+	if mark == ',' || bytes.IndexByte(text, ',') >= 0 {
+		if mark == 0 {
+			if mark = markOf(text); mark == 0 {
+				return 0, fmt.Errorf("the comma in %q could mark decimals or thousands; choose with --decimal comma or --decimal point", text)
+			}
+		}
+		if grouping := otherMark(mark); groupedBy[grouping].Match(text) {
+			plain = bytes.ReplaceAll(plain, []byte{grouping}, nil)
+		} else if bytes.IndexByte(text, grouping) >= 0 {
+			return 0, fmt.Errorf("the length %q is not a number with the decimal mark %q; see --decimal", text, mark)
+		}
+		plain = bytes.ReplaceAll(plain, []byte{','}, []byte{'.'})
+	}
+	length, err := strconv.ParseFloat(unsafe.String(unsafe.SliceData(plain), len(plain)), 64)
+	if err != nil && !math.IsInf(length, 0) {
+		return 0, fmt.Errorf("the length %.40q is not a number", text)
+	}
+	return length, nil
+}

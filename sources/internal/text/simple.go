@@ -1,0 +1,70 @@
+package text
+
+import "math"
+
+// readSimple is the fast path for rows such as "12,345,6.75". It reads until the
+// batch has the given size, or up to a line of any other shape, which it leaves
+// to the general parser. What it accepts, both read alike.
+func (e *edges) readSimple(b *batch, s *scanner, size int) {
+	text, at := s.buffer, s.at
+	limit := int(min(s.limit, int64(len(text))))
+	separates := func(i int) bool {
+		return i < len(text) && (text[i] == e.delimiter || e.delimiter == blanks && text[i] == '\t')
+	}
+	for at < limit && len(b.lines) < size {
+		i := at
+		if e.tag != "" {
+			if text[i] != e.tag[0] || !separates(i+1) {
+				break
+			}
+			i += 2
+		}
+		u, i, ok := simpleID(text, i)
+		if !ok || !separates(i) {
+			break
+		}
+		v, i, ok := simpleID(text, i+1)
+		length := 1.0
+		if ok && e.layout.Weight >= 0 {
+			if ok = separates(i); ok {
+				length, i, ok = simpleLength(text, i+1)
+			}
+		}
+		if i+1 < len(text) && text[i] == '\r' && e.eol == '\n' {
+			i++
+		}
+		if !ok || i >= len(text) || text[i] != e.eol {
+			break
+		}
+		at = i + 1
+		s.lines++
+		b.Src.Ints, b.Dst.Ints = append(b.Src.Ints, u), append(b.Dst.Ints, v)
+		b.Length, b.lines = append(b.Length, length), append(b.lines, s.lines)
+	}
+	s.at = at
+}
+
+// digits continues value with the digits at text[i:], and returns their end.
+func digits(text []byte, i int, value uint64) (uint64, int) {
+	for ; i < len(text) && text[i]-'0' <= 9; i++ {
+		value = value*10 + uint64(text[i]-'0')
+	}
+	return value, i
+}
+
+func simpleID(text []byte, start int) (id int64, end int, ok bool) {
+	value, end := digits(text, start, 0)
+	return int64(value), end, end == start+1 || end > start && end-start <= 18 && text[start] != '0'
+}
+
+// simpleLength reads plain decimals of up to 15 digits. Both the digits and the
+// power of ten are then exact, so their quotient is correctly rounded.
+func simpleLength(text []byte, start int) (length float64, end int, ok bool) {
+	value, end := digits(text, start, 0)
+	if end == start || end == len(text) || text[end] != '.' {
+		return float64(int64(value)), end, end > start && end-start <= 15
+	}
+	point := end
+	value, end = digits(text, point+1, value)
+	return float64(int64(value)) / math.Pow10(end-point-1), end, end-start <= 16
+}

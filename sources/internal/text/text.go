@@ -1,0 +1,147 @@
+// Package text reads edge lists: delimited text, DIMACS and Matrix Market.
+//
+// The start of the input decides its dialect. Every later line must agree with
+// that dialect or is an error, so that a wrong guess is loud. A large plain file
+// is divided at line breaks and parsed in parallel.
+package text
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"streamrun/sources/internal/columns"
+	"streamrun/sources/internal/input"
+)
+
+// splitBytes is about how much of a file makes a split.
+const splitBytes = 4 << 20
+
+// Options settles what the text itself leaves open. Zero values mean detect.
+type Options struct {
+	Columns columns.Choice
+	// Header says whether the first row names the columns.
+	Header *bool
+	// Delimiter separates fields; a space stands for any run of blanks.
+	Delimiter byte
+	// Decimal is the decimal mark of lengths.
+	Decimal byte
+	// Comments holds the characters that start a comment line.
+	Comments *string
+	// Encoding names the code page of text that is not Unicode.
+	Encoding string
+	// Directed makes a symmetric matrix yield both directions of each edge.
+	Directed bool
+}
+
+// A Table is a text input whose dialect has been detected.
+type Table struct {
+	dialect
+	in     *input.Input
+	recode *recoding
+}
+
+// Open detects the dialect from the input's head.
+func Open(in *input.Input, head []byte, options Options) (*Table, error) {
+	t := &Table{in: in}
+	whole := len(head) < input.HeadSize
+	var err error
+	if t.recode, head, err = detectEncoding(head, options.Encoding); err == nil {
+		t.dialect, err = detect(head, whole, options)
+	}
+	if bad, ok := errors.AsType[*lineError](err); ok {
+		return nil, fmt.Errorf("%s: line %d: %w", in.Name, bad.line, err)
+	} else if err != nil {
+		return nil, fmt.Errorf("%s: %w", in.Name, err)
+	}
+	return t, nil
+}
+
+// Names returns the columns' names, which are empty without a header. A blank
+// input has no columns.
+func (t *Table) Names() []string { return t.names }
+
+// Format describes the dialect.
+func (t *Table) Format() string {
+	return strings.Join(append(append([]string{t.format}, t.recode.remarks()...), t.remarks...), ", ")
+}
+
+// A section is the records that start in a range of bytes. With end 0 it is the
+// whole input, read front to back.
+type section struct{ start, end int64 }
+
+func (t *Table) sections() []section {
+	if !t.in.Seekable() || t.recode.decoder != nil || t.multiline || t.in.Size() <= splitBytes {
+		return []section{{}}
+	}
+	var sections []section
+	for start := t.dataStart; start < t.in.Size(); start += splitBytes {
+		sections = append(sections, section{start, start + splitBytes})
+	}
+	return sections
+}
+
+// scan passes a scanner of the section to use.
+func (t *Table) scan(sec section, use func(*scanner) error) error {
+	if sec.end == 0 {
+		return t.in.Read(func(r io.Reader) error {
+			s := newScanner(t, t.recode.apply(r), 0)
+			defer s.close()
+			if _, err := io.CopyN(io.Discard, s.reader, t.dataStart); err != nil {
+				return fmt.Errorf("%s: %w", t.in.Name, err)
+			}
+			s.linesBefore = func() int { return t.dataLine }
+			return use(s)
+		})
+	}
+	f, err := t.in.File()
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	// A line belongs to the section that holds its first byte. Starting one byte
+	// early tells whether the section begins with a line.
+	start := max(t.dataStart, sec.start-1)
+	s := newScanner(t, io.NewSectionReader(f, start, t.in.Size()-start), sec.end-start)
+	defer s.close()
+	s.linesBefore = func() int { return countByte(io.NewSectionReader(f, 0, start), t.eol) }
+	if sec.start > t.dataStart {
+		if err := s.skipLine(); err != nil {
+			return err
+		}
+	}
+	return use(s)
+}
+
+func countByte(r io.Reader, b byte) (count int) {
+	buffer := make([]byte, 1<<20)
+	for {
+		n, err := r.Read(buffer)
+		if count += bytes.Count(buffer[:n], []byte{b}); err != nil {
+			return count
+		}
+	}
+}
+
+// EachRow passes the chosen columns of each row to visit.
+func (t *Table) EachRow(ctx context.Context, chosen []int, visit func(cells [][]byte) error) error {
+	cells := make([][]byte, len(chosen))
+	return t.scan(section{}, func(s *scanner) error {
+		for ctx.Err() == nil {
+			fields, err := s.record()
+			if fields == nil {
+				return err
+			}
+			for i, column := range chosen {
+				cells[i] = fields[column].asID()
+			}
+			if err := visit(cells); err != nil {
+				return s.fail(err)
+			}
+		}
+		return ctx.Err()
+	})
+}

@@ -1,0 +1,196 @@
+// Package sources opens graphs by address: files, folders, globs, standard
+// input and generators. A file's format is told by its content.
+package sources
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"streamrun/sources/gen"
+	"streamrun/sources/internal/columns"
+	"streamrun/sources/internal/spool"
+	"streamrun/stream"
+)
+
+// The values of [Options.Spool] other than a folder.
+const (
+	// SpoolAuto copies slow and one-shot inputs to the temporary folder. If that
+	// has no room, slow ones are reread.
+	SpoolAuto = "auto"
+	// SpoolPipes copies only the inputs that cannot be reread.
+	SpoolPipes = "pipes"
+	// SpoolOff rereads every input.
+	SpoolOff = "off"
+)
+
+// Options says how to read the inputs. The zero value detects everything.
+type Options struct {
+	// Src, Dst and Weight choose columns by name, or by number from 1. The weight
+	// "none" gives every edge length 1.
+	Src, Dst, Weight string
+	// Directed makes a symmetric matrix yield both directions of each edge.
+	Directed bool
+	// Spool is [SpoolAuto] (the default), [SpoolPipes], [SpoolOff] or a folder.
+	Spool string
+	// Stdin is the input named "-"; nil means [os.Stdin].
+	Stdin io.Reader
+
+	// Header says whether a text's first row names the columns.
+	Header *bool
+	// Delimiter separates a text's fields; a space stands for any run of blanks.
+	Delimiter byte
+	// Decimal is a text's decimal mark.
+	Decimal byte
+	// Comments holds the characters that start a comment line.
+	Comments *string
+	// Encoding names the code page of text that is not Unicode.
+	Encoding string
+}
+
+func (o *Options) columns() columns.Choice {
+	return columns.Choice{Src: o.Src, Dst: o.Dst, Weight: o.Weight}
+}
+
+func (o *Options) spoolDir() string {
+	if o.Spool == SpoolAuto || o.Spool == SpoolPipes || o.Spool == SpoolOff {
+		return ""
+	}
+	return o.Spool
+}
+
+// A Graph is the edges of several inputs as one [stream.Source].
+type Graph struct {
+	options  Options
+	parts    []stream.Source
+	files    []string
+	readings []reading
+	spool    *spool.Store
+}
+
+// A reading is one way in which inputs were read.
+type reading struct {
+	how, first string
+	others     int
+}
+
+// Open prepares the inputs, and reports what can be seen to be wrong with them
+// without reading their edges. Close the graph after use.
+func Open(ctx context.Context, inputs []string, options Options) (*Graph, error) {
+	if len(inputs) == 0 {
+		return nil, errors.New("no input is given")
+	}
+	options.Spool = cmp.Or(options.Spool, SpoolAuto)
+	if dir := options.spoolDir(); dir != "" {
+		if err := os.MkdirAll(dir, 0o700); err != nil {
+			return nil, fmt.Errorf("cannot use the spool folder: %w", err)
+		}
+	}
+	g := &Graph{options: options, spool: spool.NewStore(options.spoolDir())}
+	for _, address := range inputs {
+		if err := g.add(ctx, address); err != nil {
+			return nil, err
+		}
+	}
+	if len(g.parts) == 0 {
+		return nil, fmt.Errorf("%s: the input is empty", strings.Join(inputs, ", "))
+	}
+	return g, nil
+}
+
+func (g *Graph) add(ctx context.Context, address string) error {
+	if strings.HasPrefix(address, gen.Scheme) {
+		source, err := gen.Open(address)
+		if err == nil {
+			g.parts = append(g.parts, g.spooled(source, true, false))
+		}
+		return err
+	}
+	paths, err := expand(address)
+	for i := 0; i < len(paths) && err == nil; i++ {
+		err = cmp.Or(ctx.Err(), g.addFile(paths[i]))
+	}
+	return err
+}
+
+func (g *Graph) addFile(path string) error {
+	f, err := openFile(path, &g.options)
+	if err != nil {
+		return err
+	}
+	g.files = append(g.files, path)
+	if len(f.Names()) == 0 {
+		return nil
+	}
+	layout, err := g.options.columns().Resolve(f.Names())
+	if err != nil {
+		return fmt.Errorf("%s: %w", f.in.Name, err)
+	}
+	source, err := f.edges(layout)
+	if err != nil {
+		return err
+	}
+	if f.slow || f.in.OneShot() {
+		source = g.spooled(source, false, f.in.OneShot())
+	}
+	g.parts = append(g.parts, source)
+	g.note(f.in.Name, f.format+": "+layout.String())
+	return nil
+}
+
+// spooled wraps a source that is slow to read. A generator is spooled only when
+// a folder is named, because it promises to need no storage.
+func (g *Graph) spooled(source stream.Source, generated, oneShot bool) stream.Source {
+	if mode := g.options.Spool; mode == SpoolOff || mode == SpoolPipes && !oneShot || mode == SpoolAuto && generated {
+		return source
+	}
+	return g.spool.Wrap(source, g.options.Spool == SpoolAuto && !oneShot)
+}
+
+func (g *Graph) note(name, how string) {
+	if i := slices.IndexFunc(g.readings, func(r reading) bool { return r.how == how }); i >= 0 {
+		g.readings[i].others++
+		return
+	}
+	g.readings = append(g.readings, reading{how: how, first: name})
+}
+
+// Splits implements [stream.Source].
+func (g *Graph) Splits(ctx context.Context) ([]stream.Split, error) {
+	var all []stream.Split
+	for _, part := range g.parts {
+		splits, err := part.Splits(ctx)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, splits...)
+	}
+	return all, nil
+}
+
+// Describe says how the inputs are read: their formats, and the columns used
+// and ignored. Inputs that are read alike share a line.
+func (g *Graph) Describe() []string {
+	lines := make([]string, len(g.readings))
+	for i, r := range g.readings {
+		if r.others > 0 {
+			r.first += fmt.Sprintf(" and %d more", r.others)
+		}
+		lines[i] = r.first + " as " + r.how
+	}
+	return lines
+}
+
+// Files returns the paths of the files read.
+func (g *Graph) Files() []string { return slices.Clone(g.files) }
+
+// SpoolBytes returns the size of the spool.
+func (g *Graph) SpoolBytes() int64 { return g.spool.Size() }
+
+// Close removes the spool.
+func (g *Graph) Close() { g.spool.Close() }

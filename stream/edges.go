@@ -1,0 +1,37 @@
+package stream
+
+import (
+	"context"
+	"fmt"
+	"slices"
+)
+
+// An Edge joins two vertices.
+type Edge struct {
+	Src, Dst ID
+	Length   float64
+}
+
+// Edges is a [Source] held in memory, for examples and small graphs.
+type Edges []Edge
+
+// Splits returns one split per batch.
+func (e Edges) Splits(context.Context) ([]Split, error) {
+	var splits []Split
+	for part := range slices.Chunk(e, BatchSize) {
+		first := len(splits) * BatchSize
+		splits = append(splits, SplitFunc(func(_ context.Context, yield func(*Rows) error) error {
+			rows := Rows{Where: func(row int) string { return fmt.Sprint("edge ", first+row) }}
+			var text []byte
+			for _, edge := range part {
+				text = edge.Src.Append(text[:0])
+				rows.Src.AppendText(text)
+				text = edge.Dst.Append(text[:0])
+				rows.Dst.AppendText(text)
+				rows.Length = append(rows.Length, edge.Length)
+			}
+			return yield(&rows)
+		}))
+	}
+	return splits, nil
+}

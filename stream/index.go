@@ -1,0 +1,161 @@
+package stream
+
+import (
+	"hash/maphash"
+	"math/bits"
+	"math/rand/v2"
+	"sync/atomic"
+	"unsafe"
+)
+
+// An index maps IDs to vertex numbers. Readers take no lock: the one writer
+// publishes each entry with an atomic store, and replaces the whole index when
+// a part must grow. A reader of an outdated index can only miss.
+type index struct {
+	// direct[id] is 1 + the number of a small integer ID, or 0.
+	direct []atomic.Uint32
+	// slots is an open-addressing table of all other IDs.
+	slots []slot
+	// names holds the bytes of names. Only its unused tail is ever written.
+	names []byte
+}
+
+type slot struct {
+	// word is an integer's bits, or a name's position in names.
+	word uint64
+	// entry is the key's tag above 1 + the vertex number, or 0 if free.
+	entry atomic.Uint64
+}
+
+// A key is an ID made ready for look-up, without copying its name.
+type key struct {
+	kind idKind
+	// tag is an integer's kind, or hash bits that spare most name comparisons.
+	tag  uint32
+	hash uint64
+	bits uint64
+	name []byte
+}
+
+// The seeds differ per process, so no input can aim at collisions.
+var (
+	nameSeed = maphash.MakeSeed()
+	intSeed  = rand.Uint64()
+)
+
+func intKey(kind idKind, value uint64) key {
+	return key{kind: kind, tag: uint32(kind), hash: mix(value ^ intSeed), bits: value}
+}
+
+func textKey(text []byte) key {
+	if kind, value := classify(text); kind != kindName {
+		return intKey(kind, value)
+	}
+	hash := maphash.Bytes(nameSeed, text)
+	return key{kind: kindName, tag: uint32(hash) | uint32(kindName), hash: hash, name: text}
+}
+
+func (c *IDs) key(i int) key {
+	if len(c.Ends) > 0 {
+		return textKey(c.text(i))
+	}
+	return intKey(c.intKind(i), uint64(c.Ints[i]))
+}
+
+func (x *index) isDirect(kind idKind, word uint64) bool {
+	return kind == kindInt && word < uint64(len(x.direct))
+}
+
+// find returns the vertex with key k, or NoVertex.
+func (x *index) find(k *key) uint32 {
+	if x.isDirect(k.kind, k.bits) {
+		return x.direct[k.bits].Load() - 1
+	}
+	for i := x.home(k); ; i = x.next(i) {
+		s := &x.slots[i]
+		entry := s.entry.Load()
+		if entry == 0 {
+			return NoVertex
+		}
+		if uint32(entry>>32) != k.tag {
+			continue
+		}
+		if k.kind != kindName && s.word == k.bits || k.kind == kindName && string(x.name(s.word)) == string(k.name) {
+			return uint32(entry) - 1
+		}
+	}
+}
+
+// findAll looks up a column and reports whether every ID was found.
+func (x *index) findAll(ids *IDs, out []uint32) bool {
+	done, worst := findDirect(x.direct, ids.Ints, out)
+	for i := done; i < len(out); i++ {
+		k := ids.key(i)
+		out[i] = x.find(&k)
+		worst = max(worst, out[i])
+	}
+	return worst != NoVertex
+}
+
+// findDirect looks up the leading IDs that the direct table covers. No branch
+// depends on a load, so the cache misses overlap.
+func findDirect(direct []atomic.Uint32, ids []int64, out []uint32) (done int, worst uint32) {
+	out = out[:len(ids)]
+	for i, id := range ids {
+		if uint64(id) >= uint64(len(direct)) {
+			return i, worst
+		}
+		v := direct[id].Load() - 1
+		out[i] = v
+		worst = max(worst, v)
+	}
+	return len(ids), worst
+}
+
+// put records that key k, stored as word, is vertex v. There must be room.
+func (x *index) put(k *key, word uint64, v uint32) {
+	if x.isDirect(k.kind, word) {
+		x.direct[word].Store(v + 1)
+		return
+	}
+	i := x.home(k)
+	for x.slots[i].entry.Load() != 0 {
+		i = x.next(i)
+	}
+	x.slots[i].word = word
+	x.slots[i].entry.Store(uint64(k.tag)<<32 | uint64(v+1))
+}
+
+func (x *index) home(k *key) int {
+	i, _ := bits.Mul64(k.hash, uint64(len(x.slots)))
+	return int(i)
+}
+
+func (x *index) next(i int) int {
+	if i++; i == len(x.slots) {
+		return 0
+	}
+	return i
+}
+
+// nameWord packs a name's position and size.
+func nameWord(start, size int) uint64 { return uint64(start)<<16 | uint64(size) }
+
+// name returns the name stored as word, or nil if it is newer than x.
+func (x *index) name(word uint64) []byte {
+	start := word >> 16
+	end := start + word&MaxIDBytes
+	if end > uint64(len(x.names)) {
+		return nil
+	}
+	return x.names[start:end]
+}
+
+// id rebuilds a stored ID. Names never change, so the string can share them.
+func (x *index) id(kind idKind, word uint64) ID {
+	if kind != kindName {
+		return ID{kind: kind, bits: word}
+	}
+	name := x.name(word)
+	return ID{kind: kindName, name: unsafe.String(unsafe.SliceData(name), len(name))}
+}

@@ -1,0 +1,159 @@
+package stream
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"unicode/utf8"
+)
+
+const (
+	// MaxLength is the greatest edge length. It leaves room to add up any path
+	// without reaching infinity, which would read as "unreachable".
+	MaxLength = 1e290
+	// MaxIDBytes is the greatest size of a vertex name.
+	MaxIDBytes = 1<<16 - 1
+)
+
+// Rows is a run of at most [BatchSize] edges as the input spells them.
+type Rows struct {
+	Src, Dst IDs
+	Length   []float64
+	// Declared lists vertices that exist whether or not an edge touches them.
+	Declared IDs
+	// Where names a row's place in the input, for error messages.
+	Where func(row int) string
+}
+
+// Reset empties r and keeps its storage.
+func (r *Rows) Reset() {
+	r.Src.Reset()
+	r.Dst.Reset()
+	r.Declared.Reset()
+	r.Length = r.Length[:0]
+}
+
+// Check returns an error that names a row that is not a valid edge, if any.
+func (r *Rows) Check() error {
+	if n := len(r.Length); r.Src.Len() != n || r.Dst.Len() != n {
+		return fmt.Errorf("a batch has %d sources, %d destinations and %d lengths", r.Src.Len(), r.Dst.Len(), n)
+	}
+	for row, length := range r.Length {
+		if !(length >= 0 && length <= MaxLength) {
+			return r.errorAt(row, CheckLength(length))
+		}
+	}
+	for _, ids := range []*IDs{&r.Src, &r.Dst} {
+		for row := range ids.Ends {
+			if err := CheckName(ids.text(row)); err != nil {
+				return r.errorAt(row, err)
+			}
+		}
+	}
+	return nil
+}
+
+func (r *Rows) errorAt(row int, err error) error {
+	if r.Where == nil {
+		return err
+	}
+	return fmt.Errorf("%s: %w", r.Where(row), err)
+}
+
+// CheckLength says why length cannot be an edge's length, or returns nil.
+func CheckLength(length float64) error {
+	switch {
+	case math.IsNaN(length):
+		return errors.New("the length is NaN")
+	case length < 0:
+		return fmt.Errorf("the length %v is negative", length)
+	case math.IsInf(length, 1):
+		return errors.New("the length is infinite")
+	case length > MaxLength:
+		return fmt.Errorf("the length %v is above the limit of %v", length, MaxLength)
+	}
+	return nil
+}
+
+// CheckName says why text cannot be a vertex ID, or returns nil.
+func CheckName(text []byte) error {
+	switch {
+	case len(text) == 0:
+		return errors.New("a vertex ID is missing")
+	case len(text) > MaxIDBytes:
+		return fmt.Errorf("a vertex ID has %d bytes, above the limit of %d", len(text), MaxIDBytes)
+	case !utf8.Valid(text):
+		return fmt.Errorf("the vertex ID %q is not UTF-8; save the input as UTF-8", text)
+	}
+	return nil
+}
+
+// IDs is a column of vertex IDs, held either as integers or as text.
+type IDs struct {
+	Ints []int64
+	// Unsigned says that Ints holds the bits of uint64 values.
+	Unsigned bool
+
+	// Text holds the IDs end to end, and ID i stops at Ends[i].
+	Text []byte
+	Ends []uint32
+}
+
+// Len returns the number of IDs.
+func (c *IDs) Len() int { return len(c.Ints) + len(c.Ends) }
+
+// At returns ID i.
+func (c *IDs) At(i int) ID {
+	if len(c.Ends) > 0 {
+		return ParseID(string(c.text(i)))
+	}
+	return ID{kind: c.intKind(i), bits: uint64(c.Ints[i])}
+}
+
+// Reset empties the column and keeps its storage.
+func (c *IDs) Reset() { *c = IDs{Ints: c.Ints[:0], Text: c.Text[:0], Ends: c.Ends[:0]} }
+
+// AppendInt adds an integer to a column that is not Unsigned.
+func (c *IDs) AppendInt(id int64) {
+	if len(c.Ends) == 0 {
+		c.Ints = append(c.Ints, id)
+		return
+	}
+	c.spell(IntID(id))
+}
+
+// AppendText adds the ID that prints as text. The column stays in the faster
+// integer form for as long as it can.
+func (c *IDs) AppendText(text []byte) {
+	if len(c.Ends) == 0 {
+		if kind, bits := classify(text); kind == kindInt && !c.Unsigned {
+			c.Ints = append(c.Ints, int64(bits))
+			return
+		}
+		for i, bits := range c.Ints {
+			c.spell(ID{kind: c.intKind(i), bits: uint64(bits)})
+		}
+		c.Ints, c.Unsigned = c.Ints[:0], false
+	}
+	c.Text = append(c.Text, text...)
+	c.Ends = append(c.Ends, uint32(len(c.Text)))
+}
+
+func (c *IDs) spell(id ID) {
+	c.Text = id.Append(c.Text)
+	c.Ends = append(c.Ends, uint32(len(c.Text)))
+}
+
+func (c *IDs) intKind(i int) idKind {
+	if c.Unsigned {
+		return unsignedKind(uint64(c.Ints[i]))
+	}
+	return kindInt
+}
+
+func (c *IDs) text(i int) []byte {
+	if i == 0 {
+		return c.Text[:c.Ends[0]]
+	}
+	return c.Text[c.Ends[i-1]:c.Ends[i]]
+}

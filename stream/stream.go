@@ -1,0 +1,81 @@
+// Package stream is the vocabulary that the rest of streamrun shares.
+//
+// A [Source] yields [Rows], which name vertices by the user's own [ID]s.
+// [Vertices] turns those into dense numbers, and a [Fold] consumes the
+// resulting [Batch]es. Both kinds of batch are columnar, so that hot loops run
+// over plain slices.
+package stream
+
+import (
+	"context"
+	"math"
+)
+
+// BatchSize is the most rows that a source yields at once: few enough for a
+// batch to stay in a core's cache from decoding to folding.
+const BatchSize = 8192
+
+// NoVertex stands where a vertex number is absent, such as a root's parent.
+const NoVertex = math.MaxUint32
+
+// A Source is a list of edges that can be read again and again.
+type Source interface {
+	// Splits divides the edges into parts that can be scanned concurrently.
+	// It is called once per pass. The division may change between passes, but
+	// the batches, taken together, must not.
+	Splits(ctx context.Context) ([]Split, error)
+}
+
+// A Split is one part of a [Source].
+type Split interface {
+	// Scan passes the split's batches to yield in order and stops at the first
+	// error. A batch is valid only until yield returns.
+	Scan(ctx context.Context, yield func(*Rows) error) error
+}
+
+// SplitFunc adapts a function to [Split].
+type SplitFunc func(ctx context.Context, yield func(*Rows) error) error
+
+// Scan calls f.
+func (f SplitFunc) Scan(ctx context.Context, yield func(*Rows) error) error { return f(ctx, yield) }
+
+// Splits is a [Source] that is always divided in the same way.
+type Splits []Split
+
+// Splits returns s.
+func (s Splits) Splits(context.Context) ([]Split, error) { return s, nil }
+
+// A Batch is a run of edges between numbered vertices. Its columns are equally
+// long and read-only.
+type Batch struct {
+	Src, Dst []uint32
+	Length   []float64
+	// Vertices is the number of vertices known so far, which exceeds every
+	// endpoint. It rises during the first pass.
+	Vertices int
+}
+
+// A Fold is the work of one pass. Each worker folds its share of the batches
+// into a [Partial] of its own, and the partials are then merged.
+type Fold interface {
+	Fork() Partial
+}
+
+// A Partial is one worker's share of a [Fold].
+type Partial struct {
+	// Add folds in a batch, which is valid only until Add returns.
+	Add func(Batch) error
+	// Merge, if set, runs after a successful scan, for one worker at a time.
+	Merge func()
+}
+
+// A Growing fold has per-vertex state and can run in the first pass, while the
+// vertices are still being discovered.
+type Growing interface {
+	Fold
+	// Grow makes room for vertex numbers below n. No Add runs meanwhile.
+	Grow(n int)
+	// Renumber is called after the merge: vertex v is from now on to[v], and
+	// there are len(to) vertices.
+	Renumber(to []uint32)
+}

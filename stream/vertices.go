@@ -1,0 +1,203 @@
+package stream
+
+import (
+	"errors"
+	"fmt"
+	"math/bits"
+	"slices"
+	"sync"
+	"sync/atomic"
+)
+
+// MaxVertices is the greatest number of vertices in a graph.
+const MaxVertices = 1<<31 - 1
+
+// Integer IDs index a table directly while it takes at most directFloor
+// entries, or about directSlack entries per vertex.
+const (
+	directFloor = 1 << 20
+	directSlack = 8
+)
+
+// ErrUnknownVertex reports an ID that is not in the graph.
+var ErrUnknownVertex = errors.New("not a vertex of the graph")
+
+// Vertices numbers IDs from 0 without gaps, at a memory cost that depends on
+// how many there are and not on how large they are.
+//
+// Numbers are provisional, in order of arrival, until [Vertices.Seal] puts them
+// in ID order. From then on they depend on nothing but the set of IDs.
+type Vertices struct {
+	index atomic.Pointer[index]
+	count atomic.Int64
+
+	mu        sync.Mutex // held by the writer
+	kinds     []idKind
+	words     []uint64 // as in slot.word
+	hashed    int      // occupied slots
+	nameBytes int
+	sealed    bool
+}
+
+// NewVertices returns an empty numbering.
+func NewVertices() *Vertices {
+	vs := new(Vertices)
+	vs.index.Store(&index{slots: make([]slot, 8)})
+	return vs
+}
+
+// Len returns the number of vertices.
+func (vs *Vertices) Len() int { return int(vs.count.Load()) }
+
+// ID returns the ID of vertex v. It must not run while IDs are being added.
+func (vs *Vertices) ID(v uint32) ID { return vs.index.Load().id(vs.kinds[v], vs.words[v]) }
+
+// Find returns the number of the vertex with the given ID.
+func (vs *Vertices) Find(id ID) (uint32, bool) {
+	k := intKey(id.kind, id.bits)
+	if id.kind == kindName {
+		k = textKey([]byte(id.name))
+	}
+	v := vs.index.Load().find(&k)
+	return v, v != NoVertex
+}
+
+// Number appends the vertex number of each ID to out. New IDs get new numbers,
+// or an [ErrUnknownVertex] once sealed. It is safe for concurrent use.
+func (vs *Vertices) Number(out []uint32, ids *IDs) ([]uint32, error) {
+	start := len(out)
+	out = slices.Grow(out, ids.Len())[:start+ids.Len()]
+	numbers := out[start:]
+	if vs.index.Load().findAll(ids, numbers) {
+		return out, nil
+	}
+
+	vs.mu.Lock()
+	defer vs.mu.Unlock()
+	defer func() { vs.count.Store(int64(len(vs.words))) }()
+	for i, v := range numbers {
+		if v != NoVertex {
+			continue
+		}
+		k := ids.key(i)
+		if numbers[i] = vs.index.Load().find(&k); numbers[i] != NoVertex {
+			continue
+		}
+		switch {
+		case vs.sealed:
+			return nil, fmt.Errorf("%q is %w", ids.At(i), ErrUnknownVertex)
+		case len(vs.words) == MaxVertices:
+			return nil, fmt.Errorf("the graph has more than %d vertices", MaxVertices)
+		case len(k.name) > MaxIDBytes:
+			return nil, CheckName(k.name)
+		}
+		numbers[i] = vs.add(&k)
+	}
+	return out, nil
+}
+
+func (vs *Vertices) add(k *key) uint32 {
+	x := vs.makeRoom(k)
+	word := k.bits
+	if k.kind == kindName {
+		word = nameWord(vs.nameBytes, len(k.name))
+		vs.nameBytes += copy(x.names[vs.nameBytes:], k.name)
+	}
+	if !x.isDirect(k.kind, word) {
+		vs.hashed++
+	}
+	v := uint32(len(vs.words))
+	vs.kinds, vs.words = append(vs.kinds, k.kind), append(vs.words, word)
+	x.put(k, word, v)
+	return v
+}
+
+// makeRoom returns an index that can take k.
+func (vs *Vertices) makeRoom(k *key) *index {
+	x := vs.index.Load()
+	if x.isDirect(k.kind, k.bits) {
+		return x
+	}
+	switch {
+	case k.kind == kindInt && k.bits < max(directFloor, directSlack*uint64(len(vs.words))):
+		x = vs.rebuilt(1 << bits.Len64(k.bits))
+	case vs.hashed >= len(x.slots)*2/3:
+		x = vs.rebuilt(len(x.direct))
+	}
+	if need := vs.nameBytes + len(k.name); need > len(x.names) {
+		names := make([]byte, need+need/2)
+		copy(names, x.names)
+		x = &index{direct: x.direct, slots: x.slots, names: names}
+	}
+	vs.index.Store(x)
+	return x
+}
+
+// rebuilt returns a fresh index of all vertices, with room to spare.
+func (vs *Vertices) rebuilt(directSize int) *index {
+	x := &index{direct: make([]atomic.Uint32, directSize), names: vs.index.Load().names}
+	vs.hashed = 0
+	for v, word := range vs.words {
+		if !x.isDirect(vs.kinds[v], word) {
+			vs.hashed++
+		}
+	}
+	x.slots = make([]slot, 8+vs.hashed*5/2)
+	for v, word := range vs.words {
+		k := intKey(vs.kinds[v], word)
+		if k.kind == kindName {
+			k = textKey(x.name(word))
+		}
+		x.put(&k, word, uint32(v))
+	}
+	return x
+}
+
+// Seal ends the arrival of IDs and renumbers the vertices in ID order: integers
+// by value, then names. Provisional number v becomes to[v].
+func (vs *Vertices) Seal() (to []uint32) {
+	x := vs.index.Load()
+	to = make([]uint32, len(vs.words))
+	kinds, words := make([]idKind, len(to)), make([]uint64, len(to))
+	for next, v := range vs.inIDOrder() {
+		to[v], kinds[next], words[next] = uint32(next), vs.kinds[v], vs.words[v]
+	}
+	vs.kinds, vs.words, vs.sealed = kinds, words, true
+
+	for v, word := range words {
+		if x.isDirect(kinds[v], word) {
+			x.direct[word].Store(uint32(v) + 1)
+		}
+	}
+	for i := range x.slots {
+		if entry := x.slots[i].entry.Load(); entry != 0 {
+			x.slots[i].entry.Store(entry>>32<<32 | uint64(to[uint32(entry)-1]+1))
+		}
+	}
+	return to
+}
+
+func (vs *Vertices) inIDOrder() []uint32 {
+	x := vs.index.Load()
+	order := make([]uint32, 0, len(vs.words))
+	if vs.hashed == 0 {
+		for i := range x.direct {
+			if entry := x.direct[i].Load(); entry != 0 {
+				order = append(order, entry-1)
+			}
+		}
+		return order
+	}
+	for v := range vs.words {
+		order = append(order, uint32(v))
+	}
+	slices.SortFunc(order, func(a, b uint32) int { return vs.ID(a).compare(vs.ID(b)) })
+	return order
+}
+
+// Bytes returns the memory that the numbering takes.
+func (vs *Vertices) Bytes() int64 {
+	const wordAndKind = 9
+	x := vs.index.Load()
+	return int64(4*len(x.direct) + 16*len(x.slots) + len(x.names) + wordAndKind*vs.Len())
+}
