@@ -1,6 +1,8 @@
 package sketch
 
 import (
+	"math/bits"
+
 	"streamrun/internal/bulk"
 	"streamrun/internal/scratch"
 )
@@ -92,15 +94,15 @@ func (b *backlog) unpark() []edge {
 	return chunk
 }
 
-// smallWorld reports whether most of the n vertices are a few hops from one of
-// them. A single sweep bounds the hops from above.
+// smallWorld reports whether most of the n vertices are a few hops from a hub.
+// A single sweep bounds the hops from above.
 func (b *backlog) smallWorld(n int) bool {
-	const few = 6
+	few := uint8(max(3, bits.Len(uint(n))/4))
 	if b.held == 0 {
 		return false
 	}
-	hops := bulk.Filled[uint8](n, few+1)
-	hops[b.chunks[0][0].u] = 0
+	hops := bulk.Filled(n, few+1)
+	hops[busiest(b.chunks[0])] = 0
 	for _, chunk := range b.chunks {
 		for _, e := range chunk {
 			hu, hv := hops[e.u], hops[e.v]
@@ -114,6 +116,19 @@ func (b *backlog) smallWorld(n int) bool {
 		}
 	}
 	return 2*near > n
+}
+
+// busiest returns the vertex with the most edges.
+func busiest(edges []edge) (hub uint32) {
+	degrees := map[uint32]int{}
+	for _, e := range edges {
+		for _, v := range [...]uint32{e.u, e.v} {
+			if degrees[v]++; degrees[v] > degrees[hub] {
+				hub = v
+			}
+		}
+	}
+	return hub
 }
 
 func (b *backlog) release() {

@@ -71,9 +71,10 @@ func (s *slots) offer(v uint32, arc Arc, score Score) {
 	case used < s.width-s.spare:
 		i = used
 		s.used[v]++
-	case score < s.bar(v):
+	case used > 0 && score < s.bar(v):
 		i = slices.Index(scores, s.bar(v))
 	default:
+		s.setBar(v, scores) // closes a row that has only spare slots
 		return
 	}
 	arcs[i], scores[i] = arc, score

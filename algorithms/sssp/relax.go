@@ -16,6 +16,9 @@ type relaxation struct {
 	*search
 	verdict
 	isFirst bool
+	// listed is the capacity of each worker's shortlist.
+	listed     int
+	shortlists []*shortlist
 
 	mu      sync.Mutex
 	placing bool
@@ -31,9 +34,17 @@ func (r *relaxation) run(ctx context.Context, purpose string, others ...stream.F
 		return err
 	}
 	r.search.violations = append(r.search.violations, r.Violations())
-	if r.Violations() == 0 && !r.isFirst {
+	if r.Violations() > 0 {
+		r.sweep()
+	} else if !r.isFirst {
 		r.ratio = r.worstRatio()
 	}
+	held := 0
+	for _, l := range r.shortlists {
+		held += l.peak
+		l.release()
+	}
+	r.engine.Budget().Held(held, 0)
 	return nil
 }
 
@@ -43,34 +54,40 @@ func (r *relaxation) Renumber(to []uint32) { r.paths.renumber(to) }
 
 func (r *relaxation) Fork() stream.Partial {
 	var own verdict
+	list := newShortlist(r.listed)
+	r.shortlists = append(r.shortlists, list)
 	return stream.Partial{
 		Add: r.Subgraph.restrict(func(b stream.Batch) {
 			if r.isFirst {
 				r.placeEarly()
 			}
-			r.add(b, &own)
+			r.add(b, &own, list)
 		}),
 		Merge: func() { r.merge(own) },
 	}
 }
 
-func (r *relaxation) add(b stream.Batch, own *verdict) {
-	distance, undirected := r.paths.distance, !r.options.Directed
+func (r *relaxation) add(b stream.Batch, own *verdict, list *shortlist) {
+	distance, undirected, bar := r.paths.distance, !r.options.Directed, list.bar
 	src, dst := b.Src[:len(b.Length)], b.Dst[:len(b.Length)]
 	for i, length := range b.Length {
 		u, v := src[i], dst[i]
 		du, dv := bulk.Load(&distance[u]), bulk.Load(&distance[v])
-		if du+length < dv {
-			r.shorten(u, v, du, dv, length, own)
-		} else if dv+length < du && undirected {
-			r.shorten(v, u, dv, du, length, own)
+		if !(du+length < dv+bar || dv+length < du+bar && undirected) {
+			continue
 		}
-	}
-}
-
-func (r *relaxation) shorten(u, v uint32, du, dv, length float64, own *verdict) {
-	if d := du + length; d <= r.radius && own.judge(du, dv, length, r.Epsilon) {
-		r.paths.improve(v, u, length, d)
+		if undirected && dv < du {
+			u, v, du, dv = v, u, dv, du
+		}
+		d := du + length
+		if d > r.radius {
+			continue
+		}
+		if d < dv && own.judge(du, dv, length, r.Epsilon) {
+			r.paths.improve(v, u, length, d)
+		}
+		list.add(u, v, length, distance)
+		bar = list.bar
 	}
 }
 

@@ -98,6 +98,9 @@ func (s *search) place(source Source) bool {
 func (s *search) relax(ctx context.Context) error {
 	relaxation := &relaxation{search: s, isFirst: !s.engine.Started()}
 	if !s.wantsSketch() {
+		if n := s.engine.Vertices().Len(); s.options.Method != Relax {
+			relaxation.listed = min(shortlistPerVertex*n, s.engine.Budget().EdgeLimit(n)) / s.engine.Workers()
+		}
 		return relaxation.run(ctx, "relax")
 	}
 	collector := s.sketch.Collect(s.engine.Vertices().Len())

@@ -26,8 +26,9 @@ import (
 type Method int
 
 const (
-	// Auto solves in memory if the graph fits. Otherwise it relaxes, and pays
-	// for a sketch only where paths have many hops.
+	// Auto solves in memory if the graph fits. Otherwise it relaxes, with a
+	// shortlist of nearly tight edges, and pays for a sketch only where paths
+	// have many hops.
 	Auto Method = iota
 	// Relax holds no edges.
 	Relax

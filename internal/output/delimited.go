@@ -27,7 +27,11 @@ func delimited(delimiter byte) func(io.Writer, Schema, IDType) (encoder, error) 
 	}
 }
 
-func (e *delimitedEncoder) cell(buffer []byte) { e.buffer = append(buffer, e.delimiter) }
+// cell finishes a cell, given the buffer with the cell appended.
+func (e *delimitedEncoder) cell(buffer []byte) {
+	buffer = append(buffer, e.delimiter)
+	e.buffer = buffer
+}
 
 func (e *delimitedEncoder) Null()           { e.cell(e.buffer) }
 func (e *delimitedEncoder) Int(x int64)     { e.cell(strconv.AppendInt(e.buffer, x, 10)) }

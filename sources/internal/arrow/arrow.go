@@ -21,7 +21,7 @@ const splitRows = 32 * stream.BatchSize
 
 // Detect reports whether head is the start of an Arrow file or stream.
 func Detect(head []byte) bool {
-	if bytes.HasPrefix(head, []byte(fileMagic)) || bytes.HasPrefix(head, []byte("\xff\xff\xff\xff")) {
+	if bytes.HasPrefix(head, []byte(fileMagic)) || bytes.HasPrefix(head, []byte(continuation)) {
 		return true
 	}
 	// Streams from before Arrow 0.15 have no marker.

@@ -1,12 +1,9 @@
 package arrow
 
 import (
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"io"
-
-	"streamrun/internal/scratch"
 )
 
 const fileMagic = "ARROW1"
@@ -59,22 +56,30 @@ func schemaOf(m *message) (*schema, error) {
 	return parseSchema(m.header, m.version)
 }
 
-func indexFile(data *io.SectionReader) (*schema, []entry, error) {
+const (
+	maxFooter = 4 * maxMetadata
+	blockSize = 24
+)
+
+func readFooter(data *io.SectionReader) (table, error) {
 	tail := make([]byte, 4+len(fileMagic))
 	end := data.Size() - int64(len(tail))
 	if _, err := data.ReadAt(tail, end); err != nil || string(tail[4:]) != fileMagic {
-		return nil, nil, errors.New("truncated Arrow file: its footer is missing")
+		return table{}, errors.New("truncated Arrow file: its footer is missing")
 	}
 	size := int64(binary.LittleEndian.Uint32(tail))
-	if size > min(end, 4*maxMetadata) {
-		return nil, nil, damaged("its footer claims %d bytes", size)
+	if size > min(end, maxFooter) {
+		return table{}, damaged("its footer claims %d bytes", size)
 	}
 	metadata, err := appendExactly(nil, io.NewSectionReader(data, end-size, size), int(size))
+	return (&flatbuffer{bytes: metadata}).root(), cutShort(err)
+}
+
+func indexFile(data *io.SectionReader) (*schema, []entry, error) {
+	footer, err := readFooter(data)
 	if err != nil {
-		return nil, nil, cutShort(err)
+		return nil, nil, err
 	}
-	const blockSize = 24
-	footer := (&flatbuffer{bytes: metadata}).root()
 	dictionaryBlocks, batchBlocks := footer.list(2, blockSize), footer.list(3, blockSize)
 	s, err := parseSchema(footer.table(1), footer.int(0, 2))
 	if err != nil {
@@ -107,92 +112,4 @@ func expectAt(data *io.SectionReader, offset, kind int64) (*message, error) {
 
 func dictionaryAt(offset int64) func(*io.SectionReader) (*message, error) {
 	return func(data *io.SectionReader) (*message, error) { return expectAt(data, offset, dictionaryMessage) }
-}
-
-// readSchema starts reading a file or a stream front to back.
-func readSchema(r io.Reader) (s *schema, isFile bool, err error) {
-	start := make([]byte, 8)
-	if _, err := io.ReadFull(r, start); err != nil {
-		return nil, false, cutShort(err)
-	}
-	if isFile = bytes.HasPrefix(start, []byte(fileMagic)); !isFile {
-		r = io.MultiReader(bytes.NewReader(start), r)
-	}
-	m, err := readHeader(r)
-	if err == nil {
-		s, err = schemaOf(m)
-	}
-	if err != nil && isFile {
-		return nil, true, errors.New("this Arrow file cannot be read front to back; give its path, uncompressed")
-	}
-	return s, isFile, err
-}
-
-// walk reads a file or a stream front to back, as a pipe demands.
-func walk(r io.Reader, scratchDir string, visit func(span) error) error {
-	_, isFile, err := readSchema(r)
-	if err != nil {
-		return err
-	}
-	bodies := bodyStore{dir: scratchDir}
-	defer bodies.close()
-	var sp span
-	for {
-		m, err := readHeader(r)
-		if err != nil {
-			return err
-		}
-		if m == nil {
-			if rest, err := io.Copy(io.Discard, r); err != nil || rest == 0 || isFile {
-				return err
-			}
-			return errAfterEnd
-		}
-		if m.body, err = bodies.read(r, m); err != nil {
-			return cutShort(err)
-		}
-		switch m.kind {
-		case dictionaryMessage:
-			sp.dictionaries = sp.dictionaries.with(m, func(*io.SectionReader) (*message, error) { return m, nil })
-		case batchMessage:
-			sp.message, sp.before, sp.hi = m, sp.before+sp.hi, m.header.int(0, 8)
-			if err := visit(sp); err != nil {
-				return err
-			}
-		default:
-			return damaged("it holds an unexpected message")
-		}
-	}
-}
-
-// A bodyStore holds one batch from a pipe, because its columns come one after
-// the other but are needed side by side. A large batch waits on disk.
-type bodyStore struct {
-	dir    string
-	memory []byte
-	file   *scratch.File
-}
-
-func (s *bodyStore) read(r io.Reader, m *message) (body *io.SectionReader, err error) {
-	const memoryLimit = 16 << 20
-	switch {
-	case m.kind == dictionaryMessage: // needed for longer
-		held, err := appendExactly(nil, r, int(m.bodySize))
-		return io.NewSectionReader(bytes.NewReader(held), 0, m.bodySize), err
-	case m.bodySize <= memoryLimit:
-		s.memory, err = appendExactly(s.memory[:0], r, int(m.bodySize))
-		return io.NewSectionReader(bytes.NewReader(s.memory), 0, m.bodySize), err
-	case s.file == nil:
-		if s.file, err = scratch.Create(s.dir); err != nil {
-			return nil, err
-		}
-	}
-	_, err = io.CopyN(io.NewOffsetWriter(s.file, 0), r, m.bodySize)
-	return io.NewSectionReader(s.file, 0, m.bodySize), err
-}
-
-func (s *bodyStore) close() {
-	if s.file != nil {
-		s.file.Discard()
-	}
 }

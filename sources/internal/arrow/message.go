@@ -19,6 +19,9 @@ const (
 	batchMessage      = 3
 )
 
+// continuation starts every message.
+const continuation = "\xff\xff\xff\xff"
+
 var errNoEndMarker = errors.New("truncated Arrow stream: it stops without an end marker")
 
 func damaged(format string, args ...any) error {
@@ -43,14 +46,13 @@ type message struct {
 
 // readHeader reads a message up to its body. It returns nil at the end marker.
 func readHeader(r io.Reader) (*message, error) {
-	const continuation = 0xffffffff
 	var word [4]byte
 	if _, err := io.ReadFull(r, word[:]); errors.Is(err, io.EOF) {
 		return nil, errNoEndMarker
 	} else if err != nil {
 		return nil, cutShort(err)
 	}
-	if binary.LittleEndian.Uint32(word[:]) == continuation { // absent before Arrow 0.15
+	if string(word[:]) == continuation { // absent before Arrow 0.15
 		if _, err := io.ReadFull(r, word[:]); err != nil {
 			return nil, cutShort(err)
 		}
@@ -66,6 +68,10 @@ func readHeader(r io.Reader) (*message, error) {
 	if err != nil {
 		return nil, cutShort(err)
 	}
+	return parseHeader(bytes)
+}
+
+func parseHeader(bytes []byte) (*message, error) {
 	root := (&flatbuffer{bytes: bytes}).root()
 	m := &message{version: root.int(0, 2), kind: root.int(1, 1), header: root.table(2), bodySize: root.int(3, 8)}
 	if root.buffer.damaged || m.bodySize < 0 {

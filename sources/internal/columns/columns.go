@@ -10,7 +10,7 @@ import (
 	"strings"
 )
 
-// None, as the weight column, gives every edge length 1.
+// None is the weight column that gives every edge length 1.
 const None = "none"
 
 // A Choice is what the user asked for: per column a name, a number from 1, or

@@ -90,7 +90,7 @@ func (d *dialect) detectDelimited(head []byte, lines []line, whole bool, options
 	rows, multiline := d.rows(head, lines, d.delimiter)
 	d.multiline = multiline
 	if len(rows) == 0 {
-		return d.detectWithoutRows(lines, whole)
+		return d.detectWithoutRows(head, lines, whole, options)
 	}
 
 	header := findHeader(rows, options)
@@ -109,12 +109,15 @@ func (d *dialect) detectDelimited(head []byte, lines []line, whole bool, options
 	} else {
 		d.nameFromComment(lines, rows, options)
 	}
-	d.profile = profileOf(rows)
+	d.profile = profileOf(slices.DeleteFunc(rows, func(r row) bool { return d.isHeader(r.fields) }))
 	return nil
 }
 
 // detectWithoutRows settles a head with nothing but comments or broken quotes.
-func (d *dialect) detectWithoutRows(lines []line, whole bool) error {
+func (d *dialect) detectWithoutRows(head []byte, lines []line, whole bool, options Options) error {
+	if options.Delimiter == 0 { // the comments may be rows
+		d.delimiter = (&dialect{commentsGiven: true}).chooseDelimiter(head, lines)
+	}
 	for _, l := range lines {
 		fields, err := split(nil, l.text, d.delimiter)
 		if err != nil && !d.isMarked(trim(l.text)) {

@@ -56,8 +56,8 @@ func (d *dialect) skips(line []byte) (bool, error) {
 	if d.commentsGiven {
 		return true, nil
 	}
-	fields, err := split(nil, line, d.delimiter)
-	if err != nil || len(fields) != len(d.names) || len(fields) < 2 {
+	fields, _ := split(nil, line, d.delimiter) // a bad quote leaves too few
+	if len(fields) != len(d.names) || len(fields) < 2 {
 		return true, nil
 	}
 	name := bytes.TrimLeft(fields[0].text, d.comments+"/")
@@ -97,10 +97,14 @@ func (d *dialect) conform(fields []field) ([]field, error) {
 	}
 	fields = fields[:len(d.names)]
 	// Files that were joined end to end repeat their header.
-	if len(fields) > 1 && slices.EqualFunc(fields, d.names, func(f field, name string) bool { return string(f.text) == name }) && slices.ContainsFunc(d.profile, columnProfile.isNumeric) {
+	if d.isHeader(fields) && slices.ContainsFunc(d.profile, columnProfile.isNumeric) {
 		return nil, nil
 	}
 	return fields, nil
+}
+
+func (d *dialect) isHeader(fields []field) bool {
+	return slices.EqualFunc(fields, d.names, func(f field, name string) bool { return string(f.text) == name })
 }
 
 // A profile sums up the columns of the sampled rows.

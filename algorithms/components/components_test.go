@@ -1,0 +1,44 @@
+package components_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"math"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"streamrun/algorithms/components"
+	"streamrun/internal/graphtest"
+	"streamrun/passes"
+	"streamrun/stream"
+)
+
+func ExampleFind() {
+	id := stream.IntID
+	edges := stream.Edges{{Src: id(3), Dst: id(1)}, {Src: id(0), Dst: id(2)}, {Src: id(4), Dst: id(3)}}
+	labels, err := components.Find(context.Background(), passes.New(edges, passes.Options{}))
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(labels)
+	// Output: [0 1 0 1 1]
+}
+
+func TestLabelIsTheLowestReachableVertex(t *testing.T) {
+	graphtest.Property(t, func(t *rapid.T) {
+		edges := graphtest.Draw(t, 60)
+		engine := graphtest.DrawEngine(t, edges, graphtest.DrawOptions(t))
+		for pass := 1; pass <= 2; pass++ { // with provisional numbers, then final ones
+			labels, err := components.Find(context.Background(), engine)
+			graphtest.Check(t, err)
+			for v, row := range graphtest.NewOracle(edges, engine.Vertices(), false).AllPairs() {
+				if want := slices.IndexFunc(row, func(d float64) bool { return !math.IsInf(d, 1) }); int(labels[v]) != want || len(engine.Log()) != pass {
+					t.Fatalf("vertex %d: got %d, want %d", v, labels[v], want)
+				}
+			}
+		}
+	})
+}

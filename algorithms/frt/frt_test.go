@@ -1,0 +1,159 @@
+package frt_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"math"
+	"reflect"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"streamrun/algorithms/frt"
+	"streamrun/algorithms/tree"
+	"streamrun/internal/graphtest"
+	"streamrun/passes"
+	"streamrun/sources"
+	"streamrun/sources/gen"
+	"streamrun/stream"
+)
+
+func Example() {
+	grid, err := gen.Open("gen://grid?side=16")
+	if err != nil {
+		log.Fatal(err)
+	}
+	engine := passes.New(grid, passes.Options{})
+	err = frt.Sample(context.Background(), engine, frt.Options{Seed: 1, Count: 2}, func(lists *frt.Lists) error {
+		t := lists.Tree(frt.Tightened)
+		fmt.Println("exact:", lists.Exact, "leaves:", len(t.Image))
+		return nil
+	})
+	fmt.Println(len(engine.Log()), "pass, error:", err)
+	// Output:
+	// exact: true leaves: 256
+	// exact: true leaves: 256
+	// 1 pass, error: <nil>
+}
+
+// ranks recovers the random order from a graph in which every vertex is alone.
+func ranks(t graphtest.T, vertices *stream.Vertices, options frt.Options) (orders [][]uint32) {
+	var loops stream.Edges
+	for v := range uint32(vertices.Len()) {
+		loops = append(loops, stream.Edge{Src: vertices.ID(v), Dst: vertices.ID(v)})
+	}
+	graphtest.Check(t, frt.Sample(context.Background(), passes.New(loops, passes.Options{}), options, func(lists *frt.Lists) error {
+		order := make([]uint32, len(loops))
+		for v := range uint32(len(loops)) {
+			order[slices.Collect(lists.Of(v))[0].Rank] = v
+		}
+		orders = append(orders, order)
+		return nil
+	}))
+	return orders
+}
+
+func bruteForceList(distances [][]float64, order []uint32, v uint32) (list []frt.Entry) {
+	nearest := math.Inf(1)
+	for rank, center := range order {
+		if d := distances[center][v]; d < nearest {
+			list, nearest = append(list, frt.Entry{Center: center, Rank: uint32(rank), Distance: d}), d
+		}
+	}
+	slices.Reverse(list)
+	return list
+}
+
+func drawOptions(t *rapid.T) frt.Options {
+	return frt.Options{Seed: rapid.Uint64().Draw(t, "seed"), Count: rapid.IntRange(1, 3).Draw(t, "count"), NoSketch: rapid.IntRange(0, 4).Draw(t, "method") == 4}
+}
+
+func TestListsEqualBruteForce(t *testing.T) {
+	graphtest.Property(t, func(t *rapid.T) {
+		edges, options := graphtest.Draw(t, 50), drawOptions(t)
+		engine := graphtest.DrawEngine(t, edges, graphtest.DrawOptions(t))
+		sample := 0
+		graphtest.Check(t, frt.Sample(context.Background(), engine, options, func(lists *frt.Lists) error {
+			distances := graphtest.NewOracle(edges, engine.Vertices(), false).AllPairs()
+			order := ranks(t, engine.Vertices(), options)[sample]
+			for v := range uint32(len(order)) {
+				if got, want := slices.Collect(lists.Of(v)), bruteForceList(distances, order, v); !lists.Exact || !slices.Equal(got, want) {
+					t.Fatalf("vertex %d: got %v, want %v", v, got, want)
+				}
+			}
+			sample++
+			return nil
+		}))
+		if graphtest.CheckBudget(t, engine); sample != options.Count {
+			t.Fatalf("%d samples", sample)
+		}
+	})
+}
+
+func TestTreesNeverShortenADistance(t *testing.T) {
+	graphtest.Property(t, func(t *rapid.T) {
+		edges, limits := graphtest.Draw(t, 50), graphtest.DrawOptions(t)
+		limits.MaxPasses = rapid.SampledFrom([]int{0, 0, 1, 2}).Draw(t, "max passes")
+		engine := graphtest.DrawEngine(t, edges, limits)
+		graphtest.Check(t, frt.Sample(context.Background(), engine, drawOptions(t), func(lists *frt.Lists) error {
+			distances := graphtest.NewOracle(edges, engine.Vertices(), false).AllPairs()
+			tight, textbook := lists.Tree(frt.Tightened), lists.Tree(frt.Textbook)
+			for node, length := range tight.Length {
+				if tight.Parent[node] != textbook.Parent[node] || !graphtest.AtMost(length, textbook.Length[node]) {
+					t.Fatalf("node %d: tightened %v, textbook %v", node, length, textbook.Length[node])
+				}
+			}
+			graphtest.CheckDominates(t, tight, distances, lists.Exact)
+			graphtest.CheckDominates(t, textbook, distances, lists.Exact)
+			return nil
+		}))
+	})
+}
+
+func TestTreesDependOnlyOnTheGraphAndTheSeed(t *testing.T) {
+	edges := graphtest.Load(t, "gen://geometric?n=600&degree=30", sources.Options{})
+	sample := func(source stream.Source, limits passes.Options, count int) (trees []*tree.Tree) {
+		graphtest.Check(t, frt.Sample(t.Context(), passes.New(source, limits), frt.Options{Seed: 5, Count: count}, func(lists *frt.Lists) error {
+			trees = append(trees, lists.Tree(frt.Tightened))
+			return nil
+		}))
+		return trees
+	}
+	want := sample(edges, passes.Options{Workers: 1, EdgesPerVertex: new(100)}, 3)
+	slices.Reverse(edges)
+	got := sample(graphtest.Shredded(edges, 100), passes.Options{Workers: 3, EdgesPerVertex: new(2)}, 2)
+	if !reflect.DeepEqual(got, want[:2]) || reflect.DeepEqual(want[0], want[1]) {
+		t.Error("the trees differ between runs, or not between samples")
+	}
+}
+
+func TestTreesSharePasses(t *testing.T) {
+	edges := graphtest.Load(t, "gen://geometric?n=600&degree=40", sources.Options{})
+	count := func(trees int) int {
+		engine := passes.New(edges, passes.Options{Workers: 1})
+		graphtest.Check(t, frt.Sample(t.Context(), engine, frt.Options{Count: trees}, func(*frt.Lists) error { return nil }))
+		return len(engine.Log())
+	}
+	if one, eight := count(1), count(8); one < 2 || one > 7 || eight > 2*one {
+		t.Errorf("one tree took %d passes, eight took %d", one, eight)
+	}
+}
+
+func TestMeanStretch(t *testing.T) {
+	check := func(t *testing.T, address string, most float64) {
+		t.Helper()
+		engine := passes.New(graphtest.Load(t, address, sources.Options{}), passes.Options{})
+		var trees []*tree.Tree
+		graphtest.Check(t, frt.Sample(t.Context(), engine, frt.Options{Seed: 1, Count: 16}, func(lists *frt.Lists) error {
+			trees = append(trees, lists.Tree(frt.Tightened))
+			return nil
+		}))
+		if mean := graphtest.MeanStretch(t, engine, trees); mean > most {
+			t.Errorf("the mean stretch is %v", mean)
+		}
+	}
+	t.Run("grid", func(t *testing.T) { check(t, "gen://grid?side=48", 27) })
+	t.Run("rome", func(t *testing.T) { check(t, graphtest.Dataset(t, "roads/rome99.gr"), 25) })
+}

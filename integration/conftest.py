@@ -1,0 +1,80 @@
+"""Fixtures that run the installed binary as a user would."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.feather
+import pytest
+import scipy.sparse
+
+ROOT = Path(__file__).parent.parent
+
+
+class Streamrun:
+    def __init__(self, binary, folder):
+        self.binary, self.folder = binary, folder
+
+    def command(self, *args):
+        return [self.binary, *map(str, args)]
+
+    def process(self, *args, **options):
+        return subprocess.run(self.command(*args), cwd=self.folder, capture_output=True, timeout=600, **options)
+
+    def __call__(self, *args, **options):
+        """Run to success; return the result as an Arrow table, and the report."""
+        done = self.process(*args, "--out", "result.arrow", "--report", "report.json", **options)
+        assert done.returncode == 0, done.stderr.decode()
+        table = pa.feather.read_table(self.folder / "result.arrow", memory_map=False)
+        table.validate(full=True)
+        return table, json.loads((self.folder / "report.json").read_text())
+
+    def error(self, *args, **options):
+        """Run to failure; return the message."""
+        done = self.process(*args, **options)
+        assert done.returncode == 1, done.stderr.decode()
+        return done.stderr.decode()
+
+    def convert(self, source, out, *flags):
+        done = self.process("convert", source, "--out", out, *flags)
+        assert done.returncode == 0, done.stderr.decode()
+        return out
+
+
+@pytest.fixture(scope="session")
+def binary(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("bin")
+    subprocess.run(["go", "install", "./cmd/streamrun"], cwd=ROOT, env={**os.environ, "GOBIN": str(folder)}, check=True)
+    return str(folder / "streamrun")
+
+
+@pytest.fixture
+def streamrun(binary, tmp_path):
+    yield Streamrun(binary, tmp_path)
+    for path in tmp_path.glob("*.arrow"):  # some are gigabytes
+        path.unlink()
+
+
+@pytest.fixture(scope="session")
+def datasets():
+    if "STREAMRUN_DATASETS" not in os.environ:
+        pytest.skip("set STREAMRUN_DATASETS to the folder of public data sets")
+    return Path(os.environ["STREAMRUN_DATASETS"])
+
+
+@pytest.fixture(scope="session")
+def dijkstra():
+    def solve(edges, source):
+        """SciPy's undirected distances, by integer vertex ID."""
+        src, dst, weight = (edges[name].to_numpy() for name in ("src", "dst", "weight"))
+        order = np.argsort(src, kind="stable")
+        n = int(max(src.max(), dst.max())) + 1
+        starts = np.searchsorted(src[order], np.arange(n + 1))
+        # Built from its parts, the matrix keeps parallel edges apart.
+        matrix = scipy.sparse.csr_matrix((weight[order], dst[order], starts), shape=(n, n))
+        return scipy.sparse.csgraph.dijkstra(matrix, directed=False, indices=source)
+
+    return solve

@@ -1,0 +1,64 @@
+"""The promised passes and memory, at full size. Nothing here is timed."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.feather
+import pytest
+
+MIB = 1 << 20
+BYTES_PER_VERTEX = {"sssp": 600, "tree": 1024}
+
+
+def assert_within_memory(report):
+    assert report["peak_rss_bytes"] <= 64 * MIB + BYTES_PER_VERTEX[report["command"]] * report["vertices"]
+    assert report["peak_edges_held"] <= 16 * report["vertices"]
+
+
+def assert_certified(table, report, truth):
+    got, want = table["distance"].to_numpy(), truth[table["vertex"].to_numpy()]
+    assert report["certified_ratio"] <= 1 + report["result"]["epsilon"]
+    assert np.all(want <= got)
+    assert np.all(got <= want * report["certified_ratio"])
+
+
+@pytest.mark.parametrize(
+    ("graph", "runs"),
+    [
+        ("grid?side=700&max=1000", {"sssp": 1, "tree": 1}),
+        ("kron?scale=18&degree=64", {"sssp": 7, "sssp --method sketch": 5, "tree": 5}),
+        ("geometric?n=100000&degree=100", {"sssp --epsilon 0.1": 4, "sssp": 14}),
+        ("chain?n=100000&block=100", {"sssp": 8}),
+        ("band?n=100000&degree=100", {"sssp --epsilon 0.1": 25}),
+        ("geometric?n=10000&degree=100", {"tree": 12}),
+    ],
+)
+def test_passes_and_memory(streamrun, tmp_path, dijkstra, graph, runs):
+    edges = pa.feather.read_table(tmp_path / streamrun.convert(f"gen://{graph}", "g.arrow"))
+    truth = dijkstra(edges, edges["src"][0].as_py())
+    for run, most in runs.items():
+        table, report = streamrun(*run.split(), "g.arrow")
+        assert report["passes"] <= most, run
+        assert_within_memory(report)
+        if report["command"] == "sssp":
+            assert_certified(table, report, truth)
+
+
+def test_memory_is_flat_in_the_edges(streamrun):
+    peaks = [streamrun("sssp", f"gen://kron?scale=17&degree={degree}")[1]["peak_rss_bytes"] for degree in (64, 640)]
+    assert peaks[1] < 1.2 * peaks[0]
+
+
+def test_memory_cap_holds(streamrun):
+    streamrun.convert("gen://kron?scale=20&degree=64", "g.arrow")
+    want, _ = streamrun("sssp", "g.arrow")
+    for method in ("auto", "sketch"):
+        table, report = streamrun("sssp", "g.arrow", "--memory", "128MiB", "--method", method, "--workers", 2)
+        assert report["peak_rss_bytes"] <= 128 * MIB
+        assert table["distance"].equals(want["distance"])
+
+
+def test_road_network(streamrun, tmp_path, datasets, dijkstra):
+    edges = pa.feather.read_table(tmp_path / streamrun.convert(datasets / "roads/bremen_dist.gr", "g.arrow"))
+    assert_certified(*streamrun("sssp", "g.arrow", "--source", 0), dijkstra(edges, 0))
+    tree, report = streamrun("tree", "g.arrow")
+    assert (report["passes"], sum(tree["image"].to_pylist())) == (1, 40461)

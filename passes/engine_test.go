@@ -1,0 +1,115 @@
+package passes_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"testing"
+
+	"streamrun/internal/graphtest"
+	"streamrun/passes"
+	"streamrun/stream"
+)
+
+func path(n int) (edges stream.Edges) {
+	for v := n; v > 0; v-- {
+		edges = append(edges, stream.Edge{Src: stream.IntID(int64(v)), Dst: stream.IntID(int64(v - 1)), Length: 1})
+	}
+	return edges
+}
+
+type totalLength struct{ sum float64 }
+
+func (f *totalLength) Fork() stream.Partial {
+	own := 0.0
+	return stream.Partial{
+		Add: func(b stream.Batch) error {
+			for _, length := range b.Length {
+				own += length
+			}
+			return nil
+		},
+		Merge: func() { f.sum += own },
+	}
+}
+
+func ExampleEngine_Run() {
+	engine := passes.New(path(1000), passes.Options{})
+	var a, b totalLength // two folds share one pass
+	if err := engine.Run(context.Background(), "add up", &a, &b); err != nil {
+		panic(err)
+	}
+	fmt.Println(a.sum, b.sum, engine.Vertices().Len(), len(engine.Log()))
+	// Output: 1000 1000 1001 1
+}
+
+func TestEveryPassIsCountedAndLimited(t *testing.T) {
+	engine := passes.New(graphtest.Shredded(path(500), 3), passes.Options{Workers: 4, MaxPasses: 2})
+	var total totalLength
+	graphtest.Check(t, engine.Run(t.Context(), "a", &total))
+	graphtest.Check(t, engine.Run(t.Context(), "b", &total))
+	if err := engine.Run(t.Context(), "c", &total); !errors.Is(err, passes.ErrPassLimit) {
+		t.Errorf("a third pass gave %v", err)
+	}
+	log := engine.Log()
+	if total.sum != 1000 || len(log) != 2 || log[1].Edges != 500 || log[1].Purpose != "b" {
+		t.Errorf("total %v, log %+v", total.sum, log)
+	}
+	if first, _ := engine.FirstVertex(); first != stream.IntID(500) {
+		t.Errorf("the first vertex is %v", first)
+	}
+}
+
+type changing struct{ stream.Edges }
+
+func TestChangedInputStopsTheRun(t *testing.T) {
+	for name, change := range map[string]func(e stream.Edges) stream.Edges{
+		"length":     func(e stream.Edges) stream.Edges { e[9].Length = 2; return e },
+		"endpoint":   func(e stream.Edges) stream.Edges { e[9].Dst = e[0].Src; return e },
+		"direction":  func(e stream.Edges) stream.Edges { e[9].Src, e[9].Dst = e[9].Dst, e[9].Src; return e },
+		"new vertex": func(e stream.Edges) stream.Edges { e[9].Dst = stream.ParseID("new"); return e },
+		"shorter":    func(e stream.Edges) stream.Edges { return e[1:] },
+		"longer":     func(e stream.Edges) stream.Edges { return append(e, e[0]) },
+	} {
+		source := &changing{path(100)}
+		engine := passes.New(source, passes.Options{})
+		graphtest.Check(t, engine.Run(t.Context(), "first"))
+		source.Edges = change(slices.Clone(source.Edges))
+		if err := engine.Run(t.Context(), "second"); !errors.Is(err, passes.ErrInputChanged) {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+}
+
+type foldFunc func(stream.Batch) error
+
+func (f foldFunc) Fork() stream.Partial { return stream.Partial{Add: f} }
+
+func TestCancellationStopsInMidPass(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	engine := passes.New(graphtest.Shredded(path(100), 1), passes.Options{Workers: 1})
+	batches := 0
+	err := engine.Run(ctx, "first", foldFunc(func(stream.Batch) error {
+		batches++
+		cancel()
+		return nil
+	}))
+	if !errors.Is(err, context.Canceled) || batches != 1 || engine.Started() {
+		t.Errorf("got %v after %d batches", err, batches)
+	}
+}
+
+func TestMemoryCapNamesTheSizeNeeded(t *testing.T) {
+	run := func(memory int64) error {
+		engine := passes.New(path(50_000), passes.Options{Workers: 2, Memory: memory})
+		defer engine.Budget().Reserve(1000)()
+		return engine.Run(t.Context(), "first")
+	}
+	refusal, ok := errors.AsType[*passes.MemoryError](run(40 << 20))
+	if !ok || !refusal.AllCounted || refusal.Vertices != 50_001 {
+		t.Fatalf("got %+v", refusal)
+	}
+	graphtest.Check(t, run(refusal.Need+refusal.Need/16))
+}
