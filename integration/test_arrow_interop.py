@@ -29,13 +29,16 @@ def with_extras(table):
     return table.add_column(0, "nested", nested).add_column(0, "nothing", pa.nulls(ROWS))
 
 
-def assert_reads(streamrun, path, expected):
+def assert_reads(streamrun, path, expected, piped=True):
     assert streamrun("convert", path)[0].equals(expected)
-    assert streamrun("convert", "-", input=path.read_bytes())[0].equals(expected)
+    if piped:
+        assert streamrun("convert", "-", input=path.read_bytes())[0].equals(expected)
+    else:
+        assert "by path" in streamrun.error("stats", "-", input=path.read_bytes())
 
 
 @pytest.mark.parametrize("compression", ["uncompressed", "lz4", "zstd"])
-@pytest.mark.parametrize("chunk", [1000, ROWS])
+@pytest.mark.parametrize("chunk", [30_000, ROWS])
 @pytest.mark.parametrize("kind", ["int16", "uint64", "string", "large_string", "string_view", "dictionary"])
 def test_pyarrow_files(streamrun, tmp_path, edges, named, compression, chunk, kind):
     expected = edges if "int" in kind else named
@@ -55,9 +58,11 @@ def test_polars_files(streamrun, tmp_path, edges, named, compression, kind, writ
     frame = pl.from_arrow(edges if kind == pl.Int32 else named).sort("weight", maintain_order=True)
     expected = frame.to_arrow().cast((edges if kind == pl.Int32 else named).schema)
     getattr(frame.cast({"src": kind, "dst": kind}), writer)(tmp_path / "in.arrow", compression=compression)
-    assert_reads(streamrun, tmp_path / "in.arrow", expected)
+    dictionary_last = kind == pl.Categorical and writer == "write_ipc"
+    assert_reads(streamrun, tmp_path / "in.arrow", expected, piped=not dictionary_last)
 
 
+@pytest.mark.filterwarnings("ignore:Feather V1")
 def test_half_floats_and_feather_v1(streamrun, tmp_path):
     weight = np.array([0, 6e-8, 0.1, 65504], dtype=np.float16)
     table = pa.table({"src": [1] * 4, "dst": [2] * 4, "weight": weight})

@@ -99,6 +99,9 @@ func (d *decoder) locate(err error, column string) error {
 
 func (cd *columnDecoder) start(s *schema, c *column, data *io.SectionReader, b *batch, sp span) error {
 	if c.indexes != nil {
+		if data == nil && sp.dictionaries[c.dictionaryID] == nil {
+			return errors.New("its dictionary comes after its rows, so it cannot be read front to back; give the uncompressed file by path")
+		}
 		if err := cd.loadDictionary(s, c, data, sp.dictionaries[c.dictionaryID]); err != nil {
 			return err
 		}

@@ -3,6 +3,7 @@ package arrow
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"io"
 
 	"streamrun/internal/scratch"
@@ -19,7 +20,7 @@ func readSchema(r io.Reader) (s *schema, isFile bool, err error) {
 		if _, err := io.ReadFull(r, start); err != nil {
 			return nil, true, cutShort(err)
 		}
-		if bytes.HasPrefix(start, []byte("\x04\x00\x00\x00")) {
+		if binary.LittleEndian.Uint32(start) <= 16 { // too small for a size
 			s, err = readUnframedSchema(start, r)
 			return s, true, err
 		}

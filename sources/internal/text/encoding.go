@@ -81,19 +81,21 @@ var simplifier = strings.NewReplacer("-", "", "_", "", " ", "", "cp12", "windows
 
 func simplify(name string) string { return simplifier.Replace(strings.ToLower(name)) }
 
-// toUTF8 reads a field that is not UTF-8 as Windows-1252. Deciding field by
-// field also serves files whose first accent comes late.
+// toUTF8 reads the bytes that are not UTF-8 as Windows-1252. Deciding byte by
+// byte also serves files whose first accent comes late.
 func toUTF8(text []byte) []byte {
 	if utf8.Valid(text) {
 		return text
 	}
 	var decoded []byte
-	for _, b := range text {
-		r := charmap.Windows1252.DecodeByte(b)
-		if r == utf8.RuneError { // unassigned; keep distinct IDs distinct
-			r = rune(b)
+	for len(text) > 0 {
+		r, size := utf8.DecodeRune(text)
+		if r == utf8.RuneError && size == 1 {
+			if r = charmap.Windows1252.DecodeByte(text[0]); r == utf8.RuneError {
+				r = rune(text[0]) // unassigned; keep distinct IDs distinct
+			}
 		}
-		decoded = utf8.AppendRune(decoded, r)
+		decoded, text = utf8.AppendRune(decoded, r), text[size:]
 	}
 	return decoded
 }

@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
+	"unicode/utf8"
 	"unsafe"
 )
 
@@ -144,11 +146,28 @@ func markOf(text []byte) byte {
 
 func otherMark(mark byte) byte { return '.' + ',' - mark }
 
+func isASCII(text []byte) bool {
+	return !slices.ContainsFunc(text, func(b byte) bool { return b >= utf8.RuneSelf })
+}
+
+var groupedBySpaces = regexp.MustCompile(`^[1-9]\d{0,2}(\p{Zs}\d{3})+([.,]\d*)?$`)
+
+// ungroup removes the spaces from a number such as "1 234,5".
+func ungroup(text []byte) []byte {
+	if groupedBySpaces.Match(text) {
+		return bytes.Join(bytes.Fields(text), nil)
+	}
+	return text
+}
+
 // parseLength reads a number with the given decimal mark. If that is 0, a point
 // is a decimal point, and a comma must speak for itself.
 func parseLength(text []byte, mark byte) (float64, error) {
 	if len(text) == 0 {
 		return 0, errors.New("the length is missing")
+	}
+	if bytes.IndexByte(text, ' ') >= 0 || !isASCII(text) {
+		text = ungroup(text)
 	}
 	plain := text
 	if mark == ',' || bytes.IndexByte(text, ',') >= 0 {
