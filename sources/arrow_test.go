@@ -125,7 +125,7 @@ func TestArrowDictionariesChangeWithinAStream(t *testing.T) {
 	}
 	content := arrowBytes(t, false, []ipc.Option{ipc.WithDictionaryDeltas(true)}, batch(`["a", "a"]`), batch(`["a", "b"]`), batch(`["c", "a"]`))
 	eachWayIn(t, content, sources.Options{}, func(edges stream.Edges, err error) {
-		if got := spell(edges); err != nil || got != "a>1:1 a>2:1 a>1:1 b>2:1 c>1:1 a>2:1" {
+		if got := graphtest.Spell(edges); err != nil || got != "a>1:1 a>2:1 a>1:1 b>2:1 c>1:1 a>2:1" {
 			t.Errorf("got %s, %v", got, err)
 		}
 	})

@@ -1,5 +1,5 @@
 // Package sources opens graphs by address: files, folders, globs, standard
-// input and generators. A file's format is told by its content.
+// input, Kafka topics and generators. A file's format is told by its content.
 package sources
 
 import (
@@ -15,6 +15,7 @@ import (
 	"streamrun/sources/gen"
 	"streamrun/sources/internal/columns"
 	"streamrun/sources/internal/spool"
+	"streamrun/sources/kafka"
 	"streamrun/stream"
 )
 
@@ -40,6 +41,9 @@ type Options struct {
 	Spool string
 	// Stdin is the input named "-"; nil means [os.Stdin].
 	Stdin io.Reader
+
+	// Kafka applies to topics. Its fields for columns and text are set from here.
+	Kafka kafka.Options
 
 	// Header says whether a text's first row names the columns.
 	Header *bool
@@ -69,6 +73,7 @@ type Graph struct {
 	options  Options
 	parts    []stream.Source
 	files    []string
+	topics   []*kafka.Topic
 	readings []reading
 	spool    *spool.Store
 }
@@ -94,6 +99,7 @@ func Open(ctx context.Context, inputs []string, options Options) (*Graph, error)
 	g := &Graph{options: options, spool: spool.NewStore(options.spoolDir())}
 	for _, address := range inputs {
 		if err := g.add(ctx, address); err != nil {
+			g.Close()
 			return nil, err
 		}
 	}
@@ -111,11 +117,26 @@ func (g *Graph) add(ctx context.Context, address string) error {
 		}
 		return err
 	}
+	if strings.HasPrefix(address, kafka.Scheme) {
+		return g.addTopic(ctx, address)
+	}
 	paths, err := expand(address)
 	for i := 0; i < len(paths) && err == nil; i++ {
 		err = cmp.Or(ctx.Err(), g.addFile(paths[i]))
 	}
 	return err
+}
+
+func (g *Graph) addTopic(ctx context.Context, address string) error {
+	o, k := &g.options, g.options.Kafka
+	k.Src, k.Dst, k.Weight, k.Delimiter, k.Decimal = o.Src, o.Dst, o.Weight, o.Delimiter, o.Decimal
+	topic, err := kafka.Open(ctx, address, k)
+	if err != nil {
+		return err
+	}
+	g.topics, g.parts = append(g.topics, topic), append(g.parts, g.spooled(topic, false, false))
+	g.note(address, topic.Describe())
+	return nil
 }
 
 func (g *Graph) addFile(path string) error {
@@ -192,5 +213,18 @@ func (g *Graph) Files() []string { return slices.Clone(g.files) }
 // SpoolBytes returns the size of the spool.
 func (g *Graph) SpoolBytes() int64 { return g.spool.Size() }
 
-// Close removes the spool.
-func (g *Graph) Close() { g.spool.Close() }
+// Snapshots says what was read of each topic.
+func (g *Graph) Snapshots() (snapshots []kafka.Snapshot) {
+	for _, topic := range g.topics {
+		snapshots = append(snapshots, topic.Snapshot())
+	}
+	return snapshots
+}
+
+// Close removes the spool and ends all connections.
+func (g *Graph) Close() {
+	g.spool.Close()
+	for _, topic := range g.topics {
+		topic.Close()
+	}
+}

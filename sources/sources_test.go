@@ -42,14 +42,6 @@ func eachWayIn(t *testing.T, content []byte, options sources.Options, check func
 	check(graphtest.TryLoad("-", options))
 }
 
-func spell(edges stream.Edges) string {
-	texts := make([]string, len(edges))
-	for i, e := range edges {
-		texts[i] = fmt.Sprintf("%v>%v:%v", e.Src, e.Dst, e.Length)
-	}
-	return strings.Join(texts, " ")
-}
-
 func TestFoldersAndGlobs(t *testing.T) {
 	dir := t.TempDir()
 	for name, content := range map[string]string{
@@ -61,7 +53,7 @@ func TestFoldersAndGlobs(t *testing.T) {
 	for address, want := range map[string]string{
 		"": "1>2:1 3>4:1 5>6:1", "*": "1>2:1 3>4:1 5>6:1", "*.txt": "1>2:1", "*.none": "no such file", "empty.txt": "is empty",
 	} {
-		if edges, err := graphtest.TryLoad(filepath.Join(dir, address), sources.Options{}); spell(edges) != want && !strings.Contains(fmt.Sprint(err), want) {
+		if edges, err := graphtest.TryLoad(filepath.Join(dir, address), sources.Options{}); graphtest.Spell(edges) != want && !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%q: got %v, %v", address, edges, err)
 		}
 	}

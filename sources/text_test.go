@@ -55,8 +55,8 @@ var textCases = []struct {
 func TestTextDialects(t *testing.T) {
 	for _, c := range textCases {
 		eachWayIn(t, []byte(c.text), c.options, func(edges stream.Edges, err error) {
-			if err != nil || spell(edges) != c.want {
-				t.Errorf("%s: got %q, %v", c.name, spell(edges), err)
+			if err != nil || graphtest.Spell(edges) != c.want {
+				t.Errorf("%s: got %q, %v", c.name, graphtest.Spell(edges), err)
 			}
 		})
 	}

@@ -22,13 +22,8 @@ func (e Edges) Splits(context.Context) ([]Split, error) {
 		first := len(splits) * BatchSize
 		splits = append(splits, SplitFunc(func(_ context.Context, yield func(*Rows) error) error {
 			rows := Rows{Where: func(row int) string { return fmt.Sprint("edge ", first+row) }}
-			var text []byte
 			for _, edge := range part {
-				text = edge.Src.Append(text[:0])
-				rows.Src.AppendText(text)
-				text = edge.Dst.Append(text[:0])
-				rows.Dst.AppendText(text)
-				rows.Length = append(rows.Length, edge.Length)
+				rows.Append(edge.Src.Append(nil), edge.Dst.Append(nil), edge.Length)
 			}
 			return yield(&rows)
 		}))

@@ -33,6 +33,19 @@ func (r *Rows) Reset() {
 	r.Length = r.Length[:0]
 }
 
+// Append adds an edge, with its IDs as text.
+func (r *Rows) Append(src, dst []byte, length float64) {
+	r.Src.AppendText(src)
+	r.Dst.AppendText(dst)
+	r.Length = append(r.Length, length)
+}
+
+// Full reports that r should be yielded before more is appended.
+func (r *Rows) Full() bool {
+	const enoughText = 1 << 20
+	return len(r.Length) >= BatchSize || len(r.Src.Text)+len(r.Dst.Text) > enoughText
+}
+
 // Check returns an error that names a row that is not a valid edge, if any.
 func (r *Rows) Check() error {
 	if n := len(r.Length); r.Src.Len() != n || r.Dst.Len() != n {

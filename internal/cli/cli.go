@@ -82,8 +82,8 @@ func newRoot() *cobra.Command {
 its vertices, and says how good each answer is and what it cost.
 
 An INPUT is a file, folder or glob (Arrow, CSV, TSV, edge list, DIMACS, Matrix
-Market), "-" for standard input, or a generator: gen://kron, gen://geometric,
-gen://chain, gen://band or gen://grid. Several inputs form one graph.
+Market), "-" for standard input, kafka://HOST:PORT/TOPIC, or a generator such as
+gen://kron or gen://grid. Several inputs form one graph.
 
 Exit status: 0 done, 1 failed, 2 wrong usage, 3 stopped early with a weaker result.`,
 		Example: `  streamrun sssp edges.arrow --source 42 --out distances.csv

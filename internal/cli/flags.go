@@ -21,11 +21,12 @@ type commonFlags struct {
 	epsilon             float64
 	seed                uint64
 	source              sources.Options
+	kafka               kafkaFlags
 	limits              passes.Options
 }
 
 func (c *commonFlags) declare(flags *pflag.FlagSet, methods []string) {
-	flags.StringVarP(&c.out, "out", "o", "", "write the result to `FILE` (.csv, .tsv, .arrow) instead of stdout")
+	flags.StringVarP(&c.out, "out", "o", "", "write the result to `FILE` (.csv, .tsv, .jsonl, .arrow) or a Kafka topic instead of stdout")
 	flags.StringVar(&c.report, "report", "", "write a JSON report to `FILE`")
 	flags.BoolVar(&c.source.Directed, "directed", false, "follow edges from source to destination only")
 	oneOf(flags, &c.method, "method", "how to solve", append([]string{"auto"}, methods...)...)
@@ -42,6 +43,7 @@ func (c *commonFlags) declare(flags *pflag.FlagSet, methods []string) {
 	c.declareReading(flags)
 	flags.StringVar(&c.config, "config", "", "take further flags and inputs from a YAML `FILE`")
 	flags.BoolVarP(&c.quiet, "quiet", "q", false, "print no progress and no summary")
+	c.kafka.declare(flags)
 }
 
 func (c *commonFlags) declareReading(flags *pflag.FlagSet) {

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"runtime/debug"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -14,6 +15,7 @@ import (
 	"streamrun/internal/report"
 	"streamrun/passes"
 	"streamrun/sources"
+	"streamrun/sources/kafka"
 )
 
 // A job is one run of a command. Its outputs are checked before any work is
@@ -54,6 +56,9 @@ func (j *job) execute() (err error) {
 	if memory := j.limits.Memory; memory > 0 {
 		const programBytes = 16 << 20 // mapped from the executable, so not the runtime's to count
 		defer debug.SetMemoryLimit(debug.SetMemoryLimit(max(memory-programBytes, memory/2)))
+	}
+	if j.source.Kafka, err = j.kafka.options(); err != nil {
+		return err
 	}
 	if j.result, err = j.destination(j.out); err != nil {
 		return err
@@ -96,11 +101,15 @@ func (j *job) protect(inputs ...string) error {
 }
 
 // destination opens an output table. Call it before [job.open].
-func (j *job) destination(path string) (*output.Destination, error) {
+func (j *job) destination(path string) (d *output.Destination, err error) {
 	if err := j.claim(path); err != nil {
 		return nil, err
 	}
-	d, err := output.Open(path, j.stdout)
+	if strings.HasPrefix(path, kafka.Scheme) {
+		d, err = j.openTopic(path)
+	} else {
+		d, err = output.Open(path, j.stdout)
+	}
 	if errors.Is(err, output.ErrFormat) {
 		return nil, usageError{err}
 	}
@@ -140,6 +149,7 @@ func (j *job) begin(schema output.Schema) (output.Rows, error) {
 // writeVertices writes the result as a row per vertex: its ID, and then the
 // cells that rest writes.
 func (j *job) writeVertices(schema output.Schema, rest func(rows output.Rows, v uint32)) error {
+	schema.Keyed = true
 	rows, err := j.begin(schema)
 	vertices := j.engine.Vertices()
 	for v := uint32(0); int(v) < vertices.Len() && err == nil; v++ {
@@ -162,6 +172,7 @@ func (j *job) finish() error {
 	var spoolBytes int64
 	if j.graph != nil {
 		j.record.ReadAs, spoolBytes = append(j.graph.Describe(), j.record.ReadAs...), j.graph.SpoolBytes()
+		j.record.Kafka = j.graph.Snapshots()
 	}
 	j.record.Account(j.engine, spoolBytes, time.Since(j.started))
 	if j.reportFile != nil {

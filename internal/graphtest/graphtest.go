@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/graph"
@@ -126,6 +127,15 @@ func Read(source stream.Source) (edges stream.Edges, err error) {
 		})
 	}
 	return edges, err
+}
+
+// Spell writes edges as in "a>b:1.5 b>c:2".
+func Spell(edges stream.Edges) string {
+	texts := make([]string, len(edges))
+	for i, e := range edges {
+		texts[i] = fmt.Sprintf("%v>%v:%v", e.Src, e.Dst, e.Length)
+	}
+	return strings.Join(texts, " ")
 }
 
 // Dataset returns the path of a public data set, or skips the test.

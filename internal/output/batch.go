@@ -8,12 +8,12 @@ import (
 
 // A batcher gathers cells into columns, for the formats that store them so.
 type batcher struct {
-	columns  []cells
-	next     int // the column of the next cell
-	rows     int
-	maxRows  int
-	textSize int
-	flush    func() error
+	columns           []cells
+	next              int // the column of the next cell
+	rows              int
+	maxRows           int
+	textSize, maxText int
+	flush             func() error
 }
 
 // cells is one column of a batch, in Arrow's layout.
@@ -26,7 +26,7 @@ type cells struct {
 }
 
 func newBatcher(schema Schema, ids IDType, maxRows int) batcher {
-	b := batcher{columns: make([]cells, len(schema.Columns)), maxRows: maxRows}
+	b := batcher{columns: make([]cells, len(schema.Columns)), maxRows: maxRows, maxText: 2 << 20}
 	for i, c := range schema.Columns {
 		b.columns[i] = cells{isText: c.Kind == Text || c.Kind == ID && ids.isText(), offsets: []int32{0}}
 	}
@@ -78,9 +78,8 @@ func (b *batcher) Null() {
 }
 
 func (b *batcher) End() error {
-	const maxText = 2 << 20
 	b.next = 0
-	if b.rows++; b.rows < b.maxRows && b.textSize < maxText {
+	if b.rows++; b.rows < b.maxRows && b.textSize < b.maxText {
 		return nil
 	}
 	return b.drain()

@@ -11,15 +11,37 @@ import (
 
 const flushBytes = 64 << 10
 
+// A lineBuffer writes whole lines, once it has flushAt bytes of them.
+type lineBuffer struct {
+	w       io.Writer
+	flushAt int
+	buffer  []byte
+}
+
+func (b *lineBuffer) endLine() error {
+	if len(b.buffer) < b.flushAt {
+		return nil
+	}
+	return b.close()
+}
+
+func (b *lineBuffer) close() (err error) {
+	if len(b.buffer) > 0 {
+		_, err = b.w.Write(b.buffer)
+	}
+	b.buffer = b.buffer[:0]
+	return err
+}
+
+// A delimitedEncoder follows every cell with the delimiter, until End.
 type delimitedEncoder struct {
-	w         io.Writer
+	lineBuffer
 	delimiter byte
-	buffer    []byte // every cell is followed by a delimiter, until End
 }
 
 func delimited(delimiter byte) func(io.Writer, Schema, IDType) (encoder, error) {
 	return func(w io.Writer, schema Schema, _ IDType) (encoder, error) {
-		e := &delimitedEncoder{w: w, delimiter: delimiter}
+		e := &delimitedEncoder{lineBuffer{w: w, flushAt: flushBytes}, delimiter}
 		for _, name := range schema.Names() {
 			e.Text(name)
 		}
@@ -83,14 +105,5 @@ func appendFloat(dst []byte, x float64) []byte {
 
 func (e *delimitedEncoder) End() error {
 	e.buffer[len(e.buffer)-1] = '\n'
-	if len(e.buffer) < flushBytes {
-		return nil
-	}
-	return e.close()
-}
-
-func (e *delimitedEncoder) close() error {
-	_, err := e.w.Write(e.buffer)
-	e.buffer = e.buffer[:0]
-	return err
+	return e.endLine()
 }

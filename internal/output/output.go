@@ -36,6 +36,8 @@ type Schema struct {
 	Format  string
 	Version int
 	Columns []Column
+	// Keyed says that the first column is an ID that no two rows share.
+	Keyed bool
 }
 
 // The metadata keys of [Schema.Format] and [Schema.Version].
@@ -111,6 +113,7 @@ var (
 	formats = map[string]format{
 		".csv":     csv,
 		".tsv":     {open: delimited('\t')},
+		".jsonl":   {open: openJSON},
 		".arrow":   {openArrowFile, true},
 		".feather": {openArrowFile, true},
 		".arrows":  {openArrowStream, true},
@@ -118,12 +121,18 @@ var (
 )
 
 // ErrFormat reports a file name whose ending names no format.
-var ErrFormat = errors.New("the name must end in .csv, .tsv, .arrow, .feather or .arrows")
+var ErrFormat = errors.New("the name must end in .csv, .tsv, .jsonl, .arrow, .feather or .arrows")
+
+// A sink is where a table's bytes end up.
+type sink interface {
+	Commit() error
+	Discard()
+}
 
 // A Destination takes one table.
 type Destination struct {
 	format  format
-	file    *File // nil for standard output
+	sink    sink // nil for standard output
 	writer  io.Writer
 	encoder encoder
 }
@@ -143,7 +152,7 @@ func Open(path string, stdout io.Writer) (*Destination, error) {
 	} else if !ok {
 		f = csv
 	}
-	return &Destination{format: f, file: file, writer: file}, nil
+	return &Destination{format: f, sink: file, writer: file}, nil
 }
 
 // Holds reports whether a table begun with one type can take IDs of another.
@@ -153,25 +162,27 @@ func (d *Destination) Holds(begun, ids IDType) bool {
 
 // Begin starts the table. Calling it again starts a file afresh.
 func (d *Destination) Begin(schema Schema, ids IDType) (rows Rows, err error) {
-	if d.encoder != nil && (d.file == nil || d.file.direct) {
-		return nil, errors.New("the IDs change type part-way, so the output must be a regular file")
+	if d.encoder != nil {
+		if file, ok := d.sink.(*File); !ok || file.direct {
+			return nil, errors.New("the IDs change type part-way; convert to a file first")
+		}
+		d.Discard()
 	}
-	d.Discard()
 	d.encoder, err = d.format.open(d.writer, schema, ids)
 	return d.encoder, err
 }
 
 // Commit finishes the table.
 func (d *Destination) Commit() error {
-	if err := d.encoder.close(); err != nil || d.file == nil {
+	if err := d.encoder.close(); err != nil || d.sink == nil {
 		return err
 	}
-	return d.file.Commit()
+	return d.sink.Commit()
 }
 
 // Discard drops a table that was not committed, as far as that is possible.
 func (d *Destination) Discard() {
-	if d.file != nil {
-		d.file.Discard()
+	if d.sink != nil {
+		d.sink.Discard()
 	}
 }

@@ -75,6 +75,14 @@ func (c *Console) Summary(r *Report) {
 	for _, line := range r.ReadAs {
 		c.Printf("read %s", line)
 	}
+	for _, s := range r.Kafka {
+		if s.Tombstones > 0 {
+			c.Printf("%s: ignored %s; edges cannot be deleted", s.Topic, Count(s.Tombstones, "tombstone", ""))
+		}
+		if s.Skipped > 0 {
+			c.Printf("%s: skipped %s, such as %s", s.Topic, Count(s.Skipped, "bad record", ""), s.FirstSkipped)
+		}
+	}
 	spool := ""
 	if r.SpoolBytes > 0 {
 		spool = ", " + size(r.SpoolBytes) + " spooled"

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"streamrun/passes"
+	"streamrun/sources/kafka"
 )
 
 // FormatVersion rises when a key changes its meaning. New keys leave it alone.
@@ -16,15 +17,16 @@ const FormatVersion = 1
 
 // A Report is the JSON document of one run.
 type Report struct {
-	FormatVersion int      `json:"format_version"`
-	Version       string   `json:"streamrun_version"`
-	Command       string   `json:"command"`
-	Method        string   `json:"method"`
-	Seed          uint64   `json:"seed"`
-	Inputs        []string `json:"inputs"`
-	ReadAs        []string `json:"read_as,omitempty"`
-	Directed      bool     `json:"directed"`
-	Workers       int      `json:"workers"`
+	FormatVersion int              `json:"format_version"`
+	Version       string           `json:"streamrun_version"`
+	Command       string           `json:"command"`
+	Method        string           `json:"method"`
+	Seed          uint64           `json:"seed"`
+	Inputs        []string         `json:"inputs"`
+	ReadAs        []string         `json:"read_as,omitempty"`
+	Kafka         []kafka.Snapshot `json:"kafka,omitempty"`
+	Directed      bool             `json:"directed"`
+	Workers       int              `json:"workers"`
 
 	Vertices      int     `json:"vertices"`
 	Edges         int64   `json:"edges"`

@@ -49,7 +49,7 @@ func Open(in *input.Input, head []byte, scratchDir string) (*Table, error) {
 		return t, t.named(err)
 	}
 	return t, t.withData(func(data *io.SectionReader) (err error) {
-		t.schema, t.entries, err = index(data)
+		t.schema, t.entries, err = index(data, true)
 		return t.named(err)
 	})
 }

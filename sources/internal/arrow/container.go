@@ -14,8 +14,9 @@ type entry struct {
 	dictionaries dictionaries
 }
 
-// index reads the schema and locates the batches of a file or a stream.
-func index(data *io.SectionReader) (*schema, []entry, error) {
+// index reads the schema and locates the batches of a file or a stream. Only
+// data that may have been cut short needs an end marker.
+func index(data *io.SectionReader, needsEnd bool) (*schema, []entry, error) {
 	magic := make([]byte, len(fileMagic))
 	if _, err := data.ReadAt(magic, 0); err != nil {
 		return nil, nil, cutShort(err)
@@ -33,6 +34,8 @@ func index(data *io.SectionReader) (*schema, []entry, error) {
 	for err == nil {
 		at := offset
 		switch m, offset, err = messageAt(data, at); {
+		case errors.Is(err, errNoEndMarker) && !needsEnd:
+			return s, entries, nil
 		case err != nil:
 		case m == nil && offset < data.Size():
 			err = errAfterEnd

@@ -36,10 +36,7 @@ func (t *Table) Edges(layout columns.Layout) (stream.Source, error) {
 
 // edgeColumns lists the layout's columns, if their types suit their roles.
 func (s *schema) edgeColumns(layout columns.Layout) ([]int, error) {
-	chosen := []int{layout.Src, layout.Dst}
-	if layout.Weight >= 0 {
-		chosen = append(chosen, layout.Weight)
-	}
+	chosen := layout.Indexes()
 	for role, i := range chosen {
 		c, suitable, need := &s.columns[i], []kind{signed, unsigned, float, decimal}, "a length must be a number"
 		if role < 2 {

@@ -37,7 +37,7 @@ var (
 // fold drops case, spaces and punctuation.
 func fold(name string) string {
 	return strings.Map(func(r rune) rune {
-		if strings.ContainsRune(" \t\u00a0_-:", r) {
+		if strings.ContainsRune(" \t\u00a0_-:.", r) {
 			return -1
 		}
 		return r
@@ -165,9 +165,24 @@ func matching(names []string, wanted string) []int {
 	return indexes(names, func(name string) bool { return name != "" && fold(name) == fold(wanted) })
 }
 
+// usual returns the columns that have a usual name. Nested fields count by
+// their last keys, unless a less nested one will do.
 func usual(names []string, pattern *regexp.Regexp) []int {
-	return indexes(names, func(name string) bool { return pattern.MatchString(fold(name)) })
+	for names, nested := slices.Clone(names), true; nested; {
+		if found := indexes(names, func(name string) bool { return pattern.MatchString(fold(name)) }); len(found) > 0 {
+			return found
+		}
+		nested = false
+		for i, name := range names {
+			_, names[i], _ = strings.Cut(name, ".")
+			nested = nested || names[i] != ""
+		}
+	}
+	return nil
 }
+
+// IsWeight reports whether a name is a usual one for a length.
+func IsWeight(name string) bool { return len(usual([]string{name}, weightNames)) > 0 }
 
 func indexes(names []string, match func(string) bool) (found []int) {
 	for i, name := range names {
@@ -192,6 +207,22 @@ func (l *Layout) label(i int) string {
 		return fmt.Sprint("column ", i+1)
 	}
 	return strconv.Quote(l.names[i])
+}
+
+// Indexes returns the columns used: source, destination and any length.
+func (l Layout) Indexes() []int {
+	if l.Weight < 0 {
+		return []int{l.Src, l.Dst}
+	}
+	return []int{l.Src, l.Dst, l.Weight}
+}
+
+// Names returns the names of [Layout.Indexes].
+func (l Layout) Names() (names []string) {
+	for _, i := range l.Indexes() {
+		names = append(names, l.names[i])
+	}
+	return names
 }
 
 // String says which columns are used and which are ignored.

@@ -77,7 +77,6 @@ func (e *edges) read(s *scanner, a *audit, yield func(*stream.Rows) error) error
 
 // fill reads the next batch and reports whether more may follow.
 func (e *edges) fill(b *batch, s *scanner) (more bool, err error) {
-	const enoughText = 4 << 20
 	size := stream.BatchSize
 	if e.mirrored {
 		size /= 2
@@ -88,35 +87,33 @@ func (e *edges) fill(b *batch, s *scanner) (more bool, err error) {
 		if e.simple && len(b.Src.Ends)+len(b.Dst.Ends) == 0 {
 			e.readSimple(b, s, size)
 		}
-		if len(b.lines) == size || len(b.Src.Text)+len(b.Dst.Text) > enoughText {
+		if len(b.lines) == size || b.Full() {
 			return true, nil
 		}
 		fields, err := s.record()
 		if fields == nil {
 			return false, err
 		}
-		if err := e.add(b, fields); err != nil {
+		src, dst, length, err := e.edge(fields, e.layout, e.mark)
+		if err != nil {
 			return false, s.fail(err)
 		}
+		b.Append(src, dst, length)
 		b.lines = append(b.lines, s.line)
 	}
 }
 
-func (e *edges) add(b *batch, fields []field) (err error) {
-	for i, ids := range [...]*stream.IDs{&b.Src, &b.Dst} {
-		column := [...]int{e.layout.Src, e.layout.Dst}[i]
-		f := fields[column]
-		if e.profile.isNumeric(column) && !isEmpty(f) && f.isMissing() {
-			return fmt.Errorf("a vertex ID is missing: %q stands among numbers (in quotes it would be a name)", f.text)
+// edge interprets a row.
+func (d *dialect) edge(fields []field, layout columns.Layout, mark byte) (src, dst []byte, length float64, err error) {
+	for _, column := range [...]int{layout.Src, layout.Dst} {
+		if f := fields[column]; d.profile.isNumeric(column) && !isEmpty(f) && f.isMissing() {
+			return nil, nil, 0, fmt.Errorf("a vertex ID is missing: %q stands among numbers (in quotes it would be a name)", f.text)
 		}
-		ids.AppendText(f.asID())
 	}
-	length := 1.0
-	if e.layout.Weight >= 0 {
-		length, err = parseLength(trim(fields[e.layout.Weight].text), e.mark)
+	if length = 1; layout.Weight >= 0 {
+		length, err = parseLength(trim(fields[layout.Weight].text), mark)
 	}
-	b.Length = append(b.Length, length)
-	return err
+	return fields[layout.Src].asID(), fields[layout.Dst].asID(), length, err
 }
 
 // mirror adds the reverse of each row. An audit has shown the IDs to be integers.

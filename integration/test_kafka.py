@@ -1,0 +1,325 @@
+"""Against a real broker, with records written by librdkafka."""
+
+import contextlib
+import io
+import json
+import os
+import signal
+import socket
+import subprocess
+import time
+
+import fastavro
+import pyarrow as pa
+import pyarrow.feather
+import pytest
+from confluent_kafka import Consumer, Producer, TopicPartition
+from confluent_kafka.admin import (
+    AdminClient,
+    ConfigResource,
+    NewTopic,
+    ScramCredentialInfo,
+    ScramMechanism,
+    UserScramCredentialUpsertion,
+)
+from conftest import ROOT
+
+PASSWORD = "correct-horse"
+AVRO = {
+    "type": "record",
+    "name": "Edge",
+    "fields": [{"name": "src", "type": "long"}, {"name": "dst", "type": "long"}, {"name": "weight", "type": "double"}],
+}
+
+
+def free_ports(count):
+    for first in range(19100, 20000, count):
+        with contextlib.suppress(OSError), contextlib.ExitStack() as held:
+            for port in range(first, first + count):
+                held.enter_context(socket.socket()).bind(("127.0.0.1", port))
+            return range(first, first + count)
+    raise OSError("no free ports")
+
+
+class Broker:
+    def __init__(self, folder):
+        self.port, controller, self.sasl_port, self.tls_port = free_ports(4)
+        self.pem = folder / "identity.pem"
+        openssl = "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1 -keyout -"
+        self.pem.write_bytes(subprocess.run(["openssl", *openssl.split()], check=True, capture_output=True).stdout)
+        ports = {"PLAINTEXT": self.port, "CONTROLLER": controller, "SASL_SSL": self.sasl_port, "SSL": self.tls_port}
+        jaas = "listener.name.sasl_ssl.{}.sasl.jaas.config=org.apache.kafka.common.security.{} required {};"
+        settings = [
+            "listeners=" + ",".join(f"{name}://127.0.0.1:{port}" for name, port in ports.items()),
+            "listener.security.protocol.map=PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,SASL_SSL:SASL_SSL,SSL:SSL",
+            f"ssl.keystore.type=PEM\nssl.keystore.location={self.pem}",
+            f"ssl.truststore.type=PEM\nssl.truststore.location={self.pem}",
+            "listener.name.ssl.ssl.client.auth=required",
+            "sasl.enabled.mechanisms=PLAIN,SCRAM-SHA-256,SCRAM-SHA-512",
+            jaas.format("plain", "plain.PlainLoginModule", f'user_app="{PASSWORD}"'),
+            jaas.format("scram-sha-256", "scram.ScramLoginModule", ""),
+            jaas.format("scram-sha-512", "scram.ScramLoginModule", ""),
+            "log.cleaner.backoff.ms=200",
+        ]
+        (folder / "extra.properties").write_text("\n".join(settings))
+        self.env = {**os.environ, "KAFKA_EXTRA_CONFIG": str(folder / "extra.properties")}
+        self.client = {"bootstrap.servers": f"127.0.0.1:{self.port}", "log_level": 0}
+
+    def tool(self, name, *args):
+        subprocess.run([ROOT / "tools/kafka" / name, str(self.port), *args], env=self.env, check=True)
+
+    def admin(self, method, *args):
+        client = AdminClient(self.client)
+        return [future.result() for future in getattr(client, method)(*args).values()]
+
+    def address(self, topic, port=None):
+        return f"kafka://127.0.0.1:{port or self.port}/{topic}"
+
+    def create(self, topic, partitions=1, **config):
+        config = {key.replace("_", "."): value for key, value in config.items()}
+        self.admin("create_topics", [NewTopic(topic, partitions, config=config)])
+        wait_until(lambda: topic in self.topics())
+        return self.address(topic)
+
+    def topics(self):
+        return AdminClient(self.client).list_topics(timeout=20).topics
+
+    def producer(self, **config):
+        return Producer({**self.client, "enable.idempotence": True, "queue.buffering.max.messages": 0, **config})
+
+    def produce(self, topic, values, partitions=(0,), key=lambda i: None, producer=None, **config):
+        producer = self.producer(**config) if producer is None else producer
+        failures = []
+        for i, value in enumerate(values):
+            partition = partitions[i % len(partitions)]
+            producer.produce(topic, value, key(i), partition, on_delivery=lambda error, _: failures.append(error))
+        assert producer.flush(60) == 0
+        assert not any(failures)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.2)
+
+
+@pytest.fixture(scope="module")
+def broker(tmp_path_factory):
+    broker = Broker(tmp_path_factory.mktemp("kafka"))
+    broker.tool("stop", "--purge")
+    broker.tool("start")
+    yield broker
+    broker.tool("stop", "--purge")
+
+
+@pytest.fixture
+def topic(request):
+    return "".join(c if c.isalnum() else "-" for c in request.node.name)
+
+
+@pytest.fixture
+def edges(streamrun, tmp_path):
+    """A graph that needs several passes, also saved as g.arrow."""
+    return pa.feather.read_table(tmp_path / streamrun.convert("gen://chain?n=2000&block=40", "g.arrow"))
+
+
+def as_json(edges):
+    return [json.dumps(row) for row in edges.to_pylist()]
+
+
+def as_text(edges):
+    return ["{src},{dst},{weight}".format(**row) for row in edges.to_pylist()]
+
+
+def as_arrow(edges):
+    for batch in edges.to_batches(1000):
+        with pa.ipc.new_stream(sink := io.BytesIO(), batch.schema) as writer:
+            writer.write(batch)
+        yield sink.getvalue()
+
+
+def as_avro(edges):
+    schema = fastavro.parse_schema(AVRO)
+    for row in edges.to_pylist():
+        fastavro.schemaless_writer(sink := io.BytesIO(), schema, row)
+        yield sink.getvalue()
+
+
+def path(start, end):
+    return [json.dumps({"src": v, "dst": v + 1}) for v in range(start, end)]
+
+
+def sources_of(streamrun, address, *flags, **options):
+    return streamrun("convert", address, *flags, **options)[0]["src"].to_pylist()
+
+
+@pytest.mark.parametrize(
+    ("encode", "codec", "partitions"),
+    [
+        (as_json, "none", 1),
+        (as_json, "zstd", 12),
+        (as_text, "gzip", 12),
+        (as_arrow, "lz4", 1),
+        (as_avro, "snappy", 12),
+    ],
+)
+def test_same_results_as_from_the_file(streamrun, tmp_path, broker, topic, edges, encode, codec, partitions):
+    address = broker.create(topic, partitions)
+    broker.produce(topic, encode(edges), range(0, partitions, 2), **{"compression.type": codec})
+    (tmp_path / "edge.avsc").write_text(json.dumps(AVRO))
+    flags = ["--avro-schema", "edge.avsc"] if encode is as_avro else []
+    for command, spool in (("sssp --source 0", "off"), ("tree", "auto"), ("components", "auto")):
+        got, report = streamrun(*command.split(), address, "--spool", spool, *flags)
+        want, _ = streamrun(*command.split(), "g.arrow")
+        columns = ["vertex", "distance"] if "sssp" in command else got.column_names
+        assert got.select(columns).equals(want.select(columns))
+        assert (report["passes"] > 1, report["spool_bytes"] > 0) == (command != "components", command == "tree")
+    assert not AdminClient(broker.client).list_topics(timeout=20).topics.get("__consumer_offsets")
+
+
+def test_transactions(streamrun, broker, topic):
+    address = broker.create(topic)
+    producer = broker.producer(**{"transactional.id": topic})
+    producer.init_transactions(60)
+    for start, end in ((0, "commit"), (5000, "abort"), (500, "commit"), (6000, "abort")):
+        producer.begin_transaction()
+        broker.produce(topic, path(start, start + 500), producer=producer)
+        getattr(producer, f"{end}_transaction")(60)
+    wait_until(lambda: streamrun("stats", address)[1]["kafka"][0]["partitions"][0]["end"] == 2004)
+    assert sources_of(streamrun, address) == list(range(1000))  # the log ends in a marker
+    producer.begin_transaction()
+    broker.produce(topic, path(7000, 7500), producer=producer)
+    assert sources_of(streamrun, address) == list(range(1000))
+    producer.abort_transaction(60)
+
+
+@contextlib.contextmanager
+def paused_after_first_pass(streamrun, address, outcome):
+    """Freeze a run of many passes; afterwards, put its status and messages in outcome."""
+    args = ["sssp", address, "--source", 0, "--method", "relax", "--spool", "off", "--out", "paused.arrow"]
+    with subprocess.Popen(streamrun.command(*args), cwd=streamrun.folder, stderr=subprocess.PIPE, text=True) as run:
+        try:
+            assert run.stderr.readline().startswith("pass 1")
+            run.send_signal(signal.SIGSTOP)
+            yield run
+            run.send_signal(signal.SIGCONT)
+            outcome.update(messages=run.communicate(timeout=120)[1], status=run.returncode)
+        finally:
+            run.kill()
+
+
+def test_restart_and_new_records_change_nothing(streamrun, tmp_path, broker, topic, edges):
+    address = broker.create(topic, 3)
+    broker.produce(topic, as_json(edges), range(3))
+    streamrun("stats", address)
+    (tmp_path / "report.json").rename(tmp_path / "before.json")
+    with paused_after_first_pass(streamrun, address, outcome := {}) as run:
+        broker.produce(topic, [json.dumps({"src": 0, "dst": v, "weight": 0}) for v in range(2100)], range(3))
+        broker.tool("stop")
+        run.send_signal(signal.SIGCONT)
+        broker.tool("start")
+    assert outcome["status"] == 0, outcome
+    want = streamrun("sssp", "g.arrow", "--source", 0)[0]["distance"]
+    assert pa.feather.read_table(tmp_path / "paused.arrow")["distance"].equals(want)
+    assert streamrun("sssp", address, "--source", 0, "--kafka-pin", "before.json")[0]["distance"].equals(want)
+    assert streamrun("sssp", address, "--source", 0)[1]["result"]["max_distance"] == 0
+
+
+def compact(streamrun, broker, topic, records):
+    """Make the cleaner run, and wait until it has."""
+    config = {"cleanup.policy": "compact", "segment.ms": "100", "min.cleanable.dirty.ratio": "0"}
+    broker.admin("alter_configs", [ConfigResource("topic", topic, config)])
+
+    def is_compacted():
+        broker.produce(topic, [json.dumps({"src": 0, "dst": 0, "weight": 1})], key=lambda i: "0")
+        return streamrun("stats", broker.address(topic), "--kafka-to", records)[1]["edges"] < records
+
+    wait_until(is_compacted)
+
+
+@pytest.mark.filterwarnings("ignore:alter_configs")
+@pytest.mark.parametrize("change", ["retention", "compaction", "re-creation"])
+def test_changes_between_passes_are_errors(streamrun, tmp_path, broker, topic, edges, change):
+    address = broker.create(topic)
+    broker.produce(topic, as_json(edges), key=lambda i: str(i % 1000))
+    with paused_after_first_pass(streamrun, address, outcome := {}):
+        if change == "retention":
+            broker.admin("delete_records", [TopicPartition(topic, 0, 100)])
+        elif change == "compaction":
+            compact(streamrun, broker, topic, len(edges))
+        else:
+            broker.admin("delete_topics", [topic])
+            wait_until(lambda: topic not in broker.topics())
+            broker.create(topic)
+            broker.produce(topic, reversed(as_json(edges)))
+    assert outcome["status"] == 1
+    assert "the topic changed" in outcome["messages"]
+    assert not (tmp_path / "paused.arrow").exists()
+
+
+@pytest.mark.filterwarnings("ignore:alter_configs")
+def test_snapshot_that_ends_in_a_compacted_gap(streamrun, broker, topic):
+    address = broker.create(topic)
+    rows = [json.dumps({"src": v, "dst": v + 1, "weight": 1}) for v in range(300)]
+    broker.produce(topic, rows, key=lambda i: str(i + 1 if i < 100 else 0))
+    compact(streamrun, broker, topic, 300)
+    assert sources_of(streamrun, address, "--kafka-to", 250) == list(range(100))
+
+
+def test_security(streamrun, tmp_path, broker, topic):
+    broker.create(topic)
+    broker.produce(topic, path(0, 3))
+    for mechanism in (ScramMechanism.SCRAM_SHA_256, ScramMechanism.SCRAM_SHA_512):
+        user = UserScramCredentialUpsertion("app", ScramCredentialInfo(mechanism, 4096), PASSWORD.encode())
+        broker.admin("alter_user_scram_credentials", [user])
+    (tmp_path / "password").write_text(PASSWORD + "\n")
+    for mechanism in ("plain", "scram-sha-256", "scram-sha-512"):
+        args = [broker.address(topic, broker.sasl_port), "--kafka-ca", broker.pem]
+        args += ["--kafka-sasl", mechanism, "--kafka-user", "app"]
+        assert sources_of(streamrun, *args, "--kafka-password-file", "password") == [0, 1, 2]
+        assert PASSWORD not in (tmp_path / "report.json").read_text()
+        refusal = streamrun.error("stats", *args, env={"STREAMRUN_KAFKA_PASSWORD": "battery-staple"})
+        assert "authentication failed" in refusal
+        assert "battery" not in refusal
+
+    args = [broker.address(topic, broker.tls_port), "--kafka-ca", broker.pem]
+    assert sources_of(streamrun, *args, "--kafka-cert", broker.pem, "--kafka-key", broker.pem) == [0, 1, 2]
+    assert "cert" in streamrun.error("stats", *args)
+    assert "--kafka-tls" in streamrun.error("stats", args[0])
+
+
+def test_wrong_addresses(streamrun, broker):
+    assert "does not exist" in streamrun.error("stats", broker.address("mistyped"))
+    assert "mistyped" not in broker.topics()
+    with socket.socket() as mute:
+        mute.bind(("127.0.0.1", 0))
+        address = broker.address("edges", mute.getsockname()[1])
+        assert "connection refused" in streamrun.error("stats", address)
+        mute.listen()
+        assert "cannot connect" in streamrun.error("stats", address)
+
+
+@pytest.mark.parametrize("values", ["json", "text", "arrow"])
+def test_convert_loads_a_topic(streamrun, broker, topic, edges, values):
+    streamrun.convert("g.arrow", broker.address(topic), "--kafka-out-format", values)
+    assert streamrun("convert", broker.address(topic))[0].equals(edges)
+
+
+def test_results_are_published_by_vertex(streamrun, broker, topic, edges):
+    assert streamrun.process("sssp", "g.arrow", "--workers", 1, "--out", broker.address(topic)).returncode == 0
+    consumer = Consumer({**broker.client, "group.id": "reader", "enable.auto.commit": False})
+    consumer.assign([TopicPartition(topic, 0, 0)])
+    messages = consumer.consume(2000, 30)
+    consumer.close()
+    assert [json.loads(m.value()) for m in messages] == streamrun("sssp", "g.arrow", "--workers", 1)[0].to_pylist()
+    assert [int(m.key()) for m in messages] == list(range(2000))
+
+
+def test_memory_does_not_grow_with_the_topic(streamrun, broker, topic):
+    peaks = []
+    for degree in (200, 2000):
+        address = broker.address(f"{topic}-{degree}")
+        streamrun.convert(f"gen://band?n=5000&degree={degree}", address, "--kafka-out-format", "arrow")
+        peaks.append(streamrun("sssp", address, "--spool", "off")[1]["peak_rss_bytes"])
+    assert peaks[1] < 1.25 * peaks[0]

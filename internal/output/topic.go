@@ -1,0 +1,100 @@
+package output
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"io"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/ipc"
+
+	"streamrun/sources/kafka"
+	"streamrun/stream"
+)
+
+// TopicFormats lists how rows can become records: one each as a JSON object or a
+// line of CSV, or many in an Arrow stream.
+var TopicFormats = []string{"json", "text", "arrow"}
+
+// OpenTopic returns a destination that publishes in one of [TopicFormats].
+func OpenTopic(ctx context.Context, publisher *kafka.Publisher, valueFormat string) *Destination {
+	t := &topic{ctx: ctx, publisher: publisher}
+	return &Destination{writer: t, sink: t, format: format{typed: valueFormat == "arrow", open: func(w io.Writer, schema Schema, ids IDType) (encoder, error) {
+		if valueFormat == "arrow" {
+			return openArrowRecords(w, schema, ids), nil
+		}
+		lines := lineBuffer{w: chomped{w}}
+		var e encoder = newJSONEncoder(lines, schema)
+		if valueFormat == "text" {
+			e = &delimitedEncoder{lineBuffer: lines, delimiter: ','}
+		}
+		if schema.Keyed {
+			return &keying{encoder: e, topic: t}, nil
+		}
+		return e, nil
+	}}}
+}
+
+// A topic publishes each write as a record.
+type topic struct {
+	ctx       context.Context
+	publisher *kafka.Publisher
+	key       []byte
+}
+
+func (t *topic) Write(value []byte) (int, error) {
+	err := t.publisher.Publish(t.ctx, t.key, value)
+	t.key = nil
+	return len(value), err
+}
+
+func (t *topic) Commit() error { return t.publisher.Flush(t.ctx) }
+func (t *topic) Discard()      { t.publisher.Close() }
+
+// chomped drops the line break that ends each write.
+type chomped struct{ io.Writer }
+
+func (c chomped) Write(line []byte) (int, error) {
+	_, err := c.Writer.Write(bytes.TrimSuffix(line, []byte("\n")))
+	return len(line), err
+}
+
+// keying makes a row's first ID its record's key, so that a compacted topic
+// keeps the latest row of each vertex.
+type keying struct {
+	encoder
+	topic *topic
+}
+
+func (k *keying) ID(id stream.ID) {
+	if k.topic.key == nil {
+		k.topic.key = id.Append(nil)
+	}
+	k.encoder.ID(id)
+}
+
+// openArrowRecords writes each batch as a stream of its own, well below the
+// 1 MB that brokers accept by default.
+func openArrowRecords(w io.Writer, schema Schema, ids IDType) encoder {
+	e := newArrowEncoder(schema, ids)
+	e.maxRows, e.maxText, e.writer = stream.BatchSize, 256<<10, &streamPerBatch{w: w}
+	return e
+}
+
+type streamPerBatch struct {
+	w      io.Writer
+	buffer bytes.Buffer
+}
+
+func (s *streamPerBatch) Write(record arrow.Record) error {
+	s.buffer.Reset()
+	w := ipc.NewWriter(&s.buffer, ipc.WithSchema(record.Schema()))
+	if err := cmp.Or(w.Write(record), w.Close()); err != nil {
+		return err
+	}
+	_, err := s.w.Write(s.buffer.Bytes())
+	return err
+}
+
+func (*streamPerBatch) Close() error { return nil }

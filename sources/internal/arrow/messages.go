@@ -1,0 +1,55 @@
+package arrow
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"slices"
+
+	"streamrun/sources/internal/columns"
+	"streamrun/stream"
+)
+
+// A MessageReader reads small Arrow streams or files that are held in memory,
+// each with its own schema. It is for one goroutine.
+type MessageReader struct {
+	Choice columns.Choice
+
+	decoder decoder
+	names   []string // of the last message
+	layout  columns.Layout
+}
+
+// Layout returns the columns of the last message, if they were found.
+func (r *MessageReader) Layout() (columns.Layout, bool) { return r.layout, r.names != nil }
+
+// Read passes a message's edges to yield, whose errors pass through as they are.
+func (r *MessageReader) Read(message []byte, yield func(*stream.Rows) error) error {
+	data := io.NewSectionReader(bytes.NewReader(message), 0, int64(len(message)))
+	s, entries, err := index(data, false)
+	if err != nil {
+		return err
+	}
+	if names := s.names(); r.names == nil || !slices.Equal(names, r.names) {
+		r.names = nil
+		if r.layout, err = r.Choice.Resolve(names); err != nil {
+			return err
+		}
+		r.names = names
+	}
+	chosen, err := s.edgeColumns(r.layout)
+	if err != nil {
+		return err
+	}
+	d := &r.decoder
+	var rows stream.Rows
+	return part{entries: entries}.each(data, func(data *io.SectionReader, sp span) error {
+		return d.decode(s, chosen, data, sp, func(n int) error {
+			if err := d.edges(&rows, s, chosen, n); err != nil {
+				return err
+			}
+			rows.Where = func(row int) string { return fmt.Sprint("row ", d.row+int64(row)+1) }
+			return yield(&rows)
+		})
+	})
+}

@@ -1,0 +1,134 @@
+// Package jsonrow reads JSON objects as the rows of a table. A nested field is
+// the column named by its keys joined with dots.
+package jsonrow
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strconv"
+	"unsafe"
+
+	"streamrun/sources/internal/columns"
+)
+
+// maxNames bounds the columns of objects whose keys are themselves data.
+const maxNames = 1000
+
+// AppendNames adds the columns of the first row of input that are not in names.
+func AppendNames(names []string, input []byte) ([]string, error) {
+	s := scanner{visit: func(path []byte, _ leaf) {
+		if len(names) < maxNames && !slices.Contains(names, string(path)) {
+			names = append(names, string(path))
+		}
+	}}
+	_, err := s.row(input)
+	return names, err
+}
+
+// A Reader picks columns out of rows. It is for one goroutine.
+type Reader struct {
+	scanner
+	names []string
+	cells []leaf
+	// watch, if set, sees the columns that are not picked.
+	watch func(path []byte) error
+}
+
+// NewReader returns a reader of the named columns.
+func NewReader(names []string) *Reader {
+	r := &Reader{names: names, cells: make([]leaf, len(names))}
+	r.visit = r.pick
+	return r
+}
+
+func (r *Reader) pick(path []byte, value leaf) {
+	picked := false
+	for i, name := range r.names {
+		if name != string(path) {
+			continue
+		}
+		if r.cells[i].kind != absent {
+			r.err = fmt.Errorf("the field %q appears twice", name)
+		}
+		r.cells[i], picked = value, true
+	}
+	if !picked && r.watch != nil {
+		r.err = r.watch(path)
+	}
+}
+
+// Read scans the row at the start of input, and returns the rest.
+func (r *Reader) Read(input []byte) (rest []byte, err error) {
+	clear(r.cells)
+	return r.row(input)
+}
+
+// Cell returns a picked column as text, which is empty for null.
+func (r *Reader) Cell(i int) []byte {
+	if r.cells[i].kind == null {
+		return nil
+	}
+	return r.cells[i].text
+}
+
+// NewEdgeReader returns a reader whose rows [Reader.Edge] can interpret. The
+// layout comes from a sample, so if that had no length, a later row with one is
+// an error unless lengths were declined.
+func NewEdgeReader(layout columns.Layout, choice columns.Choice) *Reader {
+	r := NewReader(layout.Names())
+	if layout.Weight >= 0 || choice.Weight == columns.None {
+		return r
+	}
+	harmless := map[string]bool{}
+	r.watch = func(path []byte) error {
+		if harmless[string(path)] {
+			return nil
+		}
+		if columns.IsWeight(string(path)) {
+			return fmt.Errorf("the field %q looks like a length, but the first rows have none; to ignore it, give --weight none", path)
+		}
+		if len(harmless) < maxNames {
+			harmless[string(path)] = true
+		}
+		return nil
+	}
+	return r
+}
+
+// Edge interprets the row just read.
+func (r *Reader) Edge() (src, dst []byte, length float64, err error) {
+	for i, cell := range r.cells {
+		switch cell.kind {
+		case absent, null:
+			return nil, nil, 0, fmt.Errorf("the field %q is missing", r.names[i])
+		case other:
+			return nil, nil, 0, fmt.Errorf("the field %q is neither a number nor a string", r.names[i])
+		}
+	}
+	if src, err = r.id(0); err != nil {
+		return nil, nil, 0, err
+	}
+	if dst, err = r.id(1); err != nil || len(r.cells) == 2 {
+		return src, dst, 1, err
+	}
+	text := r.cells[2].text
+	if length, err = strconv.ParseFloat(unsafe.String(unsafe.SliceData(text), len(text)), 64); err != nil && length == 0 {
+		return nil, nil, 0, fmt.Errorf("the length %.40q is not a number", text)
+	}
+	return src, dst, length, nil
+}
+
+func (r *Reader) id(i int) ([]byte, error) {
+	cell := r.cells[i]
+	if cell.kind == text {
+		return cell.text, nil
+	}
+	whole := bytes.TrimSuffix(cell.text, []byte(".0"))
+	for _, b := range whole {
+		if b > '9' || b == '.' {
+			return nil, fmt.Errorf("the field %q is %.40s, but a vertex ID must be an integer or a string", r.names[i], cell.text)
+		}
+	}
+	return whole, nil
+}

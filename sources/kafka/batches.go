@@ -1,0 +1,181 @@
+package kafka
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"iter"
+
+	"github.com/segmentio/kafka-go/compress"
+)
+
+// A batch is a record batch, of which only the header has been read.
+type batch struct {
+	base, last int64 // offsets, inclusive
+	magic      int64
+	checksum   uint32
+	attributes int64
+	producer   int64
+	count      int64
+	covered    []byte // what the checksum covers
+	records    []byte // perhaps compressed
+	short      bool
+}
+
+// The bits of a batch's attributes.
+const (
+	codecBits        = 0x07
+	transactionalBit = 0x10
+	controlBit       = 0x20
+)
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// batchesIn yields the whole batches. The broker may cut the last one off.
+func batchesIn(data []byte) iter.Seq[*batch] {
+	return func(yield func(*batch) bool) {
+		var b batch
+		for all := (wire{rest: data}); ; {
+			b = batch{base: all.int(8)}
+			w := wire{rest: all.bytes(all.int(4))}
+			if all.short {
+				return
+			}
+			w.int(4) // leader epoch
+			b.magic, b.checksum, b.covered = w.int(1), uint32(w.int(4)), w.rest
+			b.attributes, b.last = w.int(2), b.base+w.int(4)
+			w.bytes(16) // timestamps
+			b.producer = w.int(8)
+			w.bytes(6) // producer epoch and sequence
+			b.count, b.records, b.short = w.int(4), w.rest, w.short
+			if b.verify() != nil { // let it reach the reader, who will report it
+				b.last = max(b.base, b.last)
+			}
+			if !yield(&b) {
+				return
+			}
+		}
+	}
+}
+
+// verify checks the header.
+func (b *batch) verify() error {
+	const currentMagic = 2
+	switch {
+	case b.magic < currentMagic:
+		return errors.New("the records are in a format from before Kafka 0.11")
+	case b.magic > currentMagic || b.short || b.last < b.base || b.count < 0:
+		return errMalformed
+	}
+	return nil
+}
+
+// A logReader walks a range of offsets and yields the committed records, each
+// exactly once, whatever the responses overlap or leave out.
+type logReader struct {
+	position, end int64
+	// records counts those yielded, and checksum identifies them. It does not
+	// depend on how a partition is cut into pieces.
+	records  int64
+	checksum uint64
+
+	decompressed bytes.Buffer
+}
+
+// read passes the new records of a response to visit. A tombstone's value is
+// nil. On an error, position is the offset at fault.
+func (l *logReader) read(r *fetched, visit func(offset int64, value []byte) error) error {
+	aborting, aborted := map[int64]bool{}, r.aborted
+	for b := range batchesIn(r.records) {
+		if b.base >= l.end {
+			l.position = l.end
+			break
+		}
+		if err := b.verify(); err != nil {
+			return err
+		}
+		if crc32.Checksum(b.covered, castagnoli) != b.checksum {
+			return errors.New("the record batch is damaged: its checksum does not match")
+		}
+		for ; len(aborted) > 0 && aborted[0].firstOffset <= b.last; aborted = aborted[1:] {
+			aborting[aborted[0].producer] = true
+		}
+		switch {
+		case b.attributes&controlBit != 0:
+			if b.isAbortMarker() {
+				delete(aborting, b.producer)
+			}
+		case b.attributes&transactionalBit != 0 && aborting[b.producer]:
+		default:
+			if err := l.readBatch(b, visit); err != nil {
+				return err
+			}
+		}
+		l.position = max(l.position, b.last+1)
+	}
+	return nil
+}
+
+func (l *logReader) readBatch(b *batch, visit func(offset int64, value []byte) error) error {
+	data, err := l.decompress(b)
+	if err != nil {
+		return err
+	}
+	w := wire{rest: data}
+	for range b.count {
+		delta, _, value := w.record()
+		offset := b.base + delta
+		if w.short || offset < b.base || offset > b.last {
+			return errMalformed
+		}
+		if offset < l.position || offset >= l.end {
+			continue
+		}
+		l.position = offset
+		if err := visit(offset, value); err != nil {
+			return err
+		}
+		l.position++
+		l.records++
+		l.checksum += (uint64(offset)*0x9e3779b97f4a7c15 | 1) * (uint64(b.checksum) + 1)
+	}
+	return nil
+}
+
+func (w *wire) record() (offsetDelta int64, key, value []byte) {
+	r := wire{rest: w.bytes(w.varint())}
+	r.bytes(1) // attributes
+	r.varint() // timestamp
+	offsetDelta, key = r.varint(), r.nullable(r.varint())
+	value = r.nullable(r.varint())
+	w.short = w.short || r.short
+	return offsetDelta, key, value
+}
+
+// isAbortMarker reads a control batch, whose key is a version and a type.
+func (b *batch) isAbortMarker() bool {
+	_, key, _ := (&wire{rest: b.records}).record()
+	return len(key) >= 4 && key[2] == 0 && key[3] == 0
+}
+
+func (l *logReader) decompress(b *batch) ([]byte, error) {
+	compression := compress.Compression(b.attributes & codecBits)
+	if compression == compress.None {
+		return b.records, nil
+	}
+	codec := compression.Codec()
+	if codec == nil {
+		return nil, errMalformed
+	}
+	r := codec.NewReader(bytes.NewReader(b.records))
+	defer func() { _ = r.Close() }() // returns it to the library's pool
+	l.decompressed.Reset()
+	if n, err := l.decompressed.ReadFrom(io.LimitReader(r, maxBatchBytes+1)); err != nil {
+		return nil, fmt.Errorf("cannot decompress the %s record batch: %w", compression, err)
+	} else if n > maxBatchBytes {
+		return nil, fmt.Errorf("the record batch decompresses to more than the limit of %d MiB", maxBatchBytes>>20)
+	}
+	return l.decompressed.Bytes(), nil
+}

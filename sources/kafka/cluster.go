@@ -1,0 +1,176 @@
+package kafka
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"regexp"
+	"strings"
+	"syscall"
+	"time"
+
+	kafkago "github.com/segmentio/kafka-go"
+	"github.com/segmentio/kafka-go/protocol"
+	"github.com/segmentio/kafka-go/protocol/metadata"
+	"github.com/segmentio/kafka-go/sasl"
+	"github.com/segmentio/kafka-go/sasl/plain"
+	"github.com/segmentio/kafka-go/sasl/scram"
+)
+
+const (
+	// startPatience bounds each step before a run begins, so that a wrong address
+	// fails quickly.
+	startPatience   = 10 * time.Second
+	defaultPatience = 2 * time.Minute
+	requestTimeout  = 30 * time.Second
+)
+
+// A cluster is the connections to the brokers of one topic.
+type cluster struct {
+	address, topic string
+	brokers        net.Addr
+	transport      *kafkago.Transport
+	patience       time.Duration
+}
+
+var addressPattern = regexp.MustCompile(`^` + Scheme + `([^/?#,]+(?:,[^/?#,]+)*)/([\w.-]{1,249})$`)
+
+func connect(address string, o Options) (*cluster, error) {
+	if strings.Contains(address, "@") { // the address is not repeated: it may hold a password
+		return nil, errors.New("a Kafka address takes no credentials; see --kafka-sasl")
+	}
+	parts := addressPattern.FindStringSubmatch(address)
+	if parts == nil {
+		address, _, _ = strings.Cut(address, "?")
+		return nil, fmt.Errorf("%s: expected just %sHOST:PORT[,HOST:PORT]/TOPIC", address, Scheme)
+	}
+	config, errTLS := o.tlsConfig()
+	mechanism, errSASL := o.mechanism()
+	return &cluster{
+		address: address, topic: parts[2], brokers: kafkago.TCP(strings.Split(parts[1], ",")...),
+		patience: cmp.Or(o.Patience, defaultPatience),
+		transport: &kafkago.Transport{
+			ClientID: "streamrun", TLS: config, SASL: mechanism,
+			DialTimeout: 8 * time.Second, MetadataTTL: 4 * time.Second, MetadataTopics: parts[2:],
+		},
+	}, cmp.Or(errTLS, errSASL)
+}
+
+func (o *Options) tlsConfig() (*tls.Config, error) {
+	if !o.TLS && o.CAFile+o.CertFile+o.KeyFile == "" {
+		return nil, nil
+	}
+	config := &tls.Config{MinVersion: tls.VersionTLS12}
+	if o.CAFile != "" {
+		pem, err := os.ReadFile(o.CAFile)
+		if config.RootCAs = x509.NewCertPool(); err != nil || !config.RootCAs.AppendCertsFromPEM(pem) {
+			return nil, cmp.Or(err, fmt.Errorf("%s holds no PEM certificate", o.CAFile))
+		}
+	}
+	if o.CertFile+o.KeyFile != "" {
+		certificate, err := tls.LoadX509KeyPair(cmp.Or(o.CertFile, o.KeyFile), cmp.Or(o.KeyFile, o.CertFile))
+		if err != nil {
+			return nil, fmt.Errorf("cannot load the client certificate and key: %w", err)
+		}
+		config.Certificates = []tls.Certificate{certificate}
+	}
+	return config, nil
+}
+
+func (o *Options) mechanism() (sasl.Mechanism, error) {
+	algorithm, isSCRAM := map[string]scram.Algorithm{"scram-sha-256": scram.SHA256, "scram-sha-512": scram.SHA512}[o.Mechanism]
+	switch {
+	case o.Mechanism == "":
+		return nil, nil
+	case !isSCRAM && o.Mechanism != "plain":
+		return nil, fmt.Errorf("unknown SASL mechanism %q", o.Mechanism)
+	case o.User == "" || o.Password == "":
+		return nil, errors.New("SASL needs a user and a password")
+	case !isSCRAM:
+		return plain.Mechanism{Username: o.User, Password: o.Password}, nil
+	}
+	mechanism, err := scram.Mechanism(algorithm, o.User, o.Password)
+	if err != nil { // its text quotes the password
+		return nil, errors.New("the user or the password has characters that SCRAM forbids")
+	}
+	return mechanism, nil
+}
+
+// ask sends one request, which the library would otherwise wait on for ever.
+func ask[R protocol.Message](ctx context.Context, c *cluster, request protocol.Message) (response R, err error) {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	message, err := c.transport.RoundTrip(ctx, c.brokers, request)
+	if err != nil {
+		return response, err
+	}
+	return message.(R), nil
+}
+
+// A final error is not worth another attempt.
+type final struct{ error }
+
+func (f final) Unwrap() error { return f.error }
+
+// retry repeats attempt until it succeeds, fails for good, or has been failing
+// for as long as patience. A lost connection is made anew, which also renews an
+// expired SASL session.
+func retry(ctx context.Context, patience time.Duration, attempt func(context.Context) error) error {
+	patient, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	var last error
+	for pause := 20 * time.Millisecond; ; pause = min(2*pause, time.Second) {
+		err := attempt(patient)
+		code, isCode := errors.AsType[kafkago.Error](err)
+		if _, isFinal := errors.AsType[final](err); err == nil || isFinal || isCode && !code.Temporary() && code != kafkago.Unknown {
+			return err
+		}
+		if last == nil || patient.Err() == nil {
+			last = err
+		}
+		select {
+		case <-time.After(pause):
+		case <-patient.Done():
+			return cmp.Or(ctx.Err(), fmt.Errorf("gave up after %v: %w", patience, last))
+		}
+	}
+}
+
+var errNoTopic = errors.New("the topic does not exist")
+
+// partitions returns the topic's partitions. It is the first request of a run,
+// so it explains what can be wrong with a connection.
+func (c *cluster) partitions(ctx context.Context) (ids []int32, err error) {
+	err = retry(ctx, startPatience, func(ctx context.Context) error {
+		response, err := ask[*metadata.Response](ctx, c, &metadata.Request{TopicNames: []string{c.topic}})
+		switch {
+		case err != nil:
+			return final{c.diagnose(err)}
+		case len(response.Topics) == 0 || kafkago.Error(response.Topics[0].ErrorCode) == kafkago.UnknownTopicOrPartition:
+			return final{errNoTopic}
+		case response.Topics[0].ErrorCode != 0:
+			return kafkago.Error(response.Topics[0].ErrorCode)
+		}
+		for _, p := range response.Topics[0].Partitions {
+			ids = append(ids, p.PartitionIndex)
+		}
+		return nil
+	})
+	return ids, err
+}
+
+func (c *cluster) diagnose(err error) error {
+	switch {
+	case errors.Is(err, kafkago.SASLAuthenticationFailed):
+		return errors.New("authentication failed: the broker refused the user or the password")
+	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, syscall.ECONNRESET):
+		return fmt.Errorf("the broker hung up; check the password, and whether it expects --kafka-tls, --kafka-cert or --kafka-sasl: %w", err)
+	}
+	return fmt.Errorf("cannot connect to the broker: %w", err)
+}

@@ -1,0 +1,159 @@
+// Package kafka reads a frozen snapshot of a Kafka topic as a graph, and
+// publishes records to a topic.
+//
+// The snapshot is a range of offsets per partition, of which only committed
+// records count. Reading joins no consumer group and changes nothing in the
+// cluster. The client library supplies routing, pooling, TLS and SASL, but its
+// readers deliver aborted records and can hang at the end of a log, so fetching
+// and the decoding of record batches are done here.
+package kafka
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"sync"
+	"time"
+
+	"streamrun/sources/internal/values"
+	"streamrun/stream"
+)
+
+// Scheme starts a topic's address, as in "kafka://host:9092,other:9092/edges".
+const Scheme = "kafka://"
+
+// Options says how to reach and read a topic. The zero value reads all of it,
+// without encryption or authentication.
+type Options struct {
+	// TLS encrypts connections. Any of the PEM files implies it: CAFile has the
+	// authorities to trust, and CertFile and KeyFile identify this client.
+	TLS                       bool
+	CAFile, CertFile, KeyFile string
+	// Mechanism is "plain", "scram-sha-256", "scram-sha-512" or "" for no SASL.
+	Mechanism, User, Password string
+	// Patience is how long a broker may stay away once a run has begun; 0 means
+	// two minutes.
+	Patience time.Duration
+
+	// From and To bound the snapshot in every partition, each by an offset or an
+	// RFC 3339 time. From is included and To is not.
+	From, To string
+	// Pins are snapshots of earlier runs. A topic is read exactly as in its own.
+	Pins []Snapshot
+
+	// Format is "json", "text", "arrow" or "avro"; "" or "auto" detects it.
+	Format string
+	// AvroSchema is the path of a schema file, and Registry the URL of a schema
+	// registry.
+	AvroSchema                               string
+	Registry, RegistryUser, RegistryPassword string
+	// SkipBadRecords counts records that cannot be read instead of failing.
+	SkipBadRecords bool
+
+	// Src, Dst and Weight choose fields as they would columns. Delimiter and
+	// Decimal, unless 0, apply to text.
+	Src, Dst, Weight   string
+	Delimiter, Decimal byte
+}
+
+// A Snapshot says exactly what was read of a topic.
+type Snapshot struct {
+	Topic      string      `json:"topic"`
+	Partitions []Partition `json:"partitions"`
+	// Tombstones and Skipped count the records that gave no edge: those without
+	// a value, and bad ones. FirstSkipped says what was wrong with one of those.
+	Tombstones   int64  `json:"tombstones"`
+	Skipped      int64  `json:"skipped"`
+	FirstSkipped string `json:"first_skipped,omitempty"`
+}
+
+// A Partition is the offsets from Start up to End, and what they held.
+type Partition struct {
+	Partition int32 `json:"partition"`
+	Start     int64 `json:"start"`
+	End       int64 `json:"end"`
+	// Records counts the committed records, and Checksum identifies them.
+	Records  int64  `json:"records"`
+	Checksum uint64 `json:"checksum,string"`
+}
+
+// A Topic is a snapshot as a [stream.Source].
+type Topic struct {
+	cluster *cluster
+	options Options
+	format  *values.Format // nil if the snapshot has no values
+	pieces  []piece
+
+	mu       sync.Mutex
+	snapshot Snapshot
+	// verified lists the partitions whose records and checksum are known.
+	verified map[int32]bool
+}
+
+// Open freezes the snapshot and detects the format of its values. Close the
+// topic after use.
+func Open(ctx context.Context, address string, options Options) (*Topic, error) {
+	c, err := connect(address, options)
+	if err != nil {
+		return nil, err
+	}
+	t := &Topic{cluster: c, options: options, verified: map[int32]bool{}}
+	if err = t.freeze(ctx); err == nil {
+		err = t.detect(ctx)
+	}
+	if err != nil {
+		t.Close()
+		return nil, fmt.Errorf("%s: %w", address, err)
+	}
+	return t, nil
+}
+
+func (t *Topic) detect(ctx context.Context) error {
+	sample, place, err := t.sample(ctx)
+	if err != nil || len(sample) == 0 {
+		return err
+	}
+	o := values.Options{Format: t.options.Format, AvroSchema: t.options.AvroSchema}
+	o.Registry = values.Registry{URL: t.options.Registry, User: t.options.RegistryUser, Password: t.options.RegistryPassword}
+	if config := t.cluster.transport.TLS; config != nil {
+		o.Registry.Transport = &http.Transport{TLSClientConfig: config, Proxy: http.ProxyFromEnvironment}
+	}
+	o.Text.Columns.Src, o.Text.Columns.Dst, o.Text.Columns.Weight = t.options.Src, t.options.Dst, t.options.Weight
+	o.Text.Delimiter, o.Text.Decimal = t.options.Delimiter, t.options.Decimal
+	if t.format, err = values.Detect(ctx, sample, o); err != nil {
+		return fmt.Errorf("the records from %s: %w", place, err)
+	}
+	return nil
+}
+
+// Describe says how the values are read.
+func (t *Topic) Describe() string {
+	if t.format == nil {
+		return "an empty topic"
+	}
+	return t.format.Name + " records: " + t.format.Layout.String()
+}
+
+// Snapshot returns the offsets and, after a pass, what they held.
+func (t *Topic) Snapshot() Snapshot {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	s := t.snapshot
+	s.Partitions = append([]Partition{}, s.Partitions...)
+	return s
+}
+
+// Splits implements [stream.Source].
+func (t *Topic) Splits(context.Context) ([]stream.Split, error) {
+	p := newPass(t)
+	splits := make([]stream.Split, len(t.pieces))
+	for i, piece := range t.pieces {
+		splits[i] = stream.SplitFunc(func(ctx context.Context, yield func(*stream.Rows) error) error {
+			return p.scan(ctx, piece, yield)
+		})
+	}
+	return splits, nil
+}
+
+// Close ends the connections.
+func (t *Topic) Close() { t.cluster.transport.CloseIdleConnections() }

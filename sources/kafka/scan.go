@@ -1,0 +1,178 @@
+package kafka
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+
+	"streamrun/sources/internal/values"
+	"streamrun/stream"
+)
+
+// A pass adds up the pieces of each partition, and holds the sums against the
+// snapshot: offsets alone do not freeze a topic that is compacted or re-created.
+type pass struct {
+	*Topic
+	seen     Snapshot
+	unread   []int // pieces, per partition
+	finished int
+}
+
+func newPass(t *Topic) *pass {
+	n := len(t.snapshot.Partitions)
+	p := &pass{Topic: t, seen: Snapshot{Partitions: make([]Partition, n)}, unread: make([]int, n)}
+	for _, piece := range t.pieces {
+		p.unread[piece.index]++
+	}
+	return p
+}
+
+func (p *pass) account(s *scanner) error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	seen, known := &p.seen.Partitions[s.index], &p.snapshot.Partitions[s.index]
+	seen.Records, seen.Checksum = seen.Records+s.log.records, seen.Checksum+s.log.checksum
+	p.seen.Tombstones, p.seen.Skipped = p.seen.Tombstones+s.tombstones, p.seen.Skipped+s.skipped
+	p.seen.FirstSkipped = cmp.Or(p.seen.FirstSkipped, s.firstSkipped)
+
+	if p.unread[s.index]--; p.unread[s.index] == 0 {
+		if p.verified[s.partition] && (seen.Records != known.Records || seen.Checksum != known.Checksum) {
+			return fmt.Errorf("%s: partition %d: %w: its offsets from %d to %d held %d records, and now hold %d that are not the same",
+				p.cluster.address, s.partition, errChanged, known.Start, known.End, known.Records, seen.Records)
+		}
+		known.Records, known.Checksum, p.verified[s.partition] = seen.Records, seen.Checksum, true
+	}
+	if p.finished++; p.finished == len(p.pieces) {
+		p.snapshot.Tombstones, p.snapshot.Skipped, p.snapshot.FirstSkipped = p.seen.Tombstones, p.seen.Skipped, p.seen.FirstSkipped
+	}
+	return nil
+}
+
+// A scanner turns one piece into rows.
+type scanner struct {
+	piece
+	log    logReader
+	decode values.Decoder
+	rows   *stream.Rows
+	yield  func(*stream.Rows) error
+	// stopped is an error from yield, which is no fault of a record.
+	stopped error
+
+	tombstones, skipped int64
+	firstSkipped        string
+}
+
+var rowsPool = sync.Pool{New: func() any { return new(stream.Rows) }}
+
+func (p *pass) scan(ctx context.Context, piece piece, yield func(*stream.Rows) error) error {
+	s := &scanner{piece: piece, log: logReader{position: piece.start, end: piece.end}, rows: rowsPool.Get().(*stream.Rows), yield: yield}
+	defer rowsPool.Put(s.rows)
+	s.rows.Reset()
+	if p.format != nil {
+		s.decode = p.format.NewDecoder()
+	}
+	visit := s.visitor(ctx, p.Topic)
+	err := p.cluster.each(ctx, piece, func(r *fetched) error {
+		if err := s.log.read(r, visit); err != nil {
+			return cmp.Or(s.stopped, fmt.Errorf("%s: %w", p.cluster.place(piece.partition, s.log.position), err))
+		}
+		return nil
+	})
+	if err == nil && len(s.rows.Length) > 0 {
+		err = s.yield(s.rows)
+	}
+	if err != nil {
+		return err
+	}
+	return p.account(s)
+}
+
+// visitor returns the function that reads one record.
+func (s *scanner) visitor(ctx context.Context, t *Topic) func(offset int64, value []byte) error {
+	checking := &values.Sink{Edge: checkEdge, Rows: (*stream.Rows).Check}
+	yielding := &values.Sink{Edge: s.addEdge, Rows: s.addRows}
+	return func(offset int64, value []byte) error {
+		switch {
+		case value == nil:
+			s.tombstones++
+			return nil
+		case s.decode == nil:
+			return errChanged
+		case !t.options.SkipBadRecords:
+			return s.decode(ctx, value, yielding)
+		}
+		// A record may hold many edges, and counts as a whole or not at all.
+		err := s.decode(ctx, value, checking)
+		if err == nil {
+			return s.decode(ctx, value, yielding)
+		}
+		if errors.Is(err, values.ErrRegistry) {
+			return err
+		}
+		if s.skipped++; s.firstSkipped == "" {
+			s.firstSkipped = fmt.Sprintf("partition %d, offset %d: %v", s.partition, offset, err)
+		}
+		return nil
+	}
+}
+
+func checkEdge(src, dst []byte, length float64) error {
+	return cmp.Or(stream.CheckName(src), stream.CheckName(dst), stream.CheckLength(length))
+}
+
+func (s *scanner) addEdge(src, dst []byte, length float64) error {
+	if err := checkEdge(src, dst, length); err != nil {
+		return err
+	}
+	if s.rows.Append(src, dst, length); s.rows.Full() {
+		s.stopped = s.yield(s.rows)
+		s.rows.Reset()
+	}
+	return s.stopped
+}
+
+func (s *scanner) addRows(rows *stream.Rows) error {
+	if err := rows.Check(); err != nil {
+		return err
+	}
+	s.stopped = s.yield(rows)
+	return s.stopped
+}
+
+// sample returns values from the start of several partitions, and the place of
+// the first.
+func (t *Topic) sample(ctx context.Context) (sample [][]byte, place string, err error) {
+	const enoughValues, enoughBytes, perPartition = 200, 256 << 10, 50
+	errEnough := errors.New("enough")
+	size := 0
+	for i, p := range t.snapshot.Partitions {
+		log := logReader{position: p.Start, end: p.End}
+		limit := len(sample) + max(perPartition, enoughValues/len(t.snapshot.Partitions))
+		err := t.cluster.each(ctx, piece{i, p.Partition, p.Start, p.End}, func(r *fetched) error {
+			err := log.read(r, func(offset int64, value []byte) error {
+				if value != nil {
+					place = cmp.Or(place, fmt.Sprintf("partition %d, offset %d", p.Partition, offset))
+					sample, size = append(sample, bytes.Clone(value)), size+len(value)
+				}
+				if len(sample) >= limit || size >= enoughBytes {
+					return errEnough
+				}
+				return nil
+			})
+			if err != nil {
+				return fmt.Errorf("partition %d, offset %d: %w", p.Partition, log.position, err)
+			}
+			return nil
+		})
+		if err != nil && !errors.Is(err, errEnough) {
+			return nil, "", err
+		}
+		if len(sample) >= enoughValues || size >= enoughBytes {
+			break
+		}
+	}
+	return sample, place, nil
+}
