@@ -62,3 +62,14 @@ def test_road_network(streamrun, tmp_path, datasets, dijkstra):
     assert_certified(*streamrun("sssp", "g.arrow", "--source", 0), dijkstra(edges, 0))
     tree, report = streamrun("tree", "g.arrow")
     assert (report["passes"], sum(tree["image"].to_pylist())) == (1, 40461)
+
+
+def test_hierarchy_methods(streamrun):
+    streamrun.convert("gen://geometric?n=10000&degree=100", "g.arrow")
+    stretch = {}
+    for method, most in {"passes": 300, "spanner": 2, "auto": 12}.items():
+        reports = [streamrun("tree", "g.arrow", "--kind=hst", "--method", method, "--seed", s)[1] for s in (1, 2)]
+        assert max(report["passes"] for report in reports) <= most
+        assert max(report["peak_rss_bytes"] for report in reports) <= 64 * MIB + 2048 * 10000
+        stretch[method] = sum(report["result"]["stretch"]["mean"] for report in reports)
+    assert stretch["auto"] <= 1.25 * stretch["passes"]

@@ -7,7 +7,11 @@
 // it matters to the current solution, and each vertex keeps its best.
 package sketch
 
-import "math"
+import (
+	"math"
+
+	"streamrun/stream"
+)
 
 // BytesPerVertex is the most that a sketch takes per vertex, beside its edges.
 const BytesPerVertex = 32
@@ -52,6 +56,22 @@ type Sketch struct {
 
 // New returns an empty sketch.
 func New(directed bool, budget Budget) *Sketch { return &Sketch{directed: directed, budget: budget} }
+
+// Of returns the complete sketch of some undirected edges between n vertices.
+func Of(n int, edges stream.Batch) *Sketch {
+	s := &Sketch{vertices: n, complete: true}
+	s.forward.begin(n)
+	for i, u := range edges.Src {
+		s.forward.count(u)
+		s.forward.count(edges.Dst[i])
+	}
+	s.forward.layOut()
+	for i, length := range edges.Length {
+		s.forward.place(edges.Src[i], newArc(edges.Dst[i], length))
+		s.forward.place(edges.Dst[i], newArc(edges.Src[i], length))
+	}
+	return s
+}
 
 // Complete reports whether the sketch holds the whole graph.
 func (s *Sketch) Complete() bool { return s.complete }

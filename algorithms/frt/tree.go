@@ -99,22 +99,16 @@ func (b *builder) levelOf(distance float64) int {
 	return exponent
 }
 
-func (b *builder) addNode(parent, vertex uint32) uint32 {
-	t := b.tree
-	t.Parent, t.Length, t.Vertex = append(t.Parent, parent), append(t.Length, 0), append(t.Vertex, vertex)
-	return uint32(len(t.Parent) - 1)
-}
-
 // addCluster adds the subtree of members that share a centre. It returns the
 // top node and its level.
 func (b *builder) addCluster(members []member, parent uint32) (node uint32, level int) {
 	if len(members) == 1 {
-		node = b.addNode(parent, members[0].vertex)
+		node = b.tree.Add(parent, 0, members[0].vertex)
 		b.tree.Image[members[0].vertex] = node
 		return node, b.bottom
 	}
 	rank, level := b.descend(members)
-	node = b.addNode(parent, b.byRank[rank])
+	node = b.tree.Add(parent, 0, b.byRank[rank])
 	for len(members) > 0 {
 		part := members[:1] // members at distance 0 from each other never part
 		if level > b.bottom {

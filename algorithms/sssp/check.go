@@ -94,10 +94,13 @@ func score(from, to probe, length float64) sketch.Score {
 
 func (c *checking) Fork() stream.Partial {
 	var own verdict
-	return stream.Partial{
-		Add:   c.Subgraph.restrict(func(b stream.Batch) { c.add(b, &own) }),
+	return c.Subgraph.restrict(stream.Partial{
+		Add: func(b stream.Batch) error {
+			c.add(b, &own)
+			return nil
+		},
 		Merge: func() { c.merge(own) },
-	}
+	})
 }
 
 func (c *checking) add(b stream.Batch, own *verdict) {

@@ -50,17 +50,23 @@ func (p *paths) improve(v, parent uint32, length, distance float64) {
 
 // settle lowers each distance to the length of its path. The two differ where
 // an ancestor improved after the vertex last did.
-func (p *paths) settle() {
+func (p *paths) settle() { p.settleEach(func(uint32) {}) }
+
+// settleEach also visits the reached vertices, each after its parent.
+func (p *paths) settleEach(visit func(v uint32)) {
 	settled := make([]bool, len(p.distance))
 	var chain []uint32
 	for v := range uint32(len(settled)) {
-		for u := v; !settled[u] && p.parent[u] != stream.NoVertex; u = p.parent[u] {
+		for u := v; u != stream.NoVertex && !settled[u] && p.distance[u] < unreached; u = p.parent[u] {
 			settled[u] = true
 			chain = append(chain, u)
 		}
 		for ; len(chain) > 0; chain = chain[:len(chain)-1] {
 			u := chain[len(chain)-1]
-			p.distance[u] = p.distance[p.parent[u]] + p.length[u]
+			if parent := p.parent[u]; parent != stream.NoVertex {
+				p.distance[u] = p.distance[parent] + p.length[u]
+			}
+			visit(u)
 		}
 	}
 }

@@ -56,15 +56,16 @@ func (r *relaxation) Fork() stream.Partial {
 	var own verdict
 	list := newShortlist(r.listed)
 	r.shortlists = append(r.shortlists, list)
-	return stream.Partial{
-		Add: r.Subgraph.restrict(func(b stream.Batch) {
+	return r.Subgraph.restrict(stream.Partial{
+		Add: func(b stream.Batch) error {
 			if r.isFirst {
 				r.placeEarly()
 			}
 			r.add(b, &own, list)
-		}),
+			return nil
+		},
 		Merge: func() { r.merge(own) },
-	}
+	})
 }
 
 func (r *relaxation) add(b stream.Batch, own *verdict, list *shortlist) {

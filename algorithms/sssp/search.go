@@ -49,6 +49,12 @@ func (s *search) run(ctx context.Context) error {
 	if err := s.placeSources(); err != nil {
 		return err
 	}
+	return s.converge(ctx)
+}
+
+// converge alternates between the sketch and the stream until the distances are
+// certified or the passes run out.
+func (s *search) converge(ctx context.Context) error {
 	for {
 		if err := s.repair(ctx); err != nil {
 			return err
@@ -88,10 +94,14 @@ func (s *search) place(source Source) bool {
 	if !ok || int(v) >= len(s.paths.distance) {
 		return false
 	}
-	if source.Offset <= s.radius {
-		s.paths.improve(v, stream.NoVertex, 0, source.Offset)
-	}
+	s.start(v, source.Offset)
 	return true
+}
+
+func (s *search) start(v uint32, offset float64) {
+	if offset <= s.radius {
+		s.paths.improve(v, stream.NoVertex, 0, offset)
+	}
 }
 
 // relax runs a relaxing pass, and fills the sketch on the way if it is time to.
@@ -169,6 +179,7 @@ func (s *search) repair(ctx context.Context) error {
 
 func (s *search) result() *Result {
 	s.paths.settle()
+	bulk.Release(s.paths.length)
 	method := s.options.Method
 	if method == Auto {
 		method = Relax
@@ -179,8 +190,7 @@ func (s *search) result() *Result {
 	return &Result{Distance: s.paths.distance, Parent: s.paths.parent, Ratio: s.ratio, Method: method}
 }
 
-func (s *search) release() {
-	bulk.Release(s.paths.length)
+func (s *search) releaseHelpers() {
 	bulk.Release(s.checked)
 	bulk.Release(s.tight)
 	if s.queue != nil {

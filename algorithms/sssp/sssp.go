@@ -86,6 +86,11 @@ type Solver struct {
 	// collected says that the sketch holds what the budget allows, and tried
 	// that the graph has had its chance to fit.
 	collected, tried bool
+
+	// These serve the solver as an [Oracle].
+	scope     *Subgraph // of the sketch
+	memory    *Memory
+	exhausted bool
 }
 
 // NewSolver returns a solver that reads the graph through engine.
@@ -100,8 +105,11 @@ func (s *Solver) Solve(ctx context.Context, query Query) (*Result, error) {
 		return nil, err
 	}
 	defer s.engine.Budget().Reserve(bytesPerVertex)()
+	if s.scope != nil {
+		s.Release()
+	}
 	search := newSearch(s, query)
-	defer search.release()
+	defer search.releaseHelpers()
 	if err := search.run(ctx); err != nil {
 		return nil, err
 	}

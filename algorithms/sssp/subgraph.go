@@ -25,21 +25,46 @@ func (g *Subgraph) contains(u, v uint32, length float64) bool {
 		(g.Labels == nil || g.Labels[u] == g.Labels[v] && g.Labels[u] != Excluded)
 }
 
-// restrict returns a function that hands only the edges of g to add.
-func (g *Subgraph) restrict(add func(stream.Batch)) func(stream.Batch) error {
-	var kept stream.Batch
-	return func(b stream.Batch) error {
-		if g == nil {
-			add(b)
-			return nil
+func (g *Subgraph) maxLength() float64 {
+	if g == nil || g.MaxLength == nil {
+		return math.Inf(1)
+	}
+	return *g.MaxLength
+}
+
+// covers reports whether every edge of inner must be in g.
+func (g *Subgraph) covers(inner *Subgraph) bool {
+	if g == nil || inner == nil {
+		return g == nil
+	}
+	if inner.MinLength < g.MinLength || inner.maxLength() > g.maxLength() || g.Labels != nil && inner.Labels == nil {
+		return false
+	}
+	outerOf := map[uint32]uint32{}
+	for v, outer := range g.Labels {
+		if label := inner.Labels[v]; label != Excluded {
+			if known, ok := outerOf[label]; outer == Excluded || ok && known != outer {
+				return false
+			}
+			outerOf[label] = outer
 		}
+	}
+	return true
+}
+
+// restrict returns a partial that sees only the edges of g.
+func (g *Subgraph) restrict(p stream.Partial) stream.Partial {
+	if g == nil {
+		return p
+	}
+	var kept stream.Batch
+	return stream.Partial{Merge: p.Merge, Add: func(b stream.Batch) error {
 		kept = stream.Batch{Src: kept.Src[:0], Dst: kept.Dst[:0], Length: kept.Length[:0], Vertices: b.Vertices}
 		for i, length := range b.Length {
 			if u, v := b.Src[i], b.Dst[i]; g.contains(u, v, length) {
 				kept.Src, kept.Dst, kept.Length = append(kept.Src, u), append(kept.Dst, v), append(kept.Length, length)
 			}
 		}
-		add(kept)
-		return nil
-	}
+		return p.Add(kept)
+	}}
 }

@@ -1,11 +1,9 @@
 package tree
 
 import (
-	"context"
 	"fmt"
 	"math"
 
-	"streamrun/passes"
 	"streamrun/stream"
 )
 
@@ -33,7 +31,7 @@ const (
 // Mean returns the mean stretch, or NaN without edges.
 func (s *Stretch) Mean() float64 { return s.sum / float64(s.Edges) }
 
-// PStretch returns the mean of stretch^p, for the p given to [MeasureStretch].
+// PStretch returns the mean of stretch^p, for the p given to [NewStretchMeter].
 func (s *Stretch) PStretch() float64 { return s.powerSum / float64(s.Edges) }
 
 // Quantile returns the stretch that the share q of the edges stay within. It is
@@ -82,42 +80,29 @@ func (s *Stretch) octave(exponent int) []int64 {
 	return s.counts[exponent]
 }
 
-// MeasureStretch measures every tree against every edge in one pass. The trees
-// must use the engine's numbering: see [passes.Options.Vertices].
-func MeasureStretch(ctx context.Context, engine *passes.Engine, trees []*Metric, p float64) ([]Stretch, error) {
-	if !(p > 0) || math.IsInf(p, 1) {
-		return nil, fmt.Errorf("the exponent p must be finite and above 0, not %v", p)
-	}
-	m := &measuring{trees: trees, p: p, total: make([]Stretch, len(trees))}
-	if err := engine.Run(ctx, "measure stretch", m); err != nil {
-		return nil, err
-	}
-	return m.total, nil
+// A StretchMeter is a fold that measures a tree against the edges, which must be
+// numbered as the tree's vertices are: see passes.Options.Vertices.
+type StretchMeter struct {
+	Stretch
+	tree *Metric
+	p    float64
 }
 
-type measuring struct {
-	trees []*Metric
-	p     float64
-	total []Stretch
-}
+// NewStretchMeter returns a meter whose p-stretch has the exponent p.
+func NewStretchMeter(tree *Metric, p float64) *StretchMeter { return &StretchMeter{tree: tree, p: p} }
 
-func (m *measuring) Fork() stream.Partial {
-	own := make([]Stretch, len(m.trees))
+// Fork implements [stream.Fold].
+func (m *StretchMeter) Fork() stream.Partial {
+	var own Stretch
 	return stream.Partial{
 		Add: func(b stream.Batch) error {
-			for t, tree := range m.trees {
-				if b.Vertices > len(tree.image) {
-					return fmt.Errorf("the graph has more than the %d vertices of tree %d", len(tree.image), t)
-				}
-				own[t].add(b, tree, m.p)
+			if b.Vertices > len(m.tree.image) {
+				return fmt.Errorf("the graph has more than the tree's %d vertices", len(m.tree.image))
 			}
+			own.add(b, m.tree, m.p)
 			return nil
 		},
-		Merge: func() {
-			for t := range own {
-				m.total[t].Merge(&own[t])
-			}
-		},
+		Merge: func() { m.Merge(&own) },
 	}
 }
 

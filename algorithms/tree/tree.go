@@ -5,6 +5,7 @@ package tree
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"streamrun/stream"
 )
@@ -20,6 +21,12 @@ type Tree struct {
 	Vertex []uint32
 	// Image is, for each graph vertex, the node where its distances are measured.
 	Image []uint32
+}
+
+// Add appends a node and returns its number.
+func (t *Tree) Add(parent uint32, length float64, vertex uint32) uint32 {
+	t.Parent, t.Length, t.Vertex = append(t.Parent, parent), append(t.Length, length), append(t.Vertex, vertex)
+	return uint32(len(t.Parent) - 1)
 }
 
 // A Metric answers distance queries on a tree in time logarithmic in its depth.
@@ -110,4 +117,24 @@ func (m *Metric) Distance(u, v uint32) float64 {
 		}
 	}
 	return distance
+}
+
+// Path returns the nodes from the image of u to that of v, or nil if they lie
+// under different roots.
+func (m *Metric) Path(u, v uint32) []uint32 {
+	up, down := []uint32{m.image[u]}, []uint32{m.image[v]}
+	for {
+		a, b := up[len(up)-1], down[len(down)-1]
+		switch x, y := m.nodes[a], m.nodes[b]; {
+		case a == b:
+			slices.Reverse(down)
+			return append(up, down[1:]...)
+		case x.depth > y.depth:
+			up = append(up, x.parent)
+		case y.depth > 0:
+			down = append(down, y.parent)
+		default:
+			return nil
+		}
+	}
 }

@@ -17,7 +17,7 @@ import (
 const none = stream.NoVertex
 
 // The path 0-1-2 stands for a triangle, and stretches the edge that it lacks.
-func ExampleMeasureStretch() {
+func ExampleStretchMeter() {
 	id := stream.IntID
 	engine := passes.New(stream.Edges{
 		{Src: id(0), Dst: id(1), Length: 1},
@@ -32,11 +32,10 @@ func ExampleMeasureStretch() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	stretches, err := tree.MeasureStretch(context.Background(), engine, []*tree.Metric{path}, 0.5)
-	if err != nil {
+	s := tree.NewStretchMeter(path, 0.5)
+	if err := engine.Run(context.Background(), "measure", s); err != nil {
 		log.Fatal(err)
 	}
-	s := stretches[0]
 	fmt.Printf("%d edges, mean %v, median %v, p99 %v, max %v, p-stretch %.3f", s.Edges, s.Mean(), s.Quantile(0.5), s.Quantile(0.99), s.Max, s.PStretch())
 	// Output: 3 edges, mean 2, median 1, p99 4, max 4, p-stretch 1.333
 }

@@ -103,6 +103,7 @@ Exit status: 0 done, 1 failed, 2 wrong usage, 3 stopped early with a weaker resu
 func commands() []*command {
 	return []*command{
 		ssspCommand(), treeCommand(), leListsCommand(), stretchCommand(), distanceCommand(),
+		routeCommand(), blurCommand(), decomposeCommand(), hierarchyCommand(), spannerCommand(),
 		componentsCommand(), statsCommand(), convertCommand(),
 	}
 }

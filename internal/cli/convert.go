@@ -70,11 +70,15 @@ func (c *copying) add(b stream.Batch) error {
 	if err := c.begin(); err != nil || !c.result.Holds(c.begun, c.seen) {
 		return err
 	}
+	return writeEdges(c.rows, vertices, b)
+}
+
+func writeEdges(rows output.Rows, vertices *stream.Vertices, b stream.Batch) error {
 	for i, length := range b.Length {
-		c.rows.ID(vertices.ID(b.Src[i]))
-		c.rows.ID(vertices.ID(b.Dst[i]))
-		c.rows.Float(length)
-		if err := c.rows.End(); err != nil {
+		rows.ID(vertices.ID(b.Src[i]))
+		rows.ID(vertices.ID(b.Dst[i]))
+		rows.Float(length)
+		if err := rows.End(); err != nil {
 			return err
 		}
 	}

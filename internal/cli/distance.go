@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/spf13/pflag"
 
@@ -42,10 +41,7 @@ func runDistance(j *job, treePath, pairsPath string) error {
 		return err
 	}
 	pairs, err := j.eachPair(pairsPath, vertices, func(u, v uint32) error {
-		distance := math.Inf(1)
-		for _, metric := range forest.Metrics {
-			distance = min(distance, metric.Distance(u, v))
-		}
+		_, distance := closest(forest, u, v)
 		rows.ID(vertices.ID(u))
 		rows.ID(vertices.ID(v))
 		rows.Float(distance)

@@ -15,6 +15,9 @@ import (
 	"streamrun/stream"
 )
 
+// defaultP is the exponent of the p-stretch.
+const defaultP = 0.5
+
 func stretchCommand() *command {
 	var path string
 	var p float64
@@ -23,12 +26,13 @@ func stretchCommand() *command {
 		short: "How much stored trees stretch the graph's edges",
 		long: `An edge's stretch is its endpoints' tree distance over its length. Loops and edges
 of length 0 are left out. One pass measures every tree in the file and writes a
-row for each; the summary and the report also give the figures over all trees.`,
+row for each; the summary and the report also give the figures over all trees.
+For a projected tree, the load is how many of its edges copy the same graph edge.`,
 		example: `  streamrun stretch roads.arrow --tree trees.arrow`,
 		onePass: true,
 		flags: func(flags *pflag.FlagSet) {
 			flags.StringVar(&path, "tree", "", "the `FILE` that the tree command wrote")
-			atLeast(flags, &p, "p", 0.5, 0.001, "the exponent `P` of the p-stretch, the mean of stretch^P")
+			atLeast(flags, &p, "p", defaultP, 0.001, "the exponent `P` of the p-stretch, the mean of stretch^P")
 		},
 		required: []string{"tree"},
 		run:      func(j *job) error { return runStretch(j, path, p) },
@@ -56,6 +60,42 @@ var stretchFigures = []struct {
 	{"p_stretch", (*tree.Stretch).PStretch},
 }
 
+// A gauge measures one tree.
+type gauge struct {
+	*tree.StretchMeter
+	load *tree.LoadMeter
+}
+
+func newGauge(t *tree.Tree, metric *tree.Metric, p float64) gauge {
+	return gauge{tree.NewStretchMeter(metric, p), tree.NewLoadMeter(t)}
+}
+
+func (g gauge) folds() []stream.Fold { return []stream.Fold{g.StretchMeter, g.load} }
+
+// loads returns the greatest and the mean load, or NaN unless the tree is projected.
+func (g gauge) loads() (most, mean float64) {
+	if most, mean, projected := g.load.Load(); projected {
+		return float64(most), mean
+	}
+	return math.NaN(), math.NaN()
+}
+
+// describeStretch returns the figures over all trees, and a sentence about them.
+func describeStretch(gauges []gauge, p float64) (report.Figures, string) {
+	var all tree.Stretch
+	maxLoad, meanLoad := 0.0, 0.0
+	for _, g := range gauges {
+		all.Merge(&g.Stretch)
+		most, mean := g.loads()
+		maxLoad, meanLoad = max(maxLoad, most), meanLoad+mean/float64(len(gauges))
+	}
+	figures := report.Figures{"edges": gauges[0].Edges, "p": p, "max_load": report.Number(maxLoad), "mean_load": report.Number(meanLoad)}
+	for _, figure := range stretchFigures {
+		figures[figure.name] = report.Number(figure.of(&all))
+	}
+	return figures, fmt.Sprintf("mean stretch %.4g, median %.4g, maximum %.4g", all.Mean(), all.Quantile(0.5), all.Max)
+}
+
 func runStretch(j *job, path string, p float64) error {
 	forest, err := j.readForest(path)
 	if err != nil {
@@ -65,35 +105,39 @@ func runStretch(j *job, path string, p float64) error {
 	if err := j.open(); err != nil {
 		return err
 	}
-	stretches, err := tree.MeasureStretch(j.ctx, j.engine, forest.Metrics, p)
-	if errors.Is(err, stream.ErrUnknownVertex) {
+	var gauges []gauge
+	var folds []stream.Fold
+	for i, t := range forest.Trees {
+		gauges = append(gauges, newGauge(t, forest.Metrics[i], p))
+		folds = append(folds, gauges[i].folds()...)
+	}
+	if err := j.engine.Run(j.ctx, "measure stretch", folds...); errors.Is(err, stream.ErrUnknownVertex) {
 		return fmt.Errorf("%w that %s was made from", err, path)
 	} else if err != nil {
 		return err
 	}
 
+	figures, sentence := describeStretch(gauges, p)
+	figures["trees"] = len(gauges)
+	j.record.Result, j.record.Guarantee = figures, "measured on every edge, over "+report.Count(len(gauges), "tree", "")+": "+sentence
+
 	columns := schema("stretch", intColumn("tree"), intColumn("edges"))
 	for _, figure := range stretchFigures {
 		columns.Columns = append(columns.Columns, floatColumn(figure.name))
 	}
+	columns.Columns = append(columns.Columns, floatColumn("max_load"), floatColumn("mean_load"))
 	rows, err := j.begin(columns)
-	var all tree.Stretch
-	for i := 0; i < len(stretches) && err == nil; i++ {
-		all.Merge(&stretches[i])
+	for i := 0; i < len(gauges) && err == nil; i++ {
 		rows.Int(forest.Numbers[i])
-		rows.Int(stretches[i].Edges)
+		rows.Int(gauges[i].Edges)
 		for _, figure := range stretchFigures {
-			floatOrNull(rows, figure.of(&stretches[i]))
+			floatOrNull(rows, figure.of(&gauges[i].Stretch))
 		}
+		most, mean := gauges[i].loads()
+		floatOrNull(rows, most)
+		floatOrNull(rows, mean)
 		err = rows.End()
 	}
-
-	j.record.Result = report.Figures{"trees": len(stretches), "edges": stretches[0].Edges, "p": p}
-	for _, figure := range stretchFigures {
-		j.record.Result[figure.name] = report.Number(figure.of(&all))
-	}
-	j.record.Guarantee = fmt.Sprintf("measured on every edge, over %s: mean stretch %.4g, median %.4g, maximum %.4g",
-		report.Count(len(stretches), "tree", ""), all.Mean(), all.Quantile(0.5), all.Max)
 	return err
 }
 

@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"slices"
+
 	"github.com/spf13/pflag"
 
 	"streamrun/algorithms/frt"
@@ -12,6 +14,7 @@ import (
 type treeFlags struct {
 	kind, lengths string
 	count         int
+	hierarchyFlags
 }
 
 func treeCommand() *command {
@@ -22,17 +25,30 @@ func treeCommand() *command {
 		long: `Writes tree,node,parent,length,vertex,image with one row per node. Distances are
 measured between the nodes whose image is true.
 
-An FRT tree never shortens a distance, and stretches each pair by O(log n) in
-expectation over seeds. Measure a stored tree with stretch; query it with distance.`,
+No kind shortens a distance. In expectation over seeds, an FRT tree stretches
+each pair by O(log n), and the other kinds by O(log² n). A projected tree is made
+of copies of graph edges, and an HST has edge lengths that halve at each depth.
+
+The methods relax and sketch are for frt; passes and spanner are for the others.`,
 		example: `  streamrun tree roads.arrow --kind frt --out tree.arrow
-  streamrun tree roads.arrow --count 16 --seed 7 --out trees.arrow`,
-		methods: []string{"relax", "sketch"},
+  streamrun tree roads.arrow --count 16 --seed 7 --out trees.arrow
+  streamrun tree roads.arrow --kind projected --out tree.arrow`,
+		methods: []string{"relax", "sketch", "passes", "spanner"},
 		flags: func(flags *pflag.FlagSet) {
-			oneOf(flags, &f.kind, "kind", "the kind of tree", "frt")
+			oneOf(flags, &f.kind, "kind", "the kind of tree", "frt", "projected", "hst")
 			atLeast(flags, &f.count, "count", 1, 1, "draw `N` independent trees")
 			oneOf(flags, &f.lengths, "lengths", "an FRT tree's edge lengths", "tightened", "textbook")
+			f.declare(flags)
 		},
-		run: func(j *job) error { return runFRT(j, f) },
+		run: func(j *job) error {
+			if forHierarchy := slices.Contains(oracleMethods, j.method); j.method != "auto" && forHierarchy == (f.kind == "frt") {
+				return usagef("--method %s does not go with --kind %s", j.method, f.kind)
+			}
+			if f.kind == "frt" {
+				return runFRT(j, f)
+			}
+			return runHierarchyTrees(j, f)
+		},
 	}
 }
 

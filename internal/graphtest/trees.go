@@ -3,9 +3,12 @@ package graphtest
 import (
 	"context"
 	"math"
+	"slices"
 
 	"streamrun/algorithms/tree"
+	"streamrun/algorithms/tsd"
 	"streamrun/passes"
+	"streamrun/stream"
 )
 
 // CheckDominates verifies that a tree shortens no distance and, if it must be
@@ -24,20 +27,75 @@ func CheckDominates(t T, tr *tree.Tree, distances [][]float64, spanning bool) {
 	}
 }
 
-// MeanStretch measures trees in one more pass.
+// MeanStretch measures trees in further passes.
 func MeanStretch(t T, engine *passes.Engine, trees []*tree.Tree) float64 {
 	t.Helper()
-	metrics := make([]*tree.Metric, len(trees))
-	for i, tr := range trees {
-		var err error
-		metrics[i], err = tree.NewMetric(tr)
-		Check(t, err)
-	}
-	stretches, err := tree.MeasureStretch(context.Background(), engine, metrics, 1)
-	Check(t, err)
 	var all tree.Stretch
-	for i := range stretches {
-		all.Merge(&stretches[i])
+	for _, tr := range trees {
+		metric, err := tree.NewMetric(tr)
+		Check(t, err)
+		meter := tree.NewStretchMeter(metric, 1)
+		Check(t, engine.Run(context.Background(), "measure", meter))
+		all.Merge(&meter.Stretch)
 	}
 	return all.Mean()
+}
+
+// EdgeSet returns a test for whether the graph has an edge, in either direction.
+func EdgeSet(edges stream.Edges, vertices *stream.Vertices) func(u, v uint32, length float64) bool {
+	set := map[stream.Edge]bool{}
+	for _, e := range edges {
+		set[e], set[stream.Edge{Src: e.Dst, Dst: e.Src, Length: e.Length}] = true, true
+	}
+	return func(u, v uint32, length float64) bool {
+		return set[stream.Edge{Src: vertices.ID(u), Dst: vertices.ID(v), Length: length}]
+	}
+}
+
+// CheckDecomposition verifies by brute force that every cluster in use has a
+// supporting tree of real edges, with all its members, within the bound; that no
+// edge of length 0 is cut; and the load.
+func CheckDecomposition(t T, d *tsd.Decomposition, bound float64, edges stream.Edges, vertices *stream.Vertices) {
+	t.Helper()
+	isEdge, loads, load := EdgeSet(edges, vertices), map[[2]uint32]int{}, 0
+	for v, c := range d.Of {
+		if !slices.ContainsFunc(d.Clusters[c].Support, func(x tsd.Node) bool { return x.Vertex == uint32(v) }) {
+			t.Fatalf("vertex %d is not in its cluster's tree", v)
+		}
+	}
+	for _, c := range slices.Compact(slices.Sorted(slices.Values(d.Of))) {
+		support, tr := d.Clusters[c].Support, new(tree.Tree)
+		for i, x := range support {
+			if tr.Image = append(tr.Image, tr.Add(x.Parent, x.Length, x.Vertex)); i == 0 {
+				continue
+			}
+			parent := support[:i][x.Parent].Vertex
+			if !isEdge(parent, x.Vertex, x.Length) {
+				t.Fatalf("the edge from %d to %d of length %v is not in the graph", parent, x.Vertex, x.Length)
+			}
+			edge := [2]uint32{min(parent, x.Vertex), max(parent, x.Vertex)}
+			loads[edge]++
+			load = max(load, loads[edge])
+		}
+		metric, err := tree.NewMetric(tr)
+		Check(t, err)
+		diameter := 0.0
+		for a := range tr.Image {
+			for b := range a {
+				diameter = max(diameter, metric.Distance(uint32(a), uint32(b)))
+			}
+		}
+		if reported := d.Clusters[c].Diameter; reported > bound || !AtMost(diameter, reported) || !AtMost(reported, diameter) {
+			t.Fatalf("a tree has diameter %v, reported as %v, under the bound %v", diameter, reported, bound)
+		}
+	}
+	b := Numbered(edges, vertices)
+	for i, length := range b.Length {
+		if length == 0 && d.Of[b.Src[i]] != d.Of[b.Dst[i]] {
+			t.Fatalf("%v is cut", edges[i])
+		}
+	}
+	if d.Load() != load || float64(load) > max(1, 2*math.Log2(float64(len(d.Of)))) {
+		t.Fatalf("the load is %d, reported as %d", load, d.Load())
+	}
 }

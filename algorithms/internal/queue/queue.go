@@ -28,6 +28,9 @@ func New(n int) *Queue {
 // Empty reports whether no vertex is queued.
 func (q *Queue) Empty() bool { return len(q.heap) == 0 }
 
+// Least returns the least key.
+func (q *Queue) Least() float64 { return q.heap[0].key }
+
 // Push adds v, or lowers its key if it is queued.
 func (q *Queue) Push(v uint32, key float64) {
 	i := int(q.position[v]) - 1

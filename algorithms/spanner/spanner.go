@@ -1,0 +1,70 @@
+// Package spanner thins a graph in one pass to a subgraph that keeps every
+// distance within a given factor, the stretch.
+//
+// It is the greedy algorithm, applied to a bufferful of edges at a time: from
+// short to long, an edge is kept unless the kept ones already join its ends by a
+// path of at most stretch times its length. An edge is dropped only when such a
+// path has been found, so the stretch is certain. The size is only measured.
+package spanner
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"streamrun/passes"
+	"streamrun/stream"
+)
+
+// ErrTooLarge reports a spanner that does not fit the edge budget.
+var ErrTooLarge = errors.New("the spanner does not fit the edge budget")
+
+// Options configures [Build].
+type Options struct {
+	// Stretch is at least 1; 0 means 2·log₂ n, at which a greedy spanner has O(n) edges.
+	Stretch float64
+	// Loosen lets the stretch rise if the spanner would not fit otherwise.
+	Loosen bool
+	// Seeds are edges of the graph, of which each vertex's lightest are kept
+	// outright, up to half the budget. That makes most paths far shorter than the
+	// stretch allows. They need vertex numbers, so a pass must have run before.
+	Seeds stream.Batch
+}
+
+// A Spanner is undirected edges and the stretch that they guarantee.
+type Spanner struct {
+	Edges   stream.Batch
+	Stretch float64
+	// Whole is the graph without its loops, if it all fitted one buffer.
+	Whole *stream.Batch
+}
+
+// bytesPerVertex covers the lists' headers, the pivots and the searches.
+const bytesPerVertex = 32 + 16*maxPivotLevels + 64
+
+// Build reads the graph once.
+func Build(ctx context.Context, engine *passes.Engine, options Options) (*Spanner, error) {
+	if options.Stretch != 0 && !(options.Stretch >= 1) {
+		return nil, fmt.Errorf("the stretch must be at least 1, not %v", options.Stretch)
+	}
+	defer engine.Budget().Reserve(bytesPerVertex)()
+	b := &builder{ctx: ctx, options: options, engine: engine, loosened: 1}
+	b.Grow(engine.Vertices().Len())
+	b.seed()
+	if err := engine.Run(ctx, "build spanner", b); err != nil {
+		return nil, err
+	}
+	b.vertices = engine.Vertices().Len()
+	var whole []edge
+	if b.kept.size == 0 {
+		whole = b.buffer
+	}
+	if err := b.merge(); err != nil {
+		return nil, err
+	}
+	s := &Spanner{Edges: b.batch(b.kept.edges()), Stretch: b.stretch() * b.loosened}
+	if whole != nil {
+		s.Whole = new(b.batch(whole))
+	}
+	return s, nil
+}

@@ -1,0 +1,86 @@
+package tree
+
+import (
+	"sync/atomic"
+
+	"streamrun/stream"
+)
+
+// A link is an undirected graph edge.
+type link struct {
+	u, v   uint32
+	length float64
+}
+
+func linkOf(u, v uint32, length float64) link { return link{min(u, v), max(u, v), length} }
+
+// MayBeProjected reports whether every tree edge joins two different vertices,
+// as a copy of a graph edge does. FRT trees and HSTs never pass, unless they have
+// no edges.
+func (t *Tree) MayBeProjected() bool {
+	for node, parent := range t.Parent {
+		if parent == stream.NoVertex {
+			continue
+		}
+		if u, v := t.Vertex[node], t.Vertex[parent]; u == v || max(u, v) == stream.NoVertex {
+			return false
+		}
+	}
+	return true
+}
+
+// A LoadMeter is a fold that finds how many tree edges are copies of the same
+// graph edge.
+type LoadMeter struct {
+	index map[link]uint32 // nil unless the tree may be projected
+	found []atomic.Bool
+	most  int
+	edges int
+}
+
+// NewLoadMeter returns a meter for t.
+func NewLoadMeter(t *Tree) *LoadMeter {
+	m := new(LoadMeter)
+	if !t.MayBeProjected() {
+		return m
+	}
+	m.index = map[link]uint32{}
+	var copies []int
+	for node, parent := range t.Parent {
+		if parent == stream.NoVertex {
+			continue
+		}
+		l := linkOf(t.Vertex[node], t.Vertex[parent], t.Length[node])
+		i, ok := m.index[l]
+		if !ok {
+			i, m.index[l], copies = uint32(len(copies)), uint32(len(copies)), append(copies, 0)
+		}
+		copies[i]++
+		m.most, m.edges = max(m.most, copies[i]), m.edges+1
+	}
+	m.found = make([]atomic.Bool, len(copies))
+	return m
+}
+
+// Fork implements [stream.Fold].
+func (m *LoadMeter) Fork() stream.Partial {
+	return stream.Partial{Add: func(b stream.Batch) error {
+		for i := 0; i < len(b.Length) && m.index != nil; i++ {
+			if l, ok := m.index[linkOf(b.Src[i], b.Dst[i], b.Length[i])]; ok {
+				m.found[l].Store(true)
+			}
+		}
+		return nil
+	}}
+}
+
+// Load returns the greatest load, and the mean over the graph edges in use. It
+// reports false unless every tree edge was seen in the graph, with its length.
+func (m *LoadMeter) Load() (most int, mean float64, projected bool) {
+	for i := range m.found {
+		if !m.found[i].Load() {
+			return 0, 0, false
+		}
+	}
+	return m.most, float64(m.edges) / float64(max(1, len(m.found))), m.index != nil
+}

@@ -1,0 +1,170 @@
+package cli
+
+import (
+	"fmt"
+	"maps"
+
+	"github.com/spf13/pflag"
+
+	"streamrun/algorithms/htsd"
+	"streamrun/algorithms/tree"
+	"streamrun/algorithms/tsd"
+	"streamrun/internal/output"
+	"streamrun/internal/report"
+	"streamrun/internal/treefile"
+	"streamrun/stream"
+)
+
+// hierarchyFlags are shared by everything that decomposes.
+type hierarchyFlags struct{ constantsName string }
+
+func (f *hierarchyFlags) declare(flags *pflag.FlagSet) {
+	oneOf(flags, &f.constantsName, "constants", "the decomposition's parameters", "tuned", "paper")
+}
+
+func (f *hierarchyFlags) constants() tsd.Constants {
+	if f.constantsName == "paper" {
+		return tsd.Paper
+	}
+	return tsd.Tuned
+}
+
+func decomposeCommand() *command {
+	var f hierarchyFlags
+	var diameter float64
+	var trees string
+	return &command{
+		name:  "decompose",
+		short: "Clusters of bounded diameter that rarely cut short edges",
+		long: `Writes vertex,cluster. Each cluster has a supporting tree of real edges that joins
+its members, in which no path is longer than --diameter. An edge is cut with
+probability O(length · log n / diameter).`,
+		example: `  streamrun decompose roads.arrow --diameter 5000 --out clusters.csv --trees trees.csv`,
+		methods: oracleMethods,
+		flags: func(flags *pflag.FlagSet) {
+			atLeast(flags, &diameter, "diameter", 0, 0, "the bound `D` on the supporting trees")
+			flags.StringVar(&trees, "trees", "", "write cluster,vertex,parent,length to `FILE`")
+			f.declare(flags)
+		},
+		required: []string{"diameter"},
+		run: func(j *job) error {
+			const bytesPerVertex = 320
+			return runLevels(j, trees, bytesPerVertex, false, func(w *workspace) ([]htsd.Level, error) {
+				d, err := tsd.Decompose(j.ctx, w.Graph, tsd.Options{Diameter: diameter, Constants: f.constants(), Seed: j.seed})
+				if err != nil {
+					return nil, err
+				}
+				level := htsd.Level{Decomposition: *d, Bound: diameter, Searches: w.Calls()}
+				for _, c := range d.Clusters {
+					level.Diameter = max(level.Diameter, c.Diameter)
+				}
+				return []htsd.Level{level}, nil
+			})
+		},
+	}
+}
+
+func hierarchyCommand() *command {
+	var f hierarchyFlags
+	var trees string
+	return &command{
+		name:  "hierarchy",
+		short: "Nested decompositions, from components down to single vertices",
+		long: `Writes level,vertex,cluster. Level 0 is the connected components, and each level
+splits the one before to at most half its diameter bound. In the last level, the
+vertices of a cluster are at distance 0 from each other.`,
+		example: `  streamrun hierarchy roads.arrow --out levels.arrow --trees trees.arrow --report run.json`,
+		methods: oracleMethods,
+		flags: func(flags *pflag.FlagSet) {
+			flags.StringVar(&trees, "trees", "", "write level,cluster,vertex,parent,length to `FILE`")
+			f.declare(flags)
+		},
+		run: func(j *job) error {
+			return runLevels(j, trees, htsd.BytesPerVertex, true, func(w *workspace) ([]htsd.Level, error) {
+				h, err := htsd.Build(j.ctx, w.Graph, htsd.Options{Constants: f.constants(), Seed: j.seed})
+				if err != nil {
+					return nil, err
+				}
+				return h.Levels, nil
+			})
+		},
+	}
+}
+
+// runLevels writes one decomposition, or if numbered, several with their levels.
+func runLevels(j *job, treesPath string, bytesPerVertex int, numbered bool, build func(*workspace) ([]htsd.Level, error)) (err error) {
+	var trees *output.Destination
+	if treesPath != "" {
+		if trees, err = j.destination(treesPath); err != nil {
+			return err
+		}
+	}
+	w, err := j.openWorkspace(j.method, bytesPerVertex)
+	if err != nil {
+		return err
+	}
+	levels, err := build(w)
+	if err != nil {
+		return err
+	}
+	figures, _, err := describeLevels(w, levels)
+	if err != nil {
+		return err
+	}
+	if numbered {
+		w.conclude(report.Count(len(levels), "nested level", "")+", each within its diameter bound", "an edge is cut with probability O(length · log n / bound)")
+	} else {
+		maps.Copy(j.record.Result, figures[0])
+		w.conclude(fmt.Sprintf("%s, the widest of diameter %.6g", report.Count(figures[0]["clusters"].(int), "cluster", ""), levels[0].Diameter),
+			"an edge is cut with probability O(length · log n / diameter)")
+	}
+	return levelWriter{j, numbered}.write(levels, trees)
+}
+
+func runHierarchyTrees(j *job, f treeFlags) error {
+	w, err := j.openWorkspace(j.method, htsd.BytesPerVertex)
+	if err != nil {
+		return err
+	}
+	rows, err := j.begin(treefile.Schema)
+	if err != nil {
+		return err
+	}
+	nodes := 0
+	for i := range f.count {
+		h, err := htsd.Build(j.ctx, w.Graph, htsd.Options{Constants: f.constants(), Seed: stream.IntID(int64(i)).Hash(j.seed)})
+		if err != nil {
+			return err
+		}
+		embed := h.HST
+		if f.kind == "projected" {
+			embed = h.Projected
+		}
+		t := embed()
+		if err := treefile.Write(rows, i, t, w.Vertices()); err != nil {
+			return err
+		}
+		// Measuring may take a pass, so it is spent on the last tree only.
+		if nodes += len(t.Parent); i == f.count-1 {
+			if err := describeTree(w, h, t); err != nil {
+				return err
+			}
+		}
+	}
+	maps.Copy(j.record.Result, report.Figures{"kind": f.kind, "constants": f.constantsName, "trees": f.count, "nodes": nodes})
+	w.conclude("no tree distance is shorter than the graph's", "the expected stretch is O(log² n)")
+	return nil
+}
+
+func describeTree(w *workspace, h *htsd.Hierarchy, t *tree.Tree) error {
+	metric, err := tree.NewMetric(t)
+	if err != nil {
+		return err
+	}
+	g := newGauge(t, metric, defaultP)
+	_, measured, err := describeLevels(w, h.Levels, g.folds()...)
+	if measured {
+		w.job.record.Result["stretch"], _ = describeStretch([]gauge{g}, defaultP)
+	}
+	return err
+}
