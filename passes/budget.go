@@ -40,6 +40,19 @@ func (b *Budget) Spare() (bytes int64, capped bool) {
 	return b.options.Memory - b.need(n) - heldEdgeBytes*int64(b.EdgeLimit(n)), b.options.Memory > 0
 }
 
+// Afford refuses something of the estimated size if it cannot be held beside the
+// reservations: under the cap, or without one, in the machine's memory.
+func (b *Budget) Afford(what string, bytes float64) error {
+	limit, name := b.options.Memory, "the memory cap is"
+	if limit == 0 {
+		limit, name = machineBytes(), "the machine has"
+	}
+	if bytes += float64(b.need(b.vertices.Len()) + heldEdgeBytes*b.peakEdges); limit > 0 && bytes > float64(limit) {
+		return fmt.Errorf("%s would need about %.0fMiB, but %s %dMiB", what, math.Ceil(bytes/mebibyte), name, limit/mebibyte)
+	}
+	return nil
+}
+
 // EdgeLimit returns how many input edges may be held for n vertices.
 func (b *Budget) EdgeLimit(n int) int {
 	perVertex := DefaultEdgesPerVertex

@@ -10,13 +10,15 @@ import (
 // as the operating system counts it, or 0 if the system does not tell.
 func PeakResidentBytes() int64 {
 	// Unlike getrusage, this leaves out what the parent held before exec.
-	return statusBytes("VmHWM:")
+	return procBytes("/proc/self/status", "VmHWM:")
 }
 
-func residentBytes() int64 { return statusBytes("VmRSS:") }
+func residentBytes() int64 { return procBytes("/proc/self/status", "VmRSS:") }
 
-func statusBytes(field string) int64 {
-	status, err := os.ReadFile("/proc/self/status")
+func machineBytes() int64 { return procBytes("/proc/meminfo", "MemTotal:") }
+
+func procBytes(path, field string) int64 {
+	status, err := os.ReadFile(path)
 	if err != nil {
 		return 0
 	}

@@ -7,3 +7,5 @@ package passes
 func PeakResidentBytes() int64 { return 0 }
 
 func residentBytes() int64 { return 0 }
+
+func machineBytes() int64 { return 0 }

@@ -22,3 +22,5 @@ func PeakResidentBytes() int64 {
 
 // residentBytes settles for the peak, the only figure that getrusage has.
 func residentBytes() int64 { return PeakResidentBytes() }
+
+func machineBytes() int64 { return 0 }

@@ -13,6 +13,8 @@ type Collector struct {
 	// SkipSmallWorld leaves the sketch empty if the graph does not fit and has
 	// few hops between most vertices. Passes alone converge quickly there.
 	SkipSmallWorld bool
+	// WholeOnly leaves the sketch empty unless the graph fits.
+	WholeOnly bool
 
 	sketch   *Sketch
 	capacity int      // vertices to have room for
@@ -88,7 +90,7 @@ func (c *Collector) hold(edges []edge, n int) ([]edge, phase) {
 
 // overflow ends the holding phase.
 func (c *Collector) overflow() {
-	if c.width() == 0 || c.SkipSmallWorld && c.backlog.smallWorld(c.sketch.vertices) {
+	if c.width() == 0 || c.WholeOnly || c.SkipSmallWorld && c.backlog.smallWorld(c.sketch.vertices) {
 		c.Abandon()
 		return
 	}

@@ -9,6 +9,7 @@ import (
 	"streamrun/sources/internal/arrow"
 	"streamrun/sources/internal/columns"
 	"streamrun/sources/internal/input"
+	"streamrun/sources/internal/parquet"
 	"streamrun/sources/internal/text"
 	"streamrun/stream"
 )
@@ -36,7 +37,7 @@ const smallText = 4 << 20
 // foreign lists formats that are recognised only to say what to do about them.
 var foreign = []struct{ magic, advice string }{
 	{"FEA1", "this is Feather v1; rewrite it as v2, for example with pyarrow: feather.write_feather(feather.read_table(old), new)"},
-	{"PAR1", "this is Parquet, which is not supported; convert it to Arrow"},
+	{"PARE\x15", "this is encrypted Parquet, which is not supported"},
 	{"PK\x03\x04", "this is a ZIP archive or a spreadsheet; unpack it, or save it as CSV"},
 	{"\xfd7zXZ", "this is compressed with xz; pipe it through xzcat"},
 }
@@ -50,6 +51,13 @@ func openFile(path string, o *Options) (*file, error) {
 		if bytes.HasPrefix(head, []byte(format.magic)) {
 			return nil, fmt.Errorf("%s: %s", in.Name, format.advice)
 		}
+	}
+	if parquet.Detect(head) {
+		t, err := parquet.Open(in)
+		if err != nil {
+			return nil, err
+		}
+		return &file{t, in, "Parquet", in.Size() > smallText/4, t.Edges, t.Metadata}, nil
 	}
 	if arrow.Detect(head) {
 		t, err := arrow.Open(in, head, o.spoolDir())
@@ -109,4 +117,56 @@ func (t *Table) EachRow(ctx context.Context, names []string, visit func(cells []
 		return fmt.Errorf("%s: %w", t.file.in.Name, err)
 	}
 	return t.file.EachRow(ctx, chosen, visit)
+}
+
+// eachID passes the IDs in a file's first column to visit, or those in the one
+// named "vertex" or "id".
+func eachID(ctx context.Context, f *file, visit func(text []byte) error) error {
+	if len(f.Names()) == 0 {
+		return fmt.Errorf("%s: it lists no vertex", f.in.Name)
+	}
+	column, err := columns.Find(f.Names(), "vertex")
+	if err != nil {
+		column, _ = columns.Find(f.Names(), "id")
+	}
+	return f.EachRow(ctx, []int{column}, func(cells [][]byte) error {
+		if err := stream.CheckName(cells[0]); err != nil {
+			return err
+		}
+		return visit(cells[0])
+	})
+}
+
+func openIDs(path string) (*file, error) { return openFile(path, &Options{Src: "vertex", Dst: "id"}) }
+
+// ReadIDs returns the vertex IDs in the first column of a file, or in the one
+// named "vertex" or "id".
+func ReadIDs(ctx context.Context, path string) (ids []stream.ID, err error) {
+	f, err := openIDs(path)
+	if err != nil {
+		return nil, err
+	}
+	err = eachID(ctx, f, func(text []byte) error {
+		ids = append(ids, stream.ParseID(string(text)))
+		return nil
+	})
+	return ids, err
+}
+
+// declaring returns a source without edges that declares a file's IDs.
+func declaring(f *file) stream.Source {
+	return stream.Splits{stream.SplitFunc(func(ctx context.Context, yield func(*stream.Rows) error) error {
+		var rows stream.Rows
+		err := eachID(ctx, f, func(text []byte) error {
+			if rows.Declared.AppendText(text); rows.Declared.Len() < stream.BatchSize {
+				return nil
+			}
+			defer rows.Reset()
+			return yield(&rows)
+		})
+		if err != nil {
+			return err
+		}
+		return yield(&rows)
+	})}
 }

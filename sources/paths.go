@@ -7,6 +7,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"streamrun/sources/internal/columns"
 )
 
 const stdinName = "-"
@@ -63,4 +65,15 @@ func appendFiles(files []string, path string) ([]string, error) {
 func isAuxiliary(path string) bool {
 	name := filepath.Base(path)
 	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "_")
+}
+
+// partitionedLength returns the name of a length column that a data set was
+// partitioned by, as in "weight=3/part-0.parquet", or "".
+func partitionedLength(path string) string {
+	for folder := range strings.SplitSeq(filepath.ToSlash(filepath.Dir(path)), "/") {
+		if name, _, ok := strings.Cut(folder, "="); ok && columns.IsWeight(name) {
+			return name
+		}
+	}
+	return ""
 }

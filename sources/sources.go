@@ -35,6 +35,8 @@ type Options struct {
 	// Src, Dst and Weight choose columns by name, or by number from 1. The weight
 	// "none" gives every edge length 1.
 	Src, Dst, Weight string
+	// Vertices is a file that lists vertices, which may have no edges.
+	Vertices string
 	// Directed makes a symmetric matrix yield both directions of each edge.
 	Directed bool
 	// Spool is [SpoolAuto] (the default), [SpoolPipes], [SpoolOff] or a folder.
@@ -103,6 +105,14 @@ func Open(ctx context.Context, inputs []string, options Options) (*Graph, error)
 			return nil, err
 		}
 	}
+	if options.Vertices != "" {
+		f, err := openIDs(options.Vertices)
+		if err != nil {
+			g.Close()
+			return nil, err
+		}
+		g.files, g.parts = append(g.files, options.Vertices), append(g.parts, g.spooled(declaring(f), false, f.in.OneShot()))
+	}
 	if len(g.parts) == 0 {
 		return nil, fmt.Errorf("%s: the input is empty", strings.Join(inputs, ", "))
 	}
@@ -151,6 +161,9 @@ func (g *Graph) addFile(path string) error {
 	layout, err := g.options.columns().Resolve(f.Names())
 	if err != nil {
 		return fmt.Errorf("%s: %w", f.in.Name, err)
+	}
+	if name := partitionedLength(path); name != "" && layout.Weight < 0 && g.options.Weight != columns.None {
+		return fmt.Errorf("%s: the column %q is only in the folder names, which are not read; to ignore it, give --weight none", path, name)
 	}
 	source, err := f.edges(layout)
 	if err != nil {

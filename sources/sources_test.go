@@ -105,6 +105,7 @@ func TestPublicGraphsHaveTheirPublishedSizes(t *testing.T) {
 		"roads/rome99.gr": {3353, 8870}, "roads/bremen_dist.gr": {40461, 86475}, "networks/bio-CE-GN.edges": {2220, 53683},
 		"networks/facebook_combined.txt": {4039, 88234}, "networks/wiki-Vote.txt.gz": {7115, 103689},
 		"networks/flights-airport.csv": {305, 5366}, "networks/USAir97.mtx": {332, 2126},
+		"columnar/rti-remedy-edges.parquet": {38730, 123520}, "pmed/pmed1.txt": {100, 200}, "pmed/pmed20.txt": {400, 3200},
 	} {
 		g, err := sources.Open(t.Context(), []string{graphtest.Dataset(t, name)}, sources.Options{})
 		graphtest.Check(t, err)

@@ -36,6 +36,10 @@ var textCases = []struct {
 	{name: "DIMACS", text: "c x\np sp 3 2\na 1 2 1.5\nc y\na 2 3 4\n", want: twoEdges},
 	{name: "Matrix Market", text: "%%MatrixMarket matrix coordinate real symmetric\n%\n3 3 2\n1 2 1.5\n2 3 .4e1\n", want: twoEdges},
 	{name: "chosen columns", text: "9 1.5 2 1\n9 4 3 2\n", want: twoEdges, options: sources.Options{Src: "4", Dst: "3", Weight: "2"}},
+	{name: "JSON Lines", text: "{\"e\": {\"to\": 2, \"from\": 1}, \"w\": 1.5}\r\n\n{\"w\": 4, \"e\": {\"from\": 2.0, \"to\": \"3\"}}", want: twoEdges},
+	{name: "spaced thousands", text: "u;v;w\n1;2;1\u00a0234,5\n", want: "1>2:1234.5"},
+	{name: "names after numbers", text: strings.Repeat("1 2\n", 300) + "2 x\n", want: strings.Repeat("1>2:1 ", 300) + "2>x:1"},
+	{name: "counts first", text: "3 12 1\n" + strings.Repeat("1 2 7\n", 12), want: strings.Repeat(" 1>2:7", 12)[1:]},
 	{name: "UTF-16", text: "\xff\xfe\xe9\x00,\x00b\x00\n\x00", want: "é>b:1"},
 	{name: "Windows-1252", text: "from,to\nK\xf6ln,Bonn\n", want: "Köln>Bonn:1"},
 	{name: "another code page", text: "\xe4\xe0,b\n", want: "да>b:1", options: sources.Options{Encoding: "cp1251"}},
@@ -64,25 +68,30 @@ func TestTextDialects(t *testing.T) {
 
 func TestTextErrors(t *testing.T) {
 	for text, want := range map[string]string{
-		"1 2 1\n\n2 3 -4\n":                 "line 3: the length -4 is negative",
-		"u,v,w\n1,2,nan\n":                  "line 2: the length is NaN",
-		"1 2 1\n2 3 1e999\n":                "line 2: the length is infinite",
-		"u,v,w\n1,2,3\n2,3,\n":              "line 3: the length is missing",
-		"1 2 3\n2 3 far\n":                  `line 2: the length "far" is not a number`,
-		"1 2 3\n2 3\n":                      "line 2: expected 3 fields",
-		"1 2\n2 3 4\n3 4\n":                 "line 2: expected 2 fields",
-		"u,v\n1,2\n,3\n":                    "line 3: a vertex ID is missing",
-		"u,v\n1,2\n3,NA\n":                  "line 3: a vertex ID is missing",
-		"u,v\n1,2\n\"3,4\n5,6\n":            "line 3: a quoted field is never closed",
-		"#a,#b\n#b,#c\n":                    "--comments",
-		"u\tv\tw\n1\t2\t1,234\n":            "--decimal",
-		"a,b,c\n1,2,3\n":                    "the columns are: a, b, c",
-		"from,to,cost,length\n1,2,3,4\n":    "choose with --weight",
-		"p sp 3 2\na 1 2 1\n":               "declares 2 edges but has 1",
-		"p sp 3 1\na 1 9 1\n":               `line 2: the vertex "9" is not among the 3`,
-		"FEA1....":                          "Feather v1",
-		"\x00\x01\x02\x03\x04\x05":          "unknown format",
-		"just one word per line\nhello\nhi": "line",
+		"1 2 1\n\n2 3 -4\n":                     "line 3: the length -4 is negative",
+		"u,v,w\n1,2,nan\n":                      "line 2: the length is NaN",
+		"1 2 1\n2 3 1e999\n":                    "line 2: the length is infinite",
+		"u,v,w\n1,2,3\n2,3,\n":                  "line 3: the length is missing",
+		"1 2 3\n2 3 far\n":                      `line 2: the length "far" is not a number`,
+		"1 2 3\n2 3\n":                          "line 2: expected 3 fields",
+		"1 2\n2 3 4\n3 4\n":                     "line 2: expected 2 fields",
+		"u,v\n1,2\n,3\n":                        "line 3: a vertex ID is missing",
+		"u,v\n1,2\n3,NA\n":                      "line 3: a vertex ID is missing",
+		"u,v\n1,2\n\"3,4\n5,6\n":                "line 3: a quoted field is never closed",
+		"#a,#b\n#b,#c\n":                        "--comments",
+		"u\tv\tw\n1\t2\t1,234\n":                "--decimal",
+		"a,b,c\n1,2,3\n":                        "the columns are: a, b, c",
+		"from,to,cost,length\n1,2,3,4\n":        "choose with --weight",
+		"p sp 3 2\na 1 2 1\n":                   "declares 2 edges but has 1",
+		"p sp 3 1\na 1 9 1\n":                   `line 2: the vertex "9" is not among the 3`,
+		`[{"u":1,"v":2}]`:                       "jq -c",
+		"{\"u\":1,\"v\":2}\n{\"u\":1}\n":        `line 2: the field "v" is missing`,
+		"{\"u\":1,\"v\":2}\n{\"u\":1,":          "line 2: invalid JSON",
+		"1 2\n1 " + strings.Repeat("x", 70_000): "line 2: a vertex ID has 70000 bytes",
+		"PAR1\x15\x00":                          "Parquet",
+		"FEA1....":                              "Feather v1",
+		"\x00\x01\x02\x03\x04\x05":              "unknown format",
+		"just one word per line\nhello\nhi":     "line",
 	} {
 		eachWayIn(t, []byte(text), sources.Options{}, func(edges stream.Edges, err error) {
 			if !strings.Contains(fmt.Sprint(err), want) {
@@ -118,6 +127,13 @@ func TestLargeTextIsDividedAtLineBreaks(t *testing.T) {
 	_, err := graphtest.TryLoad(save(t, append(text, "1,2,x\n"...)), sources.Options{})
 	if len(edges) != rows || !strings.Contains(fmt.Sprint(err), fmt.Sprintf("line %d:", rows+2)) {
 		t.Errorf("%d of %d rows, %v", len(edges), rows, err)
+	}
+}
+
+func TestEndlessLineIsRefused(t *testing.T) {
+	_, err := graphtest.TryLoad(save(t, []byte("1 2\n2 "+strings.Repeat("3", 17<<20))), sources.Options{})
+	if !strings.Contains(fmt.Sprint(err), "line 2: the line is longer than the limit") {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -3,7 +3,6 @@ package stream
 import (
 	"context"
 	"fmt"
-	"slices"
 )
 
 // An Edge joins two vertices.
@@ -17,16 +16,26 @@ type Edges []Edge
 
 // Splits returns one split per batch.
 func (e Edges) Splits(context.Context) ([]Split, error) {
-	var splits []Split
-	for part := range slices.Chunk(e, BatchSize) {
-		first := len(splits) * BatchSize
+	return splitsOf(len(e), func(i int) Edge { return e[i] }), nil
+}
+
+// Numbered returns edges between numbered vertices as a [Source].
+func Numbered(vertices *Vertices, b Batch) Source {
+	return splitsOf(len(b.Length), func(i int) Edge { return Edge{vertices.ID(b.Src[i]), vertices.ID(b.Dst[i]), b.Length[i]} })
+}
+
+func splitsOf(count int, edge func(i int) Edge) (splits Splits) {
+	for first := 0; first < count; first += BatchSize {
 		splits = append(splits, SplitFunc(func(_ context.Context, yield func(*Rows) error) error {
 			rows := Rows{Where: func(row int) string { return fmt.Sprint("edge ", first+row) }}
-			for _, edge := range part {
-				rows.Append(edge.Src.Append(nil), edge.Dst.Append(nil), edge.Length)
+			var src, dst []byte
+			for i := first; i < min(first+BatchSize, count); i++ {
+				e := edge(i)
+				src, dst = e.Src.Append(src[:0]), e.Dst.Append(dst[:0])
+				rows.Append(src, dst, e.Length)
 			}
 			return yield(&rows)
 		}))
 	}
-	return splits, nil
+	return splits
 }

@@ -27,10 +27,35 @@ type Options struct {
 	// Seed, with the vertices' IDs, decides every random choice.
 	Seed uint64
 	// Count is the number of samples; 0 means 1.
-	Count int
-	// NoSketch holds no edges, at the price of a pass per hop.
-	NoSketch bool
+	Count  int
+	Method Method
+	// Epsilon bounds how much longer than in the graph the distances may be under
+	// the methods that approximate them; 0 means 0.1.
+	Epsilon float64
 }
+
+// A Method is a way to compute the lists. Beside the first, they are there to be
+// compared with; the section numbers are the paper's.
+type Method int
+
+const (
+	// Sketch solves on a sketch and certifies on the stream. It is the fastest.
+	Sketch Method = iota
+	// Relax holds no edges and mends the lists in place, in up to a pass per hop.
+	Relax
+	// MBF iterates to the fixed point, one hop at a time (section 8.1).
+	MBF
+	// Oracle adds a hop set and iterates on the simulated graph (sections 4 to 7).
+	Oracle
+	// Skeleton runs Oracle among the first √n vertices, then spreads their lists
+	// (section 8.3).
+	Skeleton
+	// SkeletonSpanner uses a 3-spanner among those vertices instead (section 8.2).
+	SkeletonSpanner
+)
+
+// typicalVertices sizes the lists before the first pass has counted the vertices.
+const typicalVertices = 1 << 22
 
 // uncappedBytes bounds the further lists that share passes with the first when
 // there is no memory cap.
@@ -45,14 +70,15 @@ func Sample(ctx context.Context, engine *passes.Engine, options Options, yield f
 	if options.Count < 0 {
 		return fmt.Errorf("the count must be at least 0, not %d", options.Count)
 	}
+	if options.Method >= MBF {
+		return sampleByIteration(ctx, engine, options, yield)
+	}
 	budget := engine.Budget()
-	// The lists' size depends on n, which the first pass has yet to find.
-	const typicalVertices = 1 << 22
 	defer budget.Reserve(listBytes(typicalVertices) + max(solverBytes, builderBytes))()
 
 	sk := sketch.New(false, budget)
 	defer sk.Release()
-	if err := collect(ctx, engine, sk, options.NoSketch); err != nil {
+	if err := collect(ctx, engine, sk, options.Method == Relax); err != nil {
 		return err
 	}
 

@@ -2,12 +2,14 @@ package frt_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log"
 	"math"
 	"reflect"
 	"slices"
 	"testing"
+	"time"
 
 	"pgregory.net/rapid"
 
@@ -66,13 +68,13 @@ func bruteForceList(distances [][]float64, order []uint32, v uint32) (list []frt
 	return list
 }
 
-func drawOptions(t *rapid.T) frt.Options {
-	return frt.Options{Seed: rapid.Uint64().Draw(t, "seed"), Count: rapid.IntRange(1, 3).Draw(t, "count"), NoSketch: rapid.IntRange(0, 4).Draw(t, "method") == 4}
+func drawOptions(t *rapid.T, methods ...frt.Method) frt.Options {
+	return frt.Options{Seed: rapid.Uint64().Draw(t, "seed"), Count: rapid.IntRange(1, 3).Draw(t, "count"), Method: rapid.SampledFrom(methods).Draw(t, "method")}
 }
 
 func TestListsEqualBruteForce(t *testing.T) {
 	graphtest.Property(t, func(t *rapid.T) {
-		edges, options := graphtest.Draw(t, 50), drawOptions(t)
+		edges, options := graphtest.Draw(t, 50), drawOptions(t, frt.Sketch, frt.Sketch, frt.Relax, frt.MBF)
 		engine := graphtest.DrawEngine(t, edges, graphtest.DrawOptions(t))
 		sample := 0
 		graphtest.Check(t, frt.Sample(context.Background(), engine, options, func(lists *frt.Lists) error {
@@ -97,7 +99,7 @@ func TestTreesNeverShortenADistance(t *testing.T) {
 		edges, limits := graphtest.Draw(t, 50), graphtest.DrawOptions(t)
 		limits.MaxPasses = rapid.SampledFrom([]int{0, 0, 1, 2}).Draw(t, "max passes")
 		engine := graphtest.DrawEngine(t, edges, limits)
-		graphtest.Check(t, frt.Sample(context.Background(), engine, drawOptions(t), func(lists *frt.Lists) error {
+		graphtest.Check(t, frt.Sample(context.Background(), engine, drawOptions(t, allMethods...), func(lists *frt.Lists) error {
 			distances := graphtest.NewOracle(edges, engine.Vertices(), false).AllPairs()
 			tight, textbook := lists.Tree(frt.Tightened), lists.Tree(frt.Textbook)
 			for node, length := range tight.Length {
@@ -156,4 +158,58 @@ func TestMeanStretch(t *testing.T) {
 	}
 	t.Run("grid", func(t *testing.T) { check(t, "gen://grid?side=48", 27) })
 	t.Run("rome", func(t *testing.T) { check(t, graphtest.Dataset(t, "roads/rome99.gr"), 25) })
+}
+
+var allMethods = []frt.Method{frt.Sketch, frt.Relax, frt.MBF, frt.Oracle, frt.Skeleton, frt.SkeletonSpanner}
+
+func TestRoutesStayWithinTheTextbookDistance(t *testing.T) {
+	graphtest.Property(t, func(t *rapid.T) {
+		edges := graphtest.Draw(t, 25)
+		engine := graphtest.DrawEngine(t, edges, graphtest.DrawOptions(t))
+		graphtest.Check(t, frt.Sample(context.Background(), engine, drawOptions(t, allMethods...), func(lists *frt.Lists) error {
+			tr, oracle := lists.Tree(frt.Tightened), graphtest.NewOracle(edges, engine.Vertices(), false)
+			metric, errTight := tree.NewMetric(tr)
+			textbook, errTextbook := tree.NewMetric(lists.Tree(frt.Textbook))
+			graphtest.Check(t, errors.Join(errTight, errTextbook))
+			n := uint32(len(tr.Image))
+			var router tree.Router
+			for pair := range n * n {
+				router.Announce(tr, metric.Path(pair/n, pair%n))
+			}
+			graphtest.Check(t, router.Search(context.Background(), graphtest.InMemory(t, edges)))
+			for pair := range n * n {
+				u, v := pair/n, pair%n
+				walk, bound := router.Walk(tr, metric.Path(u, v)), 1.5*textbook.Distance(u, v)
+				if walk == nil != math.IsInf(bound, 1) || walk != nil && (walk[0] != u || walk[len(walk)-1] != v || !graphtest.AtMost(oracle.WalkLength(walk), bound)) {
+					t.Fatalf("from %d to %d: the walk %v exceeds %v", u, v, walk, bound)
+				}
+			}
+			return nil
+		}))
+	})
+}
+
+// BenchmarkWorkers gives the speed of two workers over that of one.
+func BenchmarkWorkers(b *testing.B) {
+	for name, c := range map[string]struct {
+		method  frt.Method
+		address string
+	}{
+		"mbf":    {frt.MBF, "gen://geometric?n=20000&degree=40"},
+		"oracle": {frt.Oracle, "gen://grid?side=64&max=100"},
+	} {
+		b.Run(name, func(b *testing.B) {
+			edges := graphtest.Load(b, c.address, sources.Options{})
+			var elapsed [3]time.Duration
+			for b.Loop() {
+				for _, workers := range []int{1, 2} {
+					start := time.Now()
+					engine := passes.New(edges, passes.Options{Workers: workers})
+					graphtest.Check(b, frt.Sample(b.Context(), engine, frt.Options{Method: c.method}, func(*frt.Lists) error { return nil }))
+					elapsed[workers] += time.Since(start)
+				}
+			}
+			b.ReportMetric(float64(elapsed[1])/float64(elapsed[2]), "speed-up")
+		})
+	}
 }

@@ -1,12 +1,12 @@
 package frt
 
 import (
-	"cmp"
 	"iter"
 	"math"
 	"slices"
 	"sync/atomic"
 
+	"streamrun/algorithms/internal/random"
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
 	"streamrun/stream"
@@ -27,6 +27,11 @@ type Lists struct {
 	// then lengths of real paths, though perhaps not of the shortest. The tree
 	// still never shortens a distance, but its stretch has no bound.
 	Exact bool
+	// Ratio bounds the distances over the graph's, if Exact. Above 1, the lists are
+	// those of a slightly longer metric.
+	Ratio float64
+	// Figures holds the method's own measurements, by name.
+	Figures map[string]float64
 
 	beta   float64  // the random scale of the tree's levels, in [1, 2)
 	byRank []uint32 // the order
@@ -56,10 +61,11 @@ func listBytes(n int) int { return 16*roomFor(n)*4/3 + 24 + 8 + 4 }
 // newLists draws an order and starts each list with its own vertex.
 func newLists(vertices *stream.Vertices, seed uint64, sample int) *Lists {
 	n, room := vertices.Len(), roomFor(vertices.Len())
-	seed = stream.IntID(int64(sample)).Hash(seed)
+	seed = random.Seed(seed, sample)
 	l := &Lists{
+		Ratio:  1,
 		beta:   1 + float64(seed>>12)/(1<<52),
-		byRank: randomOrder(vertices, seed),
+		byRank: random.Order(vertices, seed),
 		lists:  bulk.Make[list](n),
 		slab:   bulk.Make[entry](n * room),
 		reach:  bulk.Make[atomic.Uint64](n),
@@ -70,29 +76,6 @@ func newLists(vertices *stream.Vertices, seed uint64, sample int) *Lists {
 		l.insert(v, entry{rank: uint32(rank), via: v | fresh})
 	}
 	return l
-}
-
-func randomOrder(vertices *stream.Vertices, seed uint64) []uint32 {
-	type draw struct {
-		key    uint64
-		vertex uint32
-	}
-	draws := make([]draw, vertices.Len())
-	defer bulk.Release(draws)
-	for v := range draws {
-		draws[v] = draw{vertices.ID(uint32(v)).Hash(seed), uint32(v)}
-	}
-	slices.SortFunc(draws, func(a, b draw) int {
-		if a.key != b.key {
-			return cmp.Compare(a.key, b.key)
-		}
-		return cmp.Compare(a.vertex, b.vertex)
-	})
-	order := make([]uint32, len(draws))
-	for rank, d := range draws {
-		order[rank] = d.vertex
-	}
-	return order
 }
 
 // insert adds e, which must beat v's bound for its rank, to v's list.

@@ -58,7 +58,7 @@ func (j *job) eachPair(path string, vertices *stream.Vertices, visit func(u, v u
 	options := sources.Options{Weight: "none", Spool: sources.SpoolOff}
 	if len(j.record.Inputs) == 0 { // the reading flags have no graph to apply to
 		options = j.source
-		options.Weight, options.Spool = "none", sources.SpoolOff
+		options.Weight, options.Spool, options.Vertices = "none", sources.SpoolOff, ""
 	}
 	file, err := sources.Open(j.ctx, []string{path}, options)
 	if err != nil {

@@ -16,7 +16,7 @@ import (
 // commonFlags are the flags of every command.
 type commonFlags struct {
 	out, report, config string
-	quiet               bool
+	quiet, spreadsheet  bool
 	method              string
 	epsilon             float64
 	seed                uint64
@@ -26,7 +26,8 @@ type commonFlags struct {
 }
 
 func (c *commonFlags) declare(flags *pflag.FlagSet, methods []string) {
-	flags.StringVarP(&c.out, "out", "o", "", "write the result to `FILE` (.csv, .tsv, .jsonl, .arrow) or a Kafka topic instead of stdout")
+	flags.StringVarP(&c.out, "out", "o", "", "write the result to `FILE` (.csv, .tsv, .jsonl, .arrow, .parquet) or a Kafka topic instead of stdout")
+	flags.BoolVar(&c.spreadsheet, "spreadsheet", false, "write CSV for a spreadsheet, in which no ID can run as a formula")
 	flags.StringVar(&c.report, "report", "", "write a JSON report to `FILE`")
 	flags.BoolVar(&c.source.Directed, "directed", false, "follow edges from source to destination only")
 	oneOf(flags, &c.method, "method", "how to solve", append([]string{"auto"}, methods...)...)
@@ -51,6 +52,7 @@ func (c *commonFlags) declareReading(flags *pflag.FlagSet) {
 	flags.StringVar(&o.Src, "src", "", "the source `COLUMN`, by name or by number from 1")
 	flags.StringVar(&o.Dst, "dst", "", "the destination `COLUMN`")
 	flags.StringVar(&o.Weight, "weight", "", "the length `COLUMN`, or none for unit lengths")
+	flags.StringVar(&o.Vertices, "vertices", "", "also count the IDs in `FILE` as vertices, with or without edges")
 	flags.Func("header", "whether text starts with column names: `yes|no` (default detect)",
 		lookUp(&o.Header, map[string]*bool{"yes": new(true), "true": new(true), "no": new(false), "false": new(false), "auto": nil}, "yes or no"))
 	flags.Func("delimiter", "the `CHAR` between fields, or tab or space (default detect)", func(text string) error {

@@ -108,7 +108,7 @@ func (j *job) destination(path string) (d *output.Destination, err error) {
 	if strings.HasPrefix(path, kafka.Scheme) {
 		d, err = j.openTopic(path)
 	} else {
-		d, err = output.Open(path, j.stdout)
+		d, err = output.Open(path, j.stdout, j.spreadsheet)
 	}
 	if errors.Is(err, output.ErrFormat) {
 		return nil, usageError{err}

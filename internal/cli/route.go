@@ -1,11 +1,15 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/spf13/pflag"
 
+	"streamrun/algorithms/sssp"
+	"streamrun/algorithms/tree"
 	"streamrun/internal/output"
 	"streamrun/internal/report"
 	"streamrun/internal/treefile"
@@ -21,8 +25,11 @@ func routeCommand() *command {
 trees, it follows the one in which the pair is closest. A pair that is not
 connected gets no rows.
 
-The walk copies a projected tree's path and is as long, so no graph is needed.`,
-		example: `  streamrun route --tree projected.arrow --pairs pairs.csv`,
+A projected tree's path is a walk already, so it needs no INPUT. For other trees,
+shortest paths in the INPUT graph join the vertices that the nodes stand for. In an
+FRT tree, that is at most 1.5 times the distance under textbook lengths.`,
+		example: `  streamrun route --tree projected.arrow --pairs pairs.csv
+  streamrun route roads.arrow --tree frt.arrow --pairs pairs.csv`,
 		noGraph: true,
 		flags: func(flags *pflag.FlagSet) {
 			flags.StringVar(&treePath, "tree", "", "the `FILE` that the tree command wrote")
@@ -38,26 +45,64 @@ func runRoute(j *job, treePath, pairsPath string) error {
 	if err != nil {
 		return err
 	}
-	for i, t := range forest.Trees {
-		if !t.MayBeProjected() {
-			return fmt.Errorf("%s: tree %d is not made of graph edges; write one with tree --kind projected", treePath, forest.Numbers[i])
+	var router *tree.Router
+	if slices.ContainsFunc(forest.Trees, func(t *tree.Tree) bool { return !t.MayBeProjected() }) {
+		if router = new(tree.Router); len(j.record.Inputs) == 0 {
+			return usagef("route needs the graph as INPUT, because %s is not made of graph edges", treePath)
 		}
 	}
 	vertices := forest.Vertices
-	rows, err := j.result.Begin(schema("route", idColumn("u"), idColumn("v"), intColumn("step"), idColumn("vertex")), output.IDTypeOf(vertices))
+	var pairs [][2]uint32
+	_, err = j.eachPair(pairsPath, vertices, func(u, v uint32) error {
+		if pairs = append(pairs, [2]uint32{u, v}); router != nil {
+			router.Announce(treePathOf(forest, u, v))
+		}
+		return nil
+	})
+	if err == nil && router != nil {
+		err = searchLegs(j, router, vertices)
+	}
 	if err != nil {
 		return err
 	}
+
+	rows, err := j.result.Begin(schema("route", idColumn("u"), idColumn("v"), intColumn("step"), idColumn("vertex")), output.IDTypeOf(vertices))
 	unconnected := 0
-	pairs, err := j.eachPair(pairsPath, vertices, func(u, v uint32) error {
-		walk := waypoints(forest, u, v)
-		if walk == nil {
+	for i := 0; i < len(pairs) && err == nil; i++ {
+		u, v := pairs[i][0], pairs[i][1]
+		t, walk := treePathOf(forest, u, v)
+		switch {
+		case walk == nil:
 			unconnected++
+		case router != nil:
+			walk = router.Walk(t, walk)
+		default:
+			for step, node := range walk {
+				walk[step] = t.Vertex[node]
+			}
 		}
-		return writeWalk(rows, vertices, u, v, walk)
-	})
-	j.record.Vertices, j.record.Result = vertices.Len(), report.Figures{"pairs": pairs, "unconnected": unconnected}
-	j.record.Guarantee = fmt.Sprintf("%s routed; %d not connected", report.Count(pairs-unconnected, "pair", ""), unconnected)
+		err = writeWalk(rows, vertices, u, v, walk)
+	}
+	j.record.Vertices, j.record.Result = vertices.Len(), report.Figures{"pairs": len(pairs), "unconnected": unconnected}
+	j.record.Guarantee += fmt.Sprintf("%s routed; %d not connected", report.Count(len(pairs)-unconnected, "pair", ""), unconnected)
+	return err
+}
+
+func searchLegs(j *job, router *tree.Router, vertices *stream.Vertices) error {
+	j.limits.Vertices = vertices
+	if err := j.open(); err != nil {
+		return err
+	}
+	solver := sssp.NewSolver(j.engine, sssp.Options{Method: sssp.Sketch})
+	err := solver.Focus(j.ctx, nil)
+	if err == nil {
+		err = router.Search(j.ctx, solver)
+	}
+	if j.record.StoppedEarly = solver.Exhausted(); j.record.StoppedEarly {
+		j.record.Guarantee = stoppedEarly + "the walks may be longer than their bound; "
+	} else if errors.Is(err, stream.ErrUnknownVertex) || errors.Is(err, tree.ErrNoPath) {
+		return fmt.Errorf("the tree was made from another graph: %w", err)
+	}
 	return err
 }
 
@@ -72,14 +117,10 @@ func closest(forest *treefile.Forest, u, v uint32) (index int, distance float64)
 	return index, distance
 }
 
-// waypoints returns the vertices that the nodes between u and v stand for.
-func waypoints(forest *treefile.Forest, u, v uint32) []uint32 {
+// treePathOf returns the closest tree and its nodes from u to v.
+func treePathOf(forest *treefile.Forest, u, v uint32) (*tree.Tree, []uint32) {
 	i, _ := closest(forest, u, v)
-	path := forest.Metrics[i].Path(u, v)
-	for step, node := range path {
-		path[step] = forest.Trees[i].Vertex[node]
-	}
-	return path
+	return forest.Trees[i], forest.Metrics[i].Path(u, v)
 }
 
 func writeWalk(rows output.Rows, vertices *stream.Vertices, u, v uint32, walk []uint32) error {

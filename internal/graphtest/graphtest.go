@@ -181,6 +181,17 @@ func (o *Oracle) Length(u, v uint32) float64 {
 	return length
 }
 
+// WalkLength returns the length of a walk, or +Inf if it leaves the edges.
+func (o *Oracle) WalkLength(walk []uint32) (length float64) {
+	for i := 1; i < len(walk); i++ {
+		if walk[i-1] == walk[i] {
+			return math.Inf(1)
+		}
+		length += o.Length(walk[i-1], walk[i])
+	}
+	return length
+}
+
 // From returns the distances from the nearest of some vertices, each of which
 // starts at its offset.
 func (o *Oracle) From(offsets map[uint32]float64) []float64 {

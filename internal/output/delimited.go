@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"io"
 	"math"
+	"regexp"
+	"slices"
 	"strconv"
 
 	"streamrun/stream"
@@ -37,11 +39,19 @@ func (b *lineBuffer) close() (err error) {
 type delimitedEncoder struct {
 	lineBuffer
 	delimiter byte
+	// forSpreadsheet puts an apostrophe before text that would run as a formula. A
+	// byte-order mark then tells our reader to take it off, and others the encoding.
+	forSpreadsheet bool
 }
 
-func delimited(delimiter byte) func(io.Writer, Schema, IDType) (encoder, error) {
+var formula = regexp.MustCompile(`^'*[=+@\t\r-]`)
+
+func delimited(delimiter byte, forSpreadsheet bool) func(io.Writer, Schema, IDType) (encoder, error) {
 	return func(w io.Writer, schema Schema, _ IDType) (encoder, error) {
-		e := &delimitedEncoder{lineBuffer{w: w, flushAt: flushBytes}, delimiter}
+		e := &delimitedEncoder{lineBuffer{w: w, flushAt: flushBytes}, delimiter, forSpreadsheet}
+		if forSpreadsheet {
+			e.buffer = []byte("\ufeff")
+		}
 		for _, name := range schema.Names() {
 			e.Text(name)
 		}
@@ -72,7 +82,11 @@ func (e *delimitedEncoder) Text(text string) { e.endText(len(e.buffer), append(e
 
 // endText finishes the cell that starts at buffer[start].
 func (e *delimitedEncoder) endText(start int, buffer []byte) {
-	if text := buffer[start:]; needsQuotes(text) {
+	isFormula := e.forSpreadsheet && formula.Match(buffer[start:])
+	if isFormula {
+		buffer = slices.Insert(buffer, start, '\'')
+	}
+	if text := buffer[start:]; isFormula || needsQuotes(text) {
 		escaped := bytes.ReplaceAll(text, []byte(`"`), []byte(`""`)) // a copy
 		buffer = append(append(append(buffer[:start], '"'), escaped...), '"')
 	}

@@ -108,20 +108,21 @@ type format struct {
 	typed bool
 }
 
-var (
-	csv     = format{open: delimited(',')}
-	formats = map[string]format{
-		".csv":     csv,
-		".tsv":     {open: delimited('\t')},
+// formats returns the formats by file name ending.
+func formats(forSpreadsheet bool) map[string]format {
+	return map[string]format{
+		".csv":     {open: delimited(',', forSpreadsheet)},
+		".tsv":     {open: delimited('\t', forSpreadsheet)},
 		".jsonl":   {open: openJSON},
 		".arrow":   {openArrowFile, true},
 		".feather": {openArrowFile, true},
 		".arrows":  {openArrowStream, true},
+		".parquet": {openParquet, true},
 	}
-)
+}
 
 // ErrFormat reports a file name whose ending names no format.
-var ErrFormat = errors.New("the name must end in .csv, .tsv, .jsonl, .arrow, .feather or .arrows")
+var ErrFormat = errors.New("the name must end in .csv, .tsv, .jsonl, .arrow, .feather, .arrows or .parquet")
 
 // A sink is where a table's bytes end up.
 type sink interface {
@@ -138,7 +139,8 @@ type Destination struct {
 }
 
 // Open checks that path can be written. "" and "-" mean CSV on stdout.
-func Open(path string, stdout io.Writer) (*Destination, error) {
+func Open(path string, stdout io.Writer, forSpreadsheet bool) (*Destination, error) {
+	csv := formats(forSpreadsheet)[".csv"]
 	if path == "" || path == "-" {
 		return &Destination{format: csv, writer: stdout}, nil
 	}
@@ -146,7 +148,7 @@ func Open(path string, stdout io.Writer) (*Destination, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, ok := formats[strings.ToLower(filepath.Ext(path))]
+	f, ok := formats(forSpreadsheet)[strings.ToLower(filepath.Ext(path))]
 	if !ok && !file.direct {
 		return nil, fmt.Errorf("cannot write %s: %w", path, ErrFormat)
 	} else if !ok {

@@ -13,6 +13,7 @@ import (
 	"io"
 
 	"streamrun/sources/internal/input"
+	"streamrun/sources/internal/vector"
 	"streamrun/stream"
 )
 
@@ -131,14 +132,14 @@ func (t *Table) checkBatch(data *io.SectionReader, e entry, chosen []int) (*batc
 
 // scan calls window for each run of the part's rows. Errors from window pass
 // through as they are.
-func (t *Table) scan(ctx context.Context, p part, chosen []int, window func(d *decoder, rows int) error) error {
+func (t *Table) scan(ctx context.Context, p part, chosen []int, window func(d *decoder) error) error {
 	d := decoders.Get().(*decoder)
 	defer decoders.Put(d)
 	var stopped error
 	decode := func(data *io.SectionReader, sp span) error {
-		return d.decode(t.schema, chosen, data, sp, func(rows int) error {
+		return d.decode(t.schema, chosen, data, sp, func() error {
 			if stopped = ctx.Err(); stopped == nil {
-				stopped = window(d, rows)
+				stopped = window(d)
 			}
 			return stopped
 		})
@@ -186,18 +187,9 @@ func (t *Table) EachRow(ctx context.Context, chosen []int, visit func(cells [][]
 		}
 	}
 	parts, err := t.parts(chosen)
-	cells := make([][]byte, len(chosen))
 	for i := 0; i < len(parts) && err == nil; i++ {
-		err = t.scan(ctx, parts[i], chosen, func(d *decoder, rows int) error {
-			for row := range rows {
-				for c := range cells {
-					cells[c] = d.columns[c].appendCell(cells[c][:0], row)
-				}
-				if err := visit(cells); err != nil {
-					return t.named(fmt.Errorf("row %d: %w", d.row+int64(row)+1, err))
-				}
-			}
-			return nil
+		err = t.scan(ctx, parts[i], chosen, func(d *decoder) error {
+			return t.named(vector.EachRow(d.vectors[:len(chosen)], d.row, visit))
 		})
 	}
 	return err

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"encoding/binary"
 	"fmt"
-	"math"
 	"slices"
 
 	"streamrun/internal/bulk"
+	"streamrun/sources/internal/vector"
 )
 
 // maxText bounds the strings that must be in memory at once: a window of rows,
@@ -74,11 +74,11 @@ func (c *cursor) finish() error {
 }
 
 // read appends the next n values to v.
-func (c *cursor) read(v *vector, n int) (err error) {
-	if start := v.len(); c.hasNulls {
+func (c *cursor) read(v *vector.Vector, n int) (err error) {
+	if start := v.Count(); c.hasNulls {
 		err = c.eachBit(&c.validity, n, func(i int, valid bool) {
 			if !valid {
-				v.setNull(start + i)
+				v.SetNull(start + i)
 			}
 		})
 		if err != nil {
@@ -87,11 +87,11 @@ func (c *cursor) read(v *vector, n int) (err error) {
 	}
 	switch c.kind {
 	case float:
-		v.floats, err = c.appendFloats(v.floats, n)
+		v.Floats, err = c.appendFloats(v.Floats, n)
 	case decimal:
 		err = c.readDecimals(v, n)
 	case boolean:
-		err = c.eachBit(&c.values, n, func(_ int, set bool) { v.appendText(fmt.Append(nil, set)) })
+		err = c.eachBit(&c.values, n, func(_ int, set bool) { v.AppendString(fmt.Append(nil, set)) })
 	case offsetText:
 		err = c.readText(v, n)
 	case viewText:
@@ -174,29 +174,13 @@ func (c *cursor) appendFloats(dst []float64, n int) ([]float64, error) {
 	start := len(dst)
 	dst, err := appendWidened[uint16](c, dst, n)
 	for i := start; i < len(dst); i++ {
-		dst[i] = fromHalf(uint16(dst[i]))
+		dst[i] = vector.FromHalf(uint16(dst[i]))
 	}
 	return dst, err
 }
 
-// fromHalf decodes a 16-bit float. The Arrow library's version misreads
-// subnormal numbers.
-func fromHalf(bits uint16) float64 {
-	sign, exponent, fraction := 1-2*float64(bits>>15), int(bits>>10&0x1f), float64(bits&0x3ff)
-	switch {
-	case exponent == 0:
-		return sign * math.Ldexp(fraction, -24)
-	case exponent < 0x1f:
-		return sign * math.Ldexp(1024+fraction, exponent-25)
-	case fraction == 0:
-		return math.Inf(int(sign))
-	}
-	return math.NaN()
-}
-
 // readDecimals yields integers at scale 0, and floats otherwise.
-func (c *cursor) readDecimals(v *vector, n int) (err error) {
-	start := v.len()
+func (c *cursor) readDecimals(v *vector.Vector, n int) (err error) {
 	if c.width <= 8 {
 		c.offsets, err = c.appendInts(c.offsets[:0], n)
 	} else {
@@ -212,21 +196,14 @@ func (c *cursor) readDecimals(v *vector, n int) (err error) {
 				low, high = high, low
 			}
 		}
-		switch fits := high == low>>63; {
-		case c.scale != 0 && fits:
-			v.floats = append(v.floats, float64(low)/math.Pow10(c.scale))
-		case c.scale != 0:
-			v.floats = append(v.floats, (float64(high)*0x1p64+float64(uint64(low)))/math.Pow10(c.scale))
-		case fits || v.isNull(start+i):
-			v.Ints = append(v.Ints, low)
-		default:
-			return &rowError{i, "the decimal does not fit 64 bits; cast the column to a string or a float"}
+		if err := v.AppendDecimal(high, low, c.scale); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-func (c *cursor) readText(v *vector, n int) (err error) {
+func (c *cursor) readText(v *vector.Vector, n int) (err error) {
 	if c.offsets, err = c.appendInts(c.offsets[:0], n); err != nil {
 		return err
 	}

@@ -2,12 +2,12 @@ package arrow
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"maps"
 	"slices"
 	"sync"
 
+	"streamrun/sources/internal/vector"
 	"streamrun/stream"
 )
 
@@ -43,33 +43,35 @@ type span struct {
 // A decoder turns spans into vectors of the chosen columns.
 type decoder struct {
 	columns []*columnDecoder
-	row     int64 // of the current window, from the start of the input
+	vectors []*vector.Vector // those of columns
+	row     int64            // of the current window, from the start of the input
 }
 
 var decoders = sync.Pool{New: func() any { return new(decoder) }}
 
 type columnDecoder struct {
 	cursor
-	vector
-	indexes    vector
-	dictionary vector
+	vector.Vector
+	indexes    vector.Vector
+	dictionary vector.Vector
 	loaded     *dictionaryPart // what dictionary holds
 }
 
 // decode calls window after each run of rows is decoded into d.columns.
-func (d *decoder) decode(s *schema, chosen []int, data *io.SectionReader, sp span, window func(rows int) error) error {
+func (d *decoder) decode(s *schema, chosen []int, data *io.SectionReader, sp span, window func() error) error {
 	d.row = sp.before + sp.lo
 	b, err := parseBatch(sp.message.header, sp.message.body, s.total)
 	if err != nil || sp.lo == sp.hi {
 		return err
 	}
 	for len(d.columns) < len(chosen) {
-		d.columns = append(d.columns, new(columnDecoder))
+		cd := new(columnDecoder)
+		d.columns, d.vectors = append(d.columns, cd), append(d.vectors, &cd.Vector)
 	}
 	each := func(do func(*columnDecoder, *column) error) error {
 		for i, index := range chosen {
 			if err := do(d.columns[i], &s.columns[index]); err != nil {
-				return d.locate(err, s.columns[index].name)
+				return vector.Locate(err, s.columns[index].name, d.row)
 			}
 		}
 		return nil
@@ -80,21 +82,13 @@ func (d *decoder) decode(s *schema, chosen []int, data *io.SectionReader, sp spa
 		n := int(min(stream.BatchSize, sp.hi-row))
 		d.row = sp.before + row
 		if err = each(func(cd *columnDecoder, c *column) error { return cd.next(c, n) }); err == nil {
-			err = window(n)
+			err = window()
 		}
 	}
 	if err != nil {
 		return err
 	}
 	return each(func(cd *columnDecoder, _ *column) error { return cd.finish() })
-}
-
-// locate adds the column and row to an error in the current window.
-func (d *decoder) locate(err error, column string) error {
-	if bad, ok := errors.AsType[*rowError](err); ok {
-		return fmt.Errorf("row %d, column %q: %w", d.row+int64(bad.row)+1, column, err)
-	}
-	return fmt.Errorf("column %q, from row %d: %w", column, d.row+1, err)
 }
 
 func (cd *columnDecoder) start(s *schema, c *column, data *io.SectionReader, b *batch, sp span) error {
@@ -115,14 +109,14 @@ func (cd *columnDecoder) start(s *schema, c *column, data *io.SectionReader, b *
 
 func (cd *columnDecoder) next(c *column, n int) error {
 	if c.indexes == nil {
-		cd.reset()
-		return cd.read(&cd.vector, n)
+		cd.Clear()
+		return cd.read(&cd.Vector, n)
 	}
-	cd.indexes.reset()
+	cd.indexes.Clear()
 	if err := cd.read(&cd.indexes, n); err != nil {
 		return err
 	}
-	return cd.take(&cd.dictionary, &cd.indexes)
+	return take(&cd.Vector, &cd.dictionary, &cd.indexes)
 }
 
 // loadDictionary reads the parts up to latest that it does not have yet.
@@ -133,7 +127,7 @@ func (cd *columnDecoder) loadDictionary(s *schema, c *column, data *io.SectionRe
 		missing = append(missing, part)
 	}
 	if part == nil {
-		cd.dictionary.reset()
+		cd.dictionary.Clear()
 	}
 	cd.loaded = nil
 	for _, part := range slices.Backward(missing) {
@@ -154,7 +148,7 @@ func (cd *columnDecoder) extendDictionary(s *schema, values dataType, m *message
 	if err != nil || b.rows == 0 {
 		return err
 	}
-	if b.rows > int64(maxText/4-cd.dictionary.len()) {
+	if b.rows > int64(maxText/4-cd.dictionary.Count()) {
 		return errTooMuchText
 	}
 	a, err := b.array(values, footprint{})
@@ -169,4 +163,33 @@ func (cd *columnDecoder) extendDictionary(s *schema, values dataType, m *message
 		return err
 	}
 	return cd.finish()
+}
+
+// take fills v with the dictionary's values at the given indexes.
+func take(v, dictionary, indexes *vector.Vector) error {
+	v.Clear()
+	v.Unsigned = dictionary.Unsigned
+	for row, i := range indexes.Ints {
+		switch {
+		case indexes.IsNull(row) || i >= 0 && dictionary.IsNull(int(i)):
+			v.SetNull(row)
+			if i = 0; dictionary.Count() == 0 {
+				v.Ints = append(v.Ints, 0)
+				continue
+			}
+		case i < 0 || i >= int64(dictionary.Count()):
+			return damaged("an index lies outside its dictionary")
+		}
+		switch {
+		case len(dictionary.Ends) > 0:
+			if v.AppendString(dictionary.StringAt(int(i))); len(v.Text) > maxText {
+				return errTooMuchText
+			}
+		case len(dictionary.Ints) > 0:
+			v.Ints = append(v.Ints, dictionary.Ints[i])
+		default:
+			v.Floats = append(v.Floats, dictionary.Floats[i])
+		}
+	}
+	return nil
 }

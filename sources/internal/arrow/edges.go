@@ -6,10 +6,9 @@ import (
 	"slices"
 
 	"streamrun/sources/internal/columns"
+	"streamrun/sources/internal/vector"
 	"streamrun/stream"
 )
-
-var unitLengths = slices.Repeat([]float64{1}, stream.BatchSize)
 
 // Edges returns the table's rows as edges.
 func (t *Table) Edges(layout columns.Layout) (stream.Source, error) {
@@ -22,8 +21,8 @@ func (t *Table) Edges(layout columns.Layout) (stream.Source, error) {
 	for i, p := range parts {
 		splits[i] = stream.SplitFunc(func(ctx context.Context, yield func(*stream.Rows) error) error {
 			var rows stream.Rows
-			return t.scan(ctx, p, chosen, func(d *decoder, n int) error {
-				if err := d.edges(&rows, t.schema, chosen, n); err != nil {
+			return t.scan(ctx, p, chosen, func(d *decoder) error {
+				if err := d.edges(&rows, t.schema, chosen); err != nil {
 					return t.named(err)
 				}
 				rows.Where = func(row int) string { return fmt.Sprintf("%s: row %d", t.in.Name, d.row+int64(row)+1) }
@@ -49,21 +48,10 @@ func (s *schema) edgeColumns(layout columns.Layout) ([]int, error) {
 	return chosen, nil
 }
 
-// edges presents the current window of n rows as edges.
-func (d *decoder) edges(rows *stream.Rows, s *schema, chosen []int, n int) (err error) {
-	rows.Length = unitLengths[:n]
-	for role, i := range chosen {
-		switch v := &d.columns[role].vector; role {
-		case 0:
-			rows.Src, err = v.ids()
-		case 1:
-			rows.Dst, err = v.ids()
-		default:
-			rows.Length, err = v.lengths()
-		}
-		if err != nil {
-			return d.locate(err, s.columns[i].name)
-		}
+// edges presents the current window as edges.
+func (d *decoder) edges(rows *stream.Rows, s *schema, chosen []int) error {
+	if i, err := vector.Edges(rows, d.vectors[:len(chosen)]); err != nil {
+		return vector.Locate(err, s.columns[chosen[i]].name, d.row)
 	}
 	return nil
 }

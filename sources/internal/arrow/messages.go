@@ -44,8 +44,8 @@ func (r *MessageReader) Read(message []byte, yield func(*stream.Rows) error) err
 	d := &r.decoder
 	var rows stream.Rows
 	return part{entries: entries}.each(data, func(data *io.SectionReader, sp span) error {
-		return d.decode(s, chosen, data, sp, func(n int) error {
-			if err := d.edges(&rows, s, chosen, n); err != nil {
+		return d.decode(s, chosen, data, sp, func() error {
+			if err := d.edges(&rows, s, chosen); err != nil {
 				return err
 			}
 			rows.Where = func(row int) string { return fmt.Sprint("row ", d.row+int64(row)+1) }

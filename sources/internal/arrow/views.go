@@ -5,11 +5,12 @@ import (
 	"slices"
 
 	"streamrun/internal/bulk"
+	"streamrun/sources/internal/vector"
 )
 
 // readViews decodes string views: 16 bytes that hold a short string, or point
 // into one of the array's further buffers.
-func (c *cursor) readViews(v *vector, n int) error {
+func (c *cursor) readViews(v *vector.Vector, n int) error {
 	const maxInline = 12
 	c.raw = bulk.Resize(c.raw, n*c.width)
 	if err := c.values.fill(c.raw); err != nil {
@@ -21,7 +22,7 @@ func (c *cursor) readViews(v *vector, n int) error {
 	}
 	for view := range slices.Chunk(c.raw, c.width) {
 		switch size := word(view); {
-		case v.isNull(len(v.Ends)):
+		case v.IsNull(len(v.Ends)):
 		case size < 0:
 			return damaged("a string has a negative size")
 		case size > maxText-len(v.Text):

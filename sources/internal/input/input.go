@@ -151,6 +151,16 @@ func (in *Input) File() (*os.File, error) {
 	return f, nil
 }
 
+// ReadAt reads from the file, which it opens just for that.
+func (in *Input) ReadAt(p []byte, offset int64) (int, error) {
+	f, err := in.File()
+	if err != nil {
+		return 0, err
+	}
+	defer f.Close()
+	return f.ReadAt(p, offset)
+}
+
 // Read passes the decompressed contents to use.
 func (in *Input) Read(use func(io.Reader) error) error {
 	if in.OneShot() {

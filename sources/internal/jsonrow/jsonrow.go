@@ -66,8 +66,11 @@ func (r *Reader) Read(input []byte) (rest []byte, err error) {
 
 // Cell returns a picked column as text, which is empty for null.
 func (r *Reader) Cell(i int) []byte {
-	if r.cells[i].kind == null {
+	switch r.cells[i].kind {
+	case null:
 		return nil
+	case number:
+		return bytes.TrimSuffix(r.cells[i].text, []byte(".0"))
 	}
 	return r.cells[i].text
 }
@@ -124,7 +127,7 @@ func (r *Reader) id(i int) ([]byte, error) {
 	if cell.kind == text {
 		return cell.text, nil
 	}
-	whole := bytes.TrimSuffix(cell.text, []byte(".0"))
+	whole := r.Cell(i)
 	for _, b := range whole {
 		if b > '9' || b == '.' {
 			return nil, fmt.Errorf("the field %q is %.40s, but a vertex ID must be an integer or a string", r.names[i], cell.text)

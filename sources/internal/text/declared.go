@@ -77,6 +77,30 @@ func (d *dialect) detectMatrixMarket(lines []line, directed bool) (err error) {
 	return err
 }
 
+// detectCounts recognises a first line that counts the vertices and the rows, as
+// in the OR-Library. Unless both counts fit the rest, that line is an edge.
+func (d *dialect) detectCounts(rows []row, lines []line) bool {
+	const leastRows = 10 // fewer could fit by chance
+	first := cells(rows[0].fields)
+	if len(first) < 2 || len(first) > 3 || len(rows) <= leastRows || rows[0].number != lines[0].number {
+		return false
+	}
+	declared, err := parseDeclaration(lines[0], first[0], first[1])
+	if err != nil || declared.rows != int64(len(lines)-1) || declared.rows <= declared.vertices && len(first) == len(rows[1].fields) {
+		return false
+	}
+	for _, r := range rows[1:] {
+		for _, f := range r.fields[:min(2, len(r.fields))] {
+			if id, err := strconv.ParseInt(string(f.text), 10, 64); err != nil || id < 0 || id > declared.vertices {
+				return false
+			}
+		}
+	}
+	d.declared, d.remarks = declared, append(d.remarks, "first line taken as the counts of vertices and edges (--header no makes it an edge)")
+	d.startAfter(lines[0])
+	return true
+}
+
 func parseDeclaration(l line, vertices, rows string) (*declaration, error) {
 	n, errN := strconv.ParseInt(vertices, 10, 64)
 	m, errM := strconv.ParseInt(rows, 10, 64)

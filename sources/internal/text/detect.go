@@ -34,6 +34,7 @@ type row struct {
 // detect infers the dialect from the head, which may be the whole input.
 func detect(head []byte, whole bool, options Options) (dialect, error) {
 	d := dialect{eol: '\n', comments: "#%", delimiter: options.Delimiter, decimal: options.Decimal}
+	d.escaped = bytes.HasPrefix(head, []byte(utf8Mark))
 	if options.Comments != nil {
 		d.comments, d.commentsGiven = *options.Comments, true
 	}
@@ -42,6 +43,8 @@ func detect(head []byte, whole bool, options Options) (dialect, error) {
 	}
 	lines := splitLines(head, d.eol, whole)
 	switch {
+	case len(lines) == 0 && !whole && isArrayOfRows(head):
+		return d, errNotJSONLines
 	case len(lines) == 0 && !whole:
 		return d, errors.New("unknown format: no line ends in its first 256 KiB")
 	case len(lines) == 0:
@@ -51,8 +54,10 @@ func detect(head []byte, whole bool, options Options) (dialect, error) {
 		return d, d.detectMatrixMarket(lines, options.Directed)
 	case isDIMACS(lines):
 		return d, d.detectDIMACS(lines)
-	case bytes.ContainsAny(trim(lines[0].text)[:1], "{[<") && !bytes.HasPrefix(lines[0].text, []byte("<http")) && options.Delimiter == 0:
-		return d, errors.New("unsupported format: it looks like JSON or XML; if it is delimited text, give --delimiter")
+	case options.Delimiter == 0 && isJSON(lines[0].text):
+		return d, d.detectJSON(lines)
+	case bytes.HasPrefix(lines[0].text, []byte("<?xml")) || bytes.HasPrefix(bytes.ToLower(lines[0].text), []byte("<!doctype")):
+		return d, errors.New("unsupported format: it is XML or HTML")
 	}
 	return d, d.detectDelimited(head, lines, whole, options)
 }
@@ -93,6 +98,9 @@ func (d *dialect) detectDelimited(head []byte, lines []line, whole bool, options
 		return d.detectWithoutRows(head, lines, whole, options)
 	}
 
+	if options.Header == nil && whole && d.detectCounts(rows, lines) {
+		rows = rows[1:]
+	}
 	header := findHeader(rows, options)
 	if title := max(header, titleRows(rows, header)); title > 0 {
 		d.remarks = append(d.remarks, fmt.Sprintf("title above line %d skipped", rows[title].number))

@@ -18,7 +18,10 @@ type dialect struct {
 	comments       string
 	// commentsGiven says that the user chose comments, so nothing is in doubt.
 	commentsGiven bool
-	multiline     bool // quoted fields hold line breaks
+	isJSON        bool
+	// escaped says that quoted IDs may have the apostrophe of spreadsheet output.
+	escaped   bool
+	multiline bool // quoted fields hold line breaks
 
 	names     []string
 	dataStart int64 // in bytes of UTF-8

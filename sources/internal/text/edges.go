@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"streamrun/sources/internal/columns"
+	"streamrun/sources/internal/jsonrow"
 	"streamrun/stream"
 )
 
@@ -20,7 +21,7 @@ type edges struct {
 // Edges returns the table's rows as edges.
 func (t *Table) Edges(layout columns.Layout) stream.Source {
 	e := &edges{Table: t, layout: layout, mark: t.decimalMark(layout.Weight)}
-	e.simple = layout.Src == 0 && layout.Dst == 1 && len(t.tag) <= 1 && e.mark != ',' && (t.delimiter < '0' || t.delimiter > '9') && t.delimiter != '.' &&
+	e.simple = !t.isJSON && layout.Src == 0 && layout.Dst == 1 && len(t.tag) <= 1 && e.mark != ',' && (t.delimiter < '0' || t.delimiter > '9') && t.delimiter != '.' &&
 		(len(t.names) == 2 && layout.Weight < 0 || len(t.names) == 3 && layout.Weight == 2)
 	return e
 }
@@ -44,6 +45,7 @@ func (e *edges) Splits(context.Context) ([]stream.Split, error) {
 type batch struct {
 	stream.Rows
 	lines []int
+	json  *jsonrow.Reader // nil for delimited text
 }
 
 var batches = sync.Pool{New: func() any { return new(batch) }}
@@ -52,6 +54,9 @@ func (e *edges) read(s *scanner, a *audit, yield func(*stream.Rows) error) error
 	b := batches.Get().(*batch)
 	defer batches.Put(b)
 	b.Where = func(row int) string { return s.place(b.lines[row]) }
+	if b.json = nil; e.isJSON {
+		b.json = jsonrow.NewEdgeReader(e.layout, e.choice)
+	}
 	for more := true; more; {
 		var err error
 		if more, err = e.fill(b, s); err != nil {
@@ -90,17 +95,34 @@ func (e *edges) fill(b *batch, s *scanner) (more bool, err error) {
 		if len(b.lines) == size || b.Full() {
 			return true, nil
 		}
-		fields, err := s.record()
-		if fields == nil {
+		if more, err := e.readRow(b, s); !more {
 			return false, err
 		}
-		src, dst, length, err := e.edge(fields, e.layout, e.mark)
-		if err != nil {
-			return false, s.fail(err)
-		}
-		b.Append(src, dst, length)
-		b.lines = append(b.lines, s.line)
 	}
+}
+
+// readRow adds one row of any shape, and reports false at the end or on an error.
+func (e *edges) readRow(b *batch, s *scanner) (more bool, err error) {
+	var src, dst []byte
+	var length float64
+	if e.isJSON {
+		if more, err = s.object(b.json); !more {
+			return false, err
+		}
+		src, dst, length, err = b.json.Edge()
+	} else {
+		var fields []field
+		if fields, err = s.record(); fields == nil {
+			return false, err
+		}
+		src, dst, length, err = e.edge(fields, e.layout, e.mark)
+	}
+	if err != nil {
+		return false, s.fail(err)
+	}
+	b.Append(src, dst, length)
+	b.lines = append(b.lines, s.line)
+	return true, nil
 }
 
 // edge interprets a row.
@@ -113,7 +135,7 @@ func (d *dialect) edge(fields []field, layout columns.Layout, mark byte) (src, d
 	if length = 1; layout.Weight >= 0 {
 		length, err = parseLength(trim(fields[layout.Weight].text), mark)
 	}
-	return fields[layout.Src].asID(), fields[layout.Dst].asID(), length, err
+	return d.asID(fields[layout.Src]), d.asID(fields[layout.Dst]), length, err
 }
 
 // mirror adds the reverse of each row. An audit has shown the IDs to be integers.

@@ -61,7 +61,7 @@ func detectEncoding(head []byte, codePage string) (*recoding, []byte, error) {
 	}
 	head, err := io.ReadAll(r.apply(bytes.NewReader(head)))
 	if err != nil || bytes.ContainsFunc(head[:min(len(head), 4096)], isBinary) {
-		return nil, nil, errors.New("unknown format: it is neither Arrow nor text")
+		return nil, nil, errors.New("unknown format: it is not Arrow, Parquet or text (which has no control characters)")
 	}
 	return r, head, nil
 }

@@ -91,9 +91,14 @@ func unquote(record []byte) (text, rest []byte, closed bool) {
 	}
 }
 
+var escapedFormula = regexp.MustCompile(`^'+[=+@\t\r-]`)
+
 // asID returns the field as a vertex ID. An unquoted "7.0" is the vertex 7:
 // that is how a data frame saves integers that once had a gap among them.
-func (f field) asID() []byte {
+func (d *dialect) asID(f field) []byte {
+	if d.escaped && f.quoted && escapedFormula.Match(f.text) {
+		return toUTF8(f.text[1:])
+	}
 	if whole, ok := bytes.CutSuffix(f.text, []byte(".0")); ok && !f.quoted && isInteger(whole) {
 		return whole
 	}

@@ -84,6 +84,8 @@ func (s *scanner) fill() error {
 	return nil
 }
 
+func (s *scanner) more() bool { return int64(s.at) < s.limit && (!s.eof || s.at < len(s.buffer)) }
+
 func (s *scanner) consume(size int) {
 	s.at = min(s.at+size+1, len(s.buffer))
 	s.lines++
@@ -99,7 +101,7 @@ func (s *scanner) skipLine() error {
 // record returns the fields of the next row of data, or nil at the end. They
 // are valid until the next call.
 func (s *scanner) record() ([]field, error) {
-	for int64(s.at) < s.limit && (!s.eof || s.at < len(s.buffer)) {
+	for s.more() {
 		s.line = s.lines + 1
 		size, err := s.lineEnd(0)
 		if err != nil {

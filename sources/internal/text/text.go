@@ -1,4 +1,4 @@
-// Package text reads edge lists: delimited text, DIMACS and Matrix Market.
+// Package text reads edge lists: delimited text, JSON Lines, DIMACS and Matrix Market.
 //
 // The start of the input decides its dialect. Every later line must agree with
 // that dialect or is an error, so that a wrong guess is loud. A large plain file
@@ -15,6 +15,7 @@ import (
 
 	"streamrun/sources/internal/columns"
 	"streamrun/sources/internal/input"
+	"streamrun/sources/internal/jsonrow"
 )
 
 // splitBytes is about how much of a file makes a split.
@@ -42,11 +43,12 @@ type Table struct {
 	dialect
 	in     *input.Input
 	recode *recoding
+	choice columns.Choice
 }
 
 // Open detects the dialect from the input's head.
 func Open(in *input.Input, head []byte, options Options) (*Table, error) {
-	t := &Table{in: in}
+	t := &Table{in: in, choice: options.Columns}
 	whole := len(head) < input.HeadSize
 	var err error
 	if t.recode, head, err = detectEncoding(head, options.Encoding); err == nil {
@@ -128,15 +130,29 @@ func countByte(r io.Reader, b byte) (count int) {
 
 // EachRow passes the chosen columns of each row to visit.
 func (t *Table) EachRow(ctx context.Context, chosen []int, visit func(cells [][]byte) error) error {
-	cells := make([][]byte, len(chosen))
+	cells, names := make([][]byte, len(chosen)), make([]string, len(chosen))
+	for i, column := range chosen {
+		names[i] = t.names[column]
+	}
+	r := jsonrow.NewReader(names)
+	next := func(s *scanner) (more bool, err error) {
+		if t.isJSON {
+			more, err = s.object(r)
+			for i := range cells {
+				cells[i] = r.Cell(i)
+			}
+			return more, err
+		}
+		fields, err := s.record()
+		for i := 0; i < len(cells) && fields != nil; i++ {
+			cells[i] = t.asID(fields[chosen[i]])
+		}
+		return fields != nil, err
+	}
 	return t.scan(section{}, func(s *scanner) error {
 		for ctx.Err() == nil {
-			fields, err := s.record()
-			if fields == nil {
+			if more, err := next(s); !more {
 				return err
-			}
-			for i, column := range chosen {
-				cells[i] = fields[column].asID()
 			}
 			if err := visit(cells); err != nil {
 				return s.fail(err)

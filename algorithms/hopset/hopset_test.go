@@ -1,0 +1,57 @@
+package hopset_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"streamrun/algorithms/hopset"
+	"streamrun/algorithms/mbf"
+	"streamrun/internal/graphtest"
+	"streamrun/passes"
+	"streamrun/sources/gen"
+)
+
+// On a path of 4,096 vertices, a few shortcuts per vertex save nearly all hops.
+func Example() {
+	ctx := context.Background()
+	path, err := gen.Open("gen://band?n=4096&degree=1")
+	if err != nil {
+		log.Fatal(err)
+	}
+	g, err := mbf.NewGraph(ctx, passes.New(path, passes.Options{}), false)
+	if err != nil {
+		log.Fatal(err)
+	}
+	h, err := hopset.Build(ctx, g, 1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	before, _, errBefore := hopset.Measure(ctx, g, 0.05, 2)
+	after, _, errAfter := hopset.Measure(ctx, g.With(h.Edges), 0.05, 2)
+	fmt.Println(len(h.Edges.Length)/4096, "shortcuts per vertex;", before, "hops become", after, errBefore, errAfter)
+	// Output:
+	// 5 shortcuts per vertex; 4033 hops become 12 <nil> <nil>
+}
+
+func TestShortcutsAreShortestPaths(t *testing.T) {
+	graphtest.Property(t, func(t *rapid.T) {
+		edges := graphtest.Draw(t, 80)
+		g, err := mbf.NewGraph(context.Background(), graphtest.DrawEngine(t, edges, graphtest.DrawOptions(t)), false)
+		graphtest.Check(t, err)
+		h, err := hopset.Build(context.Background(), g, rapid.Uint64().Draw(t, "seed"))
+		graphtest.Check(t, err)
+		oracle := graphtest.NewOracle(edges, g.Vertices(), false)
+		distances := oracle.AllPairs()
+		for i, length := range h.Edges.Length {
+			u, v, path := h.Edges.Src[i], h.Edges.Dst[i], h.Path(i)
+			walked := oracle.WalkLength(path)
+			if path[0] != u || path[len(path)-1] != v || length != distances[v][u] || !graphtest.AtMost(walked, length) {
+				t.Fatalf("the shortcut from %d to %d of length %v has the path %v of length %v", u, v, length, path, walked)
+			}
+		}
+	})
+}

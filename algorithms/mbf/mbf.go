@@ -1,0 +1,185 @@
+// Package mbf runs Moore-Bellman-Ford-like algorithms: those in which, again and
+// again, every vertex combines its state with those of its neighbours and drops
+// what cannot matter.
+//
+// An [Algorithm] gives a semimodule, a filter and the initial states. The package
+// supplies the parallel iteration, at one pass each unless the graph fits the
+// edge budget. See sections 2 and 3 of Friedrichs and Lenzen, "Parallel Metric
+// Tree Embedding Based on an Algebraic View on Moore-Bellman-Ford", JACM 2018.
+package mbf
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/RoaringBitmap/roaring/v2"
+
+	"streamrun/internal/bulk"
+	"streamrun/passes"
+	"streamrun/stream"
+)
+
+// An Algorithm works on states of type M. Its functions are called concurrently.
+// One that takes into may reuse that value's storage for its result, and must not
+// keep any of its other arguments'.
+type Algorithm[M any] struct {
+	// Initial returns a vertex's first state, in storage of its own.
+	Initial func(v uint32) M
+	// Propagate returns x as it arrives over an edge from the given vertex. It must
+	// distribute over Aggregate.
+	Propagate func(into, x M, from uint32, length float64) M
+	// Aggregate combines two states. It must be associative, commutative and
+	// idempotent, which is why a vertex that did not change can be skipped.
+	Aggregate func(into, a, b M) M
+	// Filter, if set, drops in place what can never matter. Applying it early or
+	// late must give the same result.
+	Filter func(x M) M
+	Equal  func(a, b M) bool
+}
+
+// Unbounded, as a number of hops, runs to the fixed point.
+const Unbounded = -1
+
+// A Run is an algorithm's states between iterations.
+type Run[M any] struct {
+	// States has each vertex's state. After h iterations, it accounts for exactly
+	// the walks of at most h edges.
+	States []M
+	// Iterations counts those that have run.
+	Iterations int
+
+	algorithm Algorithm[M]
+	frontier  []uint32 // the vertices that the last iteration changed
+	active    []bool   // the same, by vertex
+	next      []M
+	touched   []bool // whether next is in use
+	changed   *roaring.Bitmap
+	locks     bulk.Locks
+}
+
+// Start returns the algorithm's run on n vertices, before any iteration.
+func Start[M any](n int, algorithm Algorithm[M]) *Run[M] {
+	if algorithm.Filter == nil {
+		algorithm.Filter = func(x M) M { return x }
+	}
+	r := &Run[M]{algorithm: algorithm, States: make([]M, n), next: make([]M, n), active: make([]bool, n), touched: make([]bool, n), changed: roaring.New()}
+	for v := range uint32(n) {
+		r.States[v], r.active[v], r.frontier = algorithm.Filter(algorithm.Initial(v)), true, append(r.frontier, v)
+	}
+	return r
+}
+
+// Restart resets every state by a function, which may reuse the old one's
+// storage and reports whether the new one has anything to tell the neighbours.
+func (r *Run[M]) Restart(state func(old M, v uint32) (M, bool)) {
+	r.frontier, r.Iterations = r.frontier[:0], 0
+	for v := range uint32(len(r.States)) {
+		if r.States[v], r.active[v] = state(r.States[v], v); r.active[v] {
+			r.frontier = append(r.frontier, v)
+		}
+	}
+}
+
+// Converged reports whether the last iteration changed nothing.
+func (r *Run[M]) Converged() bool { return len(r.frontier) == 0 }
+
+// Solve runs an algorithm for so many hops, or [Unbounded]. If the passes run out
+// first, it returns the run so far along with [passes.ErrPassLimit].
+func Solve[M any](ctx context.Context, g *Graph, algorithm Algorithm[M], hops int) (*Run[M], error) {
+	r := Start(g.Vertices().Len(), algorithm)
+	return r, Advance(ctx, g, hops, r)
+}
+
+// Advance takes several runs up to so many further iterations, sharing each pass.
+func Advance[M any](ctx context.Context, g *Graph, hops int, runs ...*Run[M]) error {
+	for i := 0; i != hops; i++ {
+		if runs = slices.DeleteFunc(slices.Clone(runs), (*Run[M]).Converged); len(runs) == 0 {
+			break
+		}
+		folds := make([]iteration, len(runs))
+		for j, r := range runs {
+			folds[j] = &step[M]{r, g.directed}
+		}
+		if err := g.iterate(ctx, folds); err != nil {
+			return err
+		}
+		for _, r := range runs {
+			r.commit()
+		}
+	}
+	return nil
+}
+
+// Partial separates running out of passes from failure.
+func Partial(err error) (outOfPasses bool, failure error) {
+	if errors.Is(err, passes.ErrPassLimit) {
+		return true, nil
+	}
+	return false, err
+}
+
+func (r *Run[M]) commit() {
+	for _, v := range r.frontier {
+		r.active[v] = false
+	}
+	r.frontier = r.changed.ToArray()
+	for _, v := range r.frontier {
+		r.States[v], r.next[v], r.active[v], r.touched[v] = r.next[v], r.States[v], true, false
+	}
+	r.changed.Clear()
+	r.Iterations++
+}
+
+// A step is one iteration of a run, as a fold.
+type step[M any] struct {
+	*Run[M]
+	directed bool
+}
+
+func (s *step[M]) senders() []uint32 { return s.frontier }
+
+// Violations implements [passes.Checker].
+func (s *step[M]) Violations() int64 { return int64(s.changed.GetCardinality()) }
+
+func (s *step[M]) Fork() stream.Partial {
+	send, merge := s.sender()
+	return stream.Partial{Merge: merge, Add: func(b stream.Batch) error {
+		for i, length := range b.Length {
+			u, v := b.Src[i], b.Dst[i]
+			if s.active[u] && u != v {
+				send(u, v, length)
+			}
+			if s.active[v] && u != v && !s.directed {
+				send(v, u, length)
+			}
+		}
+		return nil
+	}}
+}
+
+// sender returns a function for one worker, and the one that merges its work.
+func (s *step[M]) sender() (send func(u, v uint32, length float64), merge func()) {
+	var own struct {
+		arrived, combined M
+		changed           []uint32
+		_                 [64]byte // keeps other workers' scratch off this cache line
+	}
+	a := &s.algorithm
+	return func(u, v uint32, length float64) {
+		// Most arrivals add nothing to the settled state, which needs no lock to read.
+		own.arrived = a.Propagate(own.arrived, s.States[u], u, length)
+		if own.combined = a.Filter(a.Aggregate(own.combined, s.States[v], own.arrived)); a.Equal(own.combined, s.States[v]) {
+			return
+		}
+		lock := s.locks.Of(v)
+		lock.Lock()
+		if s.touched[v] {
+			own.combined = a.Filter(a.Aggregate(own.combined, s.next[v], own.arrived))
+		} else {
+			s.touched[v], own.changed = true, append(own.changed, v)
+		}
+		s.next[v] = a.Aggregate(s.next[v], own.combined, own.combined) // a copy
+		lock.Unlock()
+	}, func() { s.changed.AddMany(own.changed) }
+}

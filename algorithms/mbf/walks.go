@@ -1,0 +1,59 @@
+package mbf
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"streamrun/stream"
+)
+
+// A Walk is a way from the source, which may repeat vertices.
+type Walk struct {
+	Length float64
+	Hops   uint32
+	// identity is a hash of the vertices and lengths passed. It tells a second walk
+	// of the same length from the first one heard of again.
+	identity uint64
+}
+
+func compareWalks(a, b Walk) int {
+	return cmp.Or(cmp.Compare(a.Length, b.Length), cmp.Compare(a.Hops, b.Hops), cmp.Compare(a.identity, b.identity))
+}
+
+// ShortestWalks finds each vertex's k shortest walks from a source, in order, or
+// if distinct, one walk of each of the k shortest lengths. Repeated edges of equal
+// length count once.
+//
+// The problem is posed on walks because the filter is exact there. Keeping k
+// simple paths per vertex, as the paper does, can miss the k-th shortest.
+func ShortestWalks(source uint32, k int, distinct bool) Algorithm[[]Walk] {
+	same := func(a, b Walk) bool { return a == b || distinct && a.Length == b.Length }
+	return Algorithm[[]Walk]{
+		Initial: func(v uint32) []Walk {
+			if v != source {
+				return nil
+			}
+			return []Walk{{}}
+		},
+		Propagate: func(into, x []Walk, from uint32, length float64) []Walk {
+			into = into[:0]
+			for _, w := range x {
+				next := Walk{Length: w.Length + length, Hops: w.Hops + 1}
+				if !distinct {
+					next.identity = stream.IntID(int64(math.Float64bits(length))).Hash(stream.IntID(int64(from)).Hash(w.identity))
+				}
+				into = append(into, next)
+			}
+			slices.SortFunc(into, compareWalks)
+			return slices.CompactFunc(into, same)
+		},
+		Aggregate: func(into, a, b []Walk) []Walk {
+			into = append(append(into[:0], a...), b...)
+			slices.SortFunc(into, compareWalks)
+			return slices.CompactFunc(into, same)
+		},
+		Filter: func(x []Walk) []Walk { return x[:min(k, len(x))] },
+		Equal:  slices.Equal[[]Walk],
+	}
+}

@@ -1,0 +1,65 @@
+package text
+
+import (
+	"bytes"
+	"errors"
+
+	"streamrun/sources/internal/jsonrow"
+)
+
+// isJSON reports whether a line starts as an object or an array of rows does.
+func isJSON(line []byte) bool {
+	line = trim(line)
+	if _, err := jsonrow.AppendNames(nil, line); err == nil {
+		return true
+	}
+	rest := bytes.TrimLeft(line, "[{ ")
+	return len(rest) < len(line) && (len(rest) == 0 || rest[0] == '"')
+}
+
+var errNotJSONLines = errors.New(`expected JSON Lines, with one edge per line; convert a JSON array with: jq -c '.[]'`)
+
+func (d *dialect) detectJSON(lines []line) (err error) {
+	d.format, d.isJSON = "JSON Lines", true
+	d.startAt(lines[0])
+	for i, l := range lines[:min(len(lines), sampleRows)] {
+		text := toUTF8(l.text)
+		if d.names, err = jsonrow.AppendNames(d.names, text); i == 0 && (len(bytes.Trim(text, "[{ \t\r")) == 0 || isArrayOfRows(text)) {
+			return errNotJSONLines
+		} else if err != nil {
+			return &lineError{l.number, err}
+		}
+	}
+	if len(d.names) == 0 {
+		return errors.New("its objects have no fields")
+	}
+	return nil
+}
+
+func isArrayOfRows(text []byte) bool {
+	rest, isArray := bytes.CutPrefix(trim(text), []byte("["))
+	return isArray && len(trim(rest)) > 0 && bytes.ContainsAny(trim(rest)[:1], "[{")
+}
+
+// object reads the next line that is not blank into r, and reports false at the end.
+func (s *scanner) object(r *jsonrow.Reader) (bool, error) {
+	for s.more() {
+		s.line = s.lines + 1
+		size, err := s.lineEnd(0)
+		if err != nil {
+			return false, err
+		}
+		line := trim(s.buffer[s.at : s.at+size])
+		if s.consume(size); len(line) == 0 {
+			continue
+		}
+		if line, err = r.Read(toUTF8(line)); err == nil && len(line) > 0 {
+			err = errors.New("more follows the object on its line")
+		}
+		if err != nil {
+			return false, s.fail(err)
+		}
+		return true, nil
+	}
+	return false, nil
+}
