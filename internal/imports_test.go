@@ -24,6 +24,9 @@ func layerOf(path string) (layer string, ours bool) {
 	if path, ours = strings.CutPrefix(path, "streamrun/"); path == "internal/bulk" || path == "internal/scratch" {
 		return "helpers", ours
 	}
+	if path == "internal/outline" {
+		return "sketch", ours
+	}
 	layer, _, _ = strings.Cut(path, "/")
 	return layer, ours
 }

@@ -65,6 +65,9 @@ func (b *Budget) EdgeLimit(n int) int {
 	return min(perVertex*n, int(max(0, b.options.Memory-b.need(n))/heldEdgeBytes))
 }
 
+// Workers returns [Engine.Workers].
+func (b *Budget) Workers() int { return b.options.Workers }
+
 // ScratchDir returns [Options.ScratchDir].
 func (b *Budget) ScratchDir() string { return b.options.ScratchDir }
 

@@ -180,6 +180,9 @@ func (w *worker) number(rows *stream.Rows) (err error) {
 	}
 	w.seen.add(rows)
 	w.edges.Add(int64(len(rows.Length)))
+	if len(w.partials) == 1 && w.partials[0].Sift != nil && rows.Declared.Len() == 0 {
+		rows = w.partials[0].Sift(rows)
+	}
 
 	vertices, b := w.engine.vertices, &w.batch
 	if b.Src, err = vertices.Number(b.Src[:0], &rows.Declared); err != nil {

@@ -12,9 +12,16 @@ type edge struct {
 	length float64
 }
 
+func (e edge) appendTo(items []placing, bothWays bool) []placing {
+	if items = append(items, placing{e.u, newArc(e.v, e.length)}); bothWays {
+		items = append(items, placing{e.v, newArc(e.u, e.length)})
+	}
+	return items
+}
+
 const (
 	edgeBytes  = 16
-	chunkEdges = 1 << 15
+	chunkEdges = 1 << 14
 	// parkingFloor is how many edges may be parked whatever the budget.
 	parkingFloor = 1 << 21
 )
@@ -27,6 +34,7 @@ const (
 type backlog struct {
 	chunks [][]edge
 	held   int
+	free   [][]edge
 
 	file   *scratch.File
 	parked int
@@ -39,7 +47,9 @@ func (b *backlog) hold(edges []edge) {
 	b.held += len(edges)
 	for len(edges) > 0 {
 		if len(b.chunks) == 0 || len(b.chunks[len(b.chunks)-1]) == chunkEdges {
-			b.chunks = append(b.chunks, nil)
+			if b.chunks = append(b.chunks, nil); len(b.free) > 0 {
+				b.chunks[len(b.chunks)-1], b.free = b.free[0], b.free[1:]
+			}
 		}
 		last := &b.chunks[len(b.chunks)-1]
 		if *last == nil && len(b.chunks) > 1 { // small graphs get by with less
@@ -47,6 +57,22 @@ func (b *backlog) hold(edges []edge) {
 		}
 		n := min(len(edges), chunkEdges-len(*last))
 		*last, edges = append(*last, edges[:n]...), edges[n:]
+	}
+}
+
+// filter replaces each chunk in memory by the start of it that keep returns.
+func (b *backlog) filter(workers int, keep func([]edge) []edge) {
+	chunks := b.chunks
+	bulk.Each(workers, func(worker int) {
+		for i := worker; i < len(chunks); i += workers {
+			chunks[i] = keep(chunks[i])
+		}
+	})
+	// The edges move up, and the emptied chunks stay for the next ones.
+	b.chunks, b.held = nil, 0
+	for _, chunk := range chunks {
+		b.free = append(b.free, chunk[:0])
+		b.hold(chunk)
 	}
 }
 
@@ -118,6 +144,19 @@ func (b *backlog) smallWorld(n int) bool {
 	return 2*near > n
 }
 
+// manyTies reports whether one length is so common that slack cannot rank the edges.
+func (b *backlog) manyTies() bool {
+	if b.held == 0 {
+		return false
+	}
+	counts, most := map[float64]int{}, 0
+	for _, e := range b.chunks[0] {
+		counts[e.length]++
+		most = max(most, counts[e.length])
+	}
+	return 4*most > len(b.chunks[0])
+}
+
 // busiest returns the vertex with the most edges.
 func busiest(edges []edge) (hub uint32) {
 	degrees := map[uint32]int{}
@@ -131,7 +170,16 @@ func busiest(edges []edge) (hub uint32) {
 	return hub
 }
 
+// trim frees the chunks that hold nothing.
+func (b *backlog) trim() {
+	for _, chunk := range b.free {
+		bulk.Release(chunk)
+	}
+	b.free = nil
+}
+
 func (b *backlog) release() {
+	b.trim()
 	for _, chunk := range b.chunks {
 		bulk.Release(chunk)
 	}

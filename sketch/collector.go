@@ -1,18 +1,24 @@
 package sketch
 
 import (
+	"math"
 	"sync"
+	"sync/atomic"
 
 	"streamrun/internal/bulk"
+	"streamrun/internal/outline"
 	"streamrun/stream"
 )
 
 // A Collector is the fold that fills a sketch. It holds every edge for as long
 // as the budget allows, and from then on thins the edges into slots.
 type Collector struct {
-	// SkipSmallWorld leaves the sketch empty if the graph does not fit and has
-	// few hops between most vertices. Passes alone converge quickly there.
-	SkipSmallWorld bool
+	// Prune, if set to the engine's numbering, lets a graph that does not fit lose
+	// edges that are on no shortest path. All distances stay as they are.
+	Prune *stream.Vertices
+	// Cheap spares the slots of a graph that still does not fit. The sketch is left empty
+	// if there are few hops between most vertices, and is otherwise sampled.
+	Cheap bool
 	// WholeOnly leaves the sketch empty unless the graph fits.
 	WholeOnly bool
 
@@ -20,10 +26,15 @@ type Collector struct {
 	capacity int      // vertices to have room for
 	to       []uint32 // the renumbering, if this is the first pass
 
-	mu      sync.Mutex
-	phase   phase
-	backlog backlog
-	forest  forest
+	mu         sync.Mutex
+	phase      phase
+	smallWorld bool
+	backlog    backlog
+	recent     discovery
+	forest     forest
+	hub        atomic.Pointer[hub] // set once pruning has begun
+	sampled    backlog
+	bar        atomic.Uint32 // that a sampled edge's lot is below
 }
 
 type phase int
@@ -31,6 +42,7 @@ type phase int
 const (
 	holding phase = iota
 	thinning
+	sampling
 	skipping
 )
 
@@ -46,64 +58,132 @@ func (s *Sketch) Collect(n int) *Collector {
 // Fork implements [stream.Fold].
 func (c *Collector) Fork() stream.Partial {
 	var edges []edge
-	phase := holding
-	return stream.Partial{Add: func(b stream.Batch) error {
+	var offers []Offer
+	sieve := outline.Sieve{Detours: true}
+	phase, read := holding, 0
+	sift := func(rows *stream.Rows) *stream.Rows {
+		if h := c.hub.Load(); h != nil {
+			read = len(rows.Length)
+			return sieve.Rows(h.outline.Load(), rows, 0)
+		}
+		return rows
+	}
+	return stream.Partial{Sift: sift, Add: func(b stream.Batch) error {
 		if phase == skipping {
 			return nil
 		}
-		edges = edges[:0]
-		for i, u := range b.Src {
-			if v := b.Dst[i]; u != v {
-				edges = append(edges, edge{u, v, b.Length[i]})
-			}
+		if h := c.hub.Load(); h != nil {
+			read = max(read, len(b.Length))
+			edges = h.prune(withoutLoops(edges, sieve.Batch(h.outline.Load(), b, 0)))
+		} else {
+			edges = withoutLoops(edges, b)
 		}
 		var rest []edge
-		if rest, phase = c.hold(edges, b.Vertices); phase == thinning {
-			c.thinBacklog()
-			c.thin(rest)
+		if rest, phase = c.hold(edges, b.Vertices, read); phase == thinning || phase == sampling {
+			c.drainBacklog()
+			offers = c.reduce(rest, offers)
 		}
 		return nil
 	}}
 }
 
-// hold adds edges to the backlog, and returns those that it had no room for.
-func (c *Collector) hold(edges []edge, n int) ([]edge, phase) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.phase != holding {
-		return edges, c.phase
+func withoutLoops(edges []edge, b stream.Batch) []edge {
+	edges = bulk.Resize(edges, len(b.Length))
+	count := 0
+	for i, u := range b.Src {
+		edges[count] = edge{u, b.Dst[i], b.Length[i]}
+		count += bulk.One(u != b.Dst[i])
 	}
-	s, b := c.sketch, &c.backlog
-	s.vertices = max(s.vertices, n)
-	limit := s.budget.EdgeLimit(s.vertices)
-	room := min(len(edges), max(0, limit-b.held))
-	b.hold(edges[:room])
-	rest := edges[room:]
-	// Under a memory cap, more vertices can lower the limit.
-	fits := b.held <= limit && (len(rest) == 0 || limit > 0 && b.park(rest, s.budget.ScratchDir(), limit))
-	s.budget.Held(b.held, int64(b.parked)*edgeBytes)
-	if !fits {
-		c.overflow()
-	}
-	return rest, c.phase
+	return edges[:count]
 }
 
-// overflow ends the holding phase.
+// Skipping reports whether the collector has given up, leaving the sketch empty.
+func (c *Collector) Skipping() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.phase == skipping
+}
+
+// SmallWorld reports whether that was because there are few hops between most
+// vertices. Call it once [Collector.Skipping].
+func (c *Collector) SmallWorld() bool { return c.smallWorld }
+
+// hold adds edges to the backlog, and returns those that it had no room for. They
+// are what is left of so many read.
+func (c *Collector) hold(edges []edge, n, read int) ([]edge, phase) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if h := c.hub.Load(); h != nil && c.phase != skipping {
+		h.advance(c.Prune, read)
+	}
+	s, b := c.sketch, &c.backlog
+	if c.phase == holding {
+		s.vertices = max(s.vertices, n)
+		c.recent.note(len(edges), s.vertices)
+	}
+	for c.phase == holding {
+		limit := s.budget.EdgeLimit(s.vertices)
+		room := min(len(edges), max(0, limit-b.held))
+		b.hold(edges[:room])
+		edges = edges[room:]
+		// Under a memory cap, more vertices can lower the limit.
+		fits := b.held <= limit && (len(edges) == 0 || limit > 0 && c.mayYetFit(limit) && b.park(edges, s.budget.ScratchDir(), limit))
+		if s.budget.Held(b.held, int64(b.parked)*edgeBytes); fits {
+			break
+		}
+		c.overflow()
+	}
+	return edges, c.phase
+}
+
+// mayYetFit spares the parking of a large graph whose vertices have all but
+// stopped coming.
+func (c *Collector) mayYetFit(limit int) bool {
+	const slack = 4
+	return limit < parkingFloor || c.recent.vertices*(limit/c.sketch.vertices)*slack >= discoveryEdges
+}
+
+// discovery tracks how many vertices the last million edges or so brought.
+type discovery struct{ vertices, edges, known int }
+
+const discoveryEdges = 1 << 20
+
+func (d *discovery) note(edges, known int) {
+	if d.edges += edges; d.edges >= discoveryEdges {
+		*d = discovery{vertices: known - d.known, known: known}
+	}
+}
+
+// overflow makes room, or else ends the holding phase.
 func (c *Collector) overflow() {
-	if c.width() == 0 || c.WholeOnly || c.SkipSmallWorld && c.backlog.smallWorld(c.sketch.vertices) {
+	c.smallWorld = c.smallWorld || (c.Cheap || c.Prune != nil) && c.backlog.smallWorld(c.sketch.vertices)
+	if limit := c.sketch.budget.EdgeLimit(c.sketch.vertices); limit < 4 || !c.prune(limit) {
+		c.endHolding()
+	}
+}
+
+func (c *Collector) endHolding() {
+	const leastToSample = 8 // edges per vertex
+	switch c.backlog.trim(); {
+	case c.width() == 0 || c.WholeOnly || c.Cheap && c.smallWorld:
 		c.Abandon()
 		return
+	case c.Cheap && c.width() >= leastToSample && !c.backlog.manyTies():
+		c.phase = sampling
+		c.bar.Store(math.MaxUint32 / sampledShare)
+	default:
+		c.phase = thinning
+		c.sketch.slots = &slots{width: c.width(), spare: 1} // one is for the forest
 	}
-	c.phase = thinning
-	c.sketch.slots = &slots{width: c.width(), spare: 1} // one is for the forest
 	c.Grow(c.capacity)
 }
 
 func (c *Collector) width() int { return c.sketch.budget.EdgeLimit(c.capacity) / max(1, c.capacity) }
 
-// thinBacklog runs before any new edge is thinned, which keeps the total within
+// drainBacklog runs before any new edge is reduced, which keeps the total within
 // the budget. All workers help.
-func (c *Collector) thinBacklog() {
+func (c *Collector) drainBacklog() {
+	var offers []Offer
 	for {
 		c.mu.Lock()
 		chunk := c.backlog.take()
@@ -111,30 +191,37 @@ func (c *Collector) thinBacklog() {
 		if chunk == nil {
 			return
 		}
-		c.thin(chunk)
+		offers = c.reduce(chunk, offers)
 		bulk.Release(chunk)
 	}
 }
 
-func (c *Collector) thin(edges []edge) {
-	slots := c.sketch.slots
-	for _, e := range edges {
-		if c.forest.add(e) {
-			continue
-		}
-		// One endpoint is enough, so ask the one that is easier to please.
-		if !c.sketch.directed && slots.bar(e.u) > slots.bar(e.v) {
-			e.u, e.v = e.v, e.u
-		}
-		if score := ScoreOf(e.length); score < slots.bar(e.v) {
-			slots.offer(e.v, newArc(e.u, e.length), score)
-		}
+// reduce samples edges or thins them into slots. It returns its scratch space.
+func (c *Collector) reduce(edges []edge, offers []Offer) []Offer {
+	if c.phase == sampling {
+		c.sample(edges)
+		return offers
 	}
+	slots, undirected := c.sketch.slots, !c.sketch.directed
+	edges = c.forest.addAll(edges)
+	offers = bulk.Resize(offers, len(edges))
+	for i, e := range edges {
+		// One endpoint is enough, so ask the one that is easier to please.
+		swap := (e.u ^ e.v) & -uint32(bulk.One(undirected)&bulk.One(slots.bar(e.u) > slots.bar(e.v)))
+		offers[i] = Offer{e.u ^ swap, e.v ^ swap, e.length, ScoreOf(e.length)}
+	}
+	slots.offerAll(offers)
+	return offers
 }
 
 // Grow implements [stream.Growing].
 func (c *Collector) Grow(n int) {
-	c.capacity = n
+	if h := c.hub.Load(); h != nil {
+		h.distance = bulk.Grow(h.distance, n, math.Inf(1))
+	}
+	if c.capacity = n; c.phase == sampling {
+		c.forest.grow(n)
+	}
 	if c.phase != thinning {
 		return
 	}
@@ -156,6 +243,7 @@ func (c *Collector) Renumber(to []uint32) { c.to, c.sketch.vertices = to, len(to
 func (c *Collector) Abandon() {
 	c.phase = skipping
 	c.backlog.release()
+	c.sampled.release()
 	c.forest.release()
 	c.forest = forest{}
 	c.sketch.Release()
@@ -164,62 +252,67 @@ func (c *Collector) Abandon() {
 // Finish makes the sketch ready for use.
 func (c *Collector) Finish() {
 	s, b := c.sketch, &c.backlog
-	if c.phase == holding && b.held+b.parked <= s.budget.EdgeLimit(s.vertices) {
+	switch limit := s.budget.EdgeLimit(s.vertices); {
+	case c.phase != holding:
+	case b.held+b.parked > limit:
+		c.overflow()
+	case c.hub.Load() != nil: // the paths have improved since most edges were held
+		c.prune(limit)
+	}
+	if h := c.hub.Swap(nil); h != nil {
+		bulk.Release(h.distance)
+	}
+	b.trim()
+	if c.phase == holding {
 		for chunk := b.unpark(); chunk != nil; chunk = b.unpark() {
 			b.hold(chunk)
 		}
 		s.budget.Held(b.held, 0)
 		if !b.lost {
-			c.finishComplete()
+			c.index()
+			s.form = complete
 			return
 		}
 	}
-	if c.phase == holding {
-		c.overflow()
+	if c.phase == holding { // with parked edges lost
+		c.endHolding()
 	}
-	if c.phase == thinning {
+	switch c.phase {
+	case thinning:
 		c.finishPartial()
+	case sampling:
+		c.finishSample()
 	}
 }
 
-func (c *Collector) finishComplete() {
+// index turns the backlog into the sketch's lists of arcs.
+func (c *Collector) index() {
 	s, chunks := c.sketch, c.backlog.chunks
-	// One list for both directions is quicker to search, but building it takes
-	// 40 bytes per edge where two lists in turn take 28.
+	// One list for both directions is quicker to search, but takes more to build.
 	oneList := !s.directed && 40*c.backlog.held <= 28*s.budget.EdgeLimit(s.vertices)
-
-	s.forward.begin(s.vertices)
-	for _, chunk := range chunks {
-		for i := range chunk {
-			e := &chunk[i]
-			if c.to != nil {
-				e.u, e.v = c.to[e.u], c.to[e.v]
-			}
-			s.forward.count(e.u)
-			if oneList {
-				s.forward.count(e.v)
+	s.forward.build(s.vertices, s.budget.Workers(), len(chunks), func(i int, last bool, items []placing) []placing {
+		if !last && c.to != nil {
+			for j, e := range chunks[i] {
+				chunks[i][j].u, chunks[i][j].v = c.to[e.u], c.to[e.v]
 			}
 		}
-	}
-	s.forward.layOut()
-	for _, chunk := range chunks {
-		for _, e := range chunk {
-			s.forward.place(e.u, newArc(e.v, e.length))
-			if oneList {
-				s.forward.place(e.v, newArc(e.u, e.length))
-			}
+		for _, e := range chunks[i] {
+			items = e.appendTo(items, oneList)
 		}
-	}
+		if last {
+			bulk.Release(chunks[i])
+		}
+		return items
+	})
 	c.backlog.release()
 	if !s.directed && !oneList {
-		s.backward.reverse(s.vertices, s.forward.of)
+		s.backward.reverse(s.vertices, s.budget.Workers(), s.forward.of)
 	}
-	s.complete = true
 }
 
 func (c *Collector) finishPartial() {
 	s := c.sketch
-	c.thinBacklog()
+	c.drainBacklog()
 	c.backlog.release()
 
 	if !s.directed {
@@ -235,5 +328,6 @@ func (c *Collector) finishPartial() {
 	if c.to != nil {
 		s.slots.renumber(c.to)
 	}
+	s.form = partial
 	s.Commit()
 }

@@ -27,6 +27,26 @@ func (f *forest) add(e edge) bool {
 	return true
 }
 
+// addAll returns the edges that joined no two trees. It reorders them.
+func (f *forest) addAll(edges []edge) []edge {
+	// This loop does not branch on what it loads, so its cache misses overlap.
+	var doubtful [256]uint8
+	joined := 0
+	for start := 0; start < len(edges); start += len(doubtful) {
+		count := 0
+		for i, e := range edges[start:min(start+len(doubtful), len(edges))] {
+			doubtful[uint8(count)] = uint8(i)
+			count += bulk.One(!f.sets.areSiblings(e.u, e.v))
+		}
+		for _, i := range doubtful[:count] {
+			if at := start + int(i); f.add(edges[at]) {
+				edges[at], joined = edges[joined], joined+1
+			}
+		}
+	}
+	return edges[joined:]
+}
+
 // orient turns the links so that no two have the same v, by peeling leaves.
 func (f *forest) orient() {
 	// With one link left at a vertex, the XOR of its links' indexes is that link.

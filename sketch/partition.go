@@ -36,10 +36,14 @@ func (p *Partition) Find(v uint32) uint32 {
 	}
 }
 
+func (p *Partition) areSiblings(u, v uint32) bool {
+	return atomic.LoadUint32(&p.parent[u]) == atomic.LoadUint32(&p.parent[v])
+}
+
 // Union joins the sets of u and v. It returns the vertex that stopped being a
 // set's lowest, or [stream.NoVertex] if the sets were already one.
 func (p *Partition) Union(u, v uint32) uint32 {
-	if atomic.LoadUint32(&p.parent[u]) == atomic.LoadUint32(&p.parent[v]) {
+	if p.areSiblings(u, v) {
 		return stream.NoVertex
 	}
 	for {

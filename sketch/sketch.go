@@ -10,6 +10,7 @@ package sketch
 import (
 	"math"
 
+	"streamrun/internal/bulk"
 	"streamrun/stream"
 )
 
@@ -22,6 +23,8 @@ type Budget interface {
 	EdgeLimit(n int) int
 	// ScratchDir returns where edges may be parked, or "".
 	ScratchDir() string
+	// Workers returns how many goroutines may be kept busy.
+	Workers() int
 	// Held records the edges in memory and the bytes parked on disk.
 	Held(edges int, scratchBytes int64)
 }
@@ -46,38 +49,54 @@ type Sketch struct {
 	directed bool
 	budget   Budget
 	vertices int
-	complete bool
+	form     form
+	pruned   bool
 
-	slots *slots // nil if the sketch is complete or empty
+	slots *slots // nil unless the sketch is partial
 	// An edge is in forward, or in a slot, under one endpoint, and in backward
 	// under the other.
 	forward, backward adjacency
 }
+
+type form int
+
+const (
+	empty form = iota
+	sampled
+	partial
+	complete
+)
 
 // New returns an empty sketch.
 func New(directed bool, budget Budget) *Sketch { return &Sketch{directed: directed, budget: budget} }
 
 // Of returns the complete sketch of some undirected edges between n vertices.
 func Of(n int, edges stream.Batch) *Sketch {
-	s := &Sketch{vertices: n, complete: true}
-	s.forward.begin(n)
-	for i, u := range edges.Src {
-		s.forward.count(u)
-		s.forward.count(edges.Dst[i])
-	}
-	s.forward.layOut()
-	for i, length := range edges.Length {
-		s.forward.place(edges.Src[i], newArc(edges.Dst[i], length))
-		s.forward.place(edges.Dst[i], newArc(edges.Src[i], length))
-	}
+	s := &Sketch{vertices: n, form: complete}
+	const part = 4096
+	s.forward.build(n, 1, (len(edges.Length)+part-1)/part, func(first int, _ bool, items []placing) []placing {
+		for i := first * part; i < min(len(edges.Length), (first+1)*part); i++ {
+			items = edge{edges.Src[i], edges.Dst[i], edges.Length[i]}.appendTo(items, true)
+		}
+		return items
+	})
 	return s
 }
 
-// Complete reports whether the sketch holds the whole graph.
-func (s *Sketch) Complete() bool { return s.complete }
+// Pruned reports whether edges were left out as [Collector.Prune] allows.
+func (s *Sketch) Pruned() bool { return s.pruned }
+
+// Complete reports whether the sketch holds the whole graph, unless it was pruned.
+func (s *Sketch) Complete() bool { return s.form == complete }
 
 // Partial reports whether the sketch has slots, and so takes offers.
-func (s *Sketch) Partial() bool { return s.slots != nil }
+func (s *Sketch) Partial() bool { return s.form == partial }
+
+// Sampled reports whether the sketch holds a random sample and a spanning forest.
+func (s *Sketch) Sampled() bool { return s.form == sampled }
+
+// Empty reports whether the sketch is none of the above.
+func (s *Sketch) Empty() bool { return s.form == empty }
 
 // Arcs returns the edges that can be followed from v, in two lists. After
 // offers, call [Sketch.Commit] first.
@@ -87,6 +106,10 @@ func (s *Sketch) Arcs(v uint32) [2][]Arc {
 	}
 	return [2][]Arc{s.forward.of(v), s.backward.of(v)}
 }
+
+// Slots returns the edges that v keeps, each leading to its other endpoint. It must
+// not run during offers.
+func (s *Sketch) Slots(v uint32) []Arc { return s.slots.arcs(v) }
 
 // Wants reports whether v would keep an edge of the given score. It is cheap
 // enough to ask of every edge in a pass.
@@ -98,16 +121,52 @@ func (s *Sketch) Offer(u, v uint32, length float64, score Score) {
 	s.slots.offer(v, newArc(u, length), score)
 }
 
+// An Offer is the arguments of [Sketch.Offer].
+type Offer struct {
+	From, To uint32
+	Length   float64
+	Score    Score
+}
+
+// OfferAll makes the offers that are wanted, several times faster than one by one.
+// It overwrites the slice.
+func (s *Sketch) OfferAll(offers []Offer) { s.slots.offerAll(offers) }
+
+// Prefetch starts loading the arcs of some vertices into the cache.
+func (s *Sketch) Prefetch(vertices []uint32) {
+	for _, v := range vertices {
+		s.forward.prefetch(v)
+		s.backward.prefetch(v)
+	}
+	for _, v := range vertices {
+		for _, arcs := range s.Arcs(v) {
+			if len(arcs) > 0 {
+				bulk.PrefetchAll(arcs)
+			}
+		}
+	}
+}
+
 // Rescore gives new scores to the edges that v keeps. It may run concurrently
 // with offers and with itself.
 func (s *Sketch) Rescore(v uint32, score func(u uint32, length float64, old Score) Score) {
 	s.slots.rescore(v, score)
 }
 
+// Drop removes the edges that a test, which may run concurrently, finds needless.
+// It is for partial sketches. Call [Sketch.Commit] afterwards.
+func (s *Sketch) Drop(needless func(u, v uint32, length float64) bool) {
+	bulk.Parallel(s.budget.Workers(), s.vertices, func(lo, hi int) {
+		for v := uint32(lo); v < uint32(hi); v++ {
+			s.slots.drop(v, needless)
+		}
+	})
+}
+
 // Commit makes the offers that were kept visible to [Sketch.Arcs].
 func (s *Sketch) Commit() {
 	s.backward.reserve(s.vertices * s.slots.width)
-	s.backward.reverse(s.vertices, s.slots.arcs)
+	s.backward.reverse(s.vertices, s.budget.Workers(), s.slots.arcs)
 	s.budget.Held(len(s.backward.arcs), 0)
 }
 

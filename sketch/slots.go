@@ -19,8 +19,10 @@ func ScoreOf(x float64) Score {
 
 const (
 	bestScore Score = math.MinInt32
-	// openBar is above every score: the bar of a vertex with a free slot.
-	openBar Score = math.MaxInt32
+	// Unwanted is above the score of every number, and no vertex takes it.
+	Unwanted Score = math.MaxInt32
+	// openBar is the bar of a vertex with a free slot.
+	openBar = Unwanted
 )
 
 // Slots come in pages, so that more vertices never mean copying them all.
@@ -54,11 +56,34 @@ func (s *slots) row(v uint32) ([]Arc, []Score) {
 	return p.arcs[start : start+s.width], p.scores[start : start+s.width]
 }
 
+func (s *slots) offerAll(offers []Offer) {
+	const ahead = 6
+	wanted := 0
+	for _, o := range offers {
+		offers[wanted] = o
+		wanted += bulk.One(o.Score < s.bar(o.To))
+	}
+	for i, o := range offers[:wanted] {
+		if i+ahead < wanted {
+			next := offers[i+ahead].To
+			arcs, scores := s.row(next)
+			bulk.PrefetchAll(arcs)
+			bulk.PrefetchAll(scores)
+			bulk.Prefetch(&s.used[next])
+			bulk.Prefetch(s.locks.Of(next))
+		}
+		s.offer(o.To, newArc(o.From, o.Length), o.Score)
+	}
+}
+
 func (s *slots) offer(v uint32, arc Arc, score Score) {
 	lock := s.locks.Of(v)
 	lock.Lock()
-	defer lock.Unlock()
+	s.put(v, arc, score)
+	lock.Unlock()
+}
 
+func (s *slots) put(v uint32, arc Arc, score Score) {
 	arcs, scores := s.row(v)
 	used := int(s.used[v])
 	i := slices.IndexFunc(arcs[:used], func(held Arc) bool { return held.To == arc.To })
@@ -90,6 +115,17 @@ func (s *slots) rescore(v uint32, score func(u uint32, length float64, old Score
 	for i := range arcs[:s.used[v]] {
 		scores[i] = score(arcs[i].To, arcs[i].Length(), scores[i])
 	}
+	s.setBar(v, scores)
+}
+
+func (s *slots) drop(v uint32, needless func(u, v uint32, length float64) bool) {
+	arcs, scores := s.row(v)
+	kept := 0
+	for i, arc := range arcs[:s.used[v]] {
+		arcs[kept], scores[kept] = arc, scores[i]
+		kept += bulk.One(!needless(arc.To, v, arc.Length()))
+	}
+	s.used[v] = uint32(kept)
 	s.setBar(v, scores)
 }
 
@@ -154,18 +190,25 @@ func (s *slots) renumber(to []uint32) {
 		}
 	}
 	moved := make([]bool, len(to))
+	carried := page{make([]Arc, s.width), make([]Score, s.width)}
+	displaced := page{make([]Arc, s.width), make([]Score, s.width)}
 	for start := range uint32(len(to)) {
 		if moved[start] {
 			continue
 		}
-		carriedArcs, carriedScores := s.row(start)
-		for v := to[start]; v != start; v = to[v] {
-			arcs, scores := s.row(v)
-			for i := range arcs {
-				arcs[i], carriedArcs[i] = carriedArcs[i], arcs[i]
-				scores[i], carriedScores[i] = carriedScores[i], scores[i]
-			}
-			moved[v] = true
+		arcs, scores := s.row(start)
+		copy(carried.arcs, arcs)
+		copy(carried.scores, scores)
+		for v := to[start]; !moved[v]; v = to[v] {
+			arcs, scores = s.row(to[to[v]])
+			bulk.PrefetchAll(arcs)
+			bulk.PrefetchAll(scores)
+			arcs, scores = s.row(v)
+			copy(displaced.arcs, arcs)
+			copy(displaced.scores, scores)
+			copy(arcs, carried.arcs)
+			copy(scores, carried.scores)
+			carried, displaced, moved[v] = displaced, carried, true
 		}
 	}
 	s.used, s.bars = bulk.Permute(s.used, to), bulk.Permute(s.bars, to)

@@ -4,6 +4,7 @@ import (
 	"hash/maphash"
 	"math/bits"
 	"math/rand/v2"
+	"runtime"
 	"sync/atomic"
 	"unsafe"
 )
@@ -14,6 +15,10 @@ import (
 type index struct {
 	// direct[id] is 1 + the number of a small integer ID, or 0.
 	direct []atomic.Uint32
+	// ranks is a smaller form of direct, set when sealed if that covers every ID.
+	ranks ranks
+	// run replaces both, and all else, when the sealed IDs are consecutive.
+	run run
 	// slots is an open-addressing table of all other IDs.
 	slots []slot
 	// names holds the bytes of names. Only its unused tail is ever written.
@@ -55,11 +60,14 @@ func textKey(text []byte) key {
 	return key{kind: kindName, tag: uint32(hash) | uint32(kindName), hash: hash, name: text}
 }
 
-func (c *IDs) key(i int) key {
+// key fills k with ID i.
+func (c *IDs) key(i int, k *key) {
 	if len(c.Ends) > 0 {
-		return textKey(c.text(i))
+		*k = textKey(c.text(i))
+		return
 	}
-	return intKey(c.intKind(i), uint64(c.Ints[i]))
+	k.kind, k.bits = c.intKind(i), uint64(c.Ints[i])
+	k.tag, k.hash = uint32(k.kind), mix(k.bits^intSeed)
 }
 
 func (x *index) isDirect(kind idKind, word uint64) bool {
@@ -68,9 +76,16 @@ func (x *index) isDirect(kind idKind, word uint64) bool {
 
 // find returns the vertex with key k, or NoVertex.
 func (x *index) find(k *key) uint32 {
+	if x.run.count > 0 {
+		return x.run.find(k.kind, k.bits)
+	}
 	if x.isDirect(k.kind, k.bits) {
 		return x.direct[k.bits].Load() - 1
 	}
+	return x.probe(k)
+}
+
+func (x *index) probe(k *key) uint32 {
 	for i := x.home(k); ; i = x.next(i) {
 		s := &x.slots[i]
 		entry := s.entry.Load()
@@ -88,13 +103,41 @@ func (x *index) find(k *key) uint32 {
 
 // findAll looks up a column and reports whether every ID was found.
 func (x *index) findAll(ids *IDs, out []uint32) bool {
+	if len(ids.Ends) == 0 && (x.run.count > 0 && x.run.findAll(ids.Ints, out) || x.ranks != nil && x.ranks.findAll(ids.Ints, out)) {
+		return true
+	}
 	done, worst := findDirect(x.direct, ids.Ints, out)
-	for i := done; i < len(out); i++ {
-		k := ids.key(i)
-		out[i] = x.find(&k)
-		worst = max(worst, out[i])
+	// A group's slots, and then its names, are loaded before any is needed. No
+	// branch waits on those loads, so their cache misses overlap.
+	var keys [64]key
+	for ; done < len(out); done += len(keys) {
+		group := keys[:min(len(keys), len(out)-done)]
+		for i := range group {
+			ids.key(done+i, &group[i])
+		}
+		x.warm(group)
+		for i := range group {
+			out[done+i] = x.find(&group[i])
+			worst = max(worst, out[done+i])
+		}
 	}
 	return worst != NoVertex
+}
+
+func (x *index) warm(keys []key) {
+	for i := range keys {
+		x.slots[x.home(&keys[i])].entry.Load()
+	}
+	if len(x.names) == 0 {
+		return
+	}
+	var sum byte
+	for i := range keys {
+		if s := &x.slots[x.home(&keys[i])]; uint32(s.entry.Load()>>32) == keys[i].tag && keys[i].kind == kindName && s.word>>16 < uint64(len(x.names)) {
+			sum += x.names[s.word>>16]
+		}
+	}
+	runtime.KeepAlive(sum)
 }
 
 // findDirect looks up the leading IDs that the direct table covers. No branch

@@ -65,6 +65,9 @@ type Fold interface {
 type Partial struct {
 	// Add folds in a batch, which is valid only until Add returns.
 	Add func(Batch) error
+	// Sift, if set, may return fewer rows, to spare their numbering. It must keep every
+	// row that has a vertex not yet numbered. It is ignored in a pass with other folds.
+	Sift func(*Rows) *Rows
 	// Merge, if set, runs after a successful scan, for one worker at a time.
 	Merge func()
 }

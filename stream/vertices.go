@@ -50,7 +50,13 @@ func NewVertices() *Vertices {
 func (vs *Vertices) Len() int { return int(vs.count.Load()) }
 
 // ID returns the ID of vertex v. It must not run while IDs are being added.
-func (vs *Vertices) ID(v uint32) ID { return vs.index.Load().id(vs.kinds[v], vs.words[v]) }
+func (vs *Vertices) ID(v uint32) ID {
+	x := vs.index.Load()
+	if uint64(v) < x.run.count {
+		return ID{bits: x.run.first + uint64(v)}
+	}
+	return x.id(vs.kinds[v], vs.words[v])
+}
 
 // Find returns the number of the vertex with the given ID.
 func (vs *Vertices) Find(id ID) (uint32, bool) {
@@ -60,6 +66,17 @@ func (vs *Vertices) Find(id ID) (uint32, bool) {
 	}
 	v := vs.index.Load().find(&k)
 	return v, v != NoVertex
+}
+
+// Small returns a look-up of the vertices whose IDs are integers in [0, bound). The
+// bound is at most a million or a small multiple of the vertices, and leaves out IDs
+// that are too sparse. The look-up gives [NoVertex] for an ID that it has not met.
+func (vs *Vertices) Small() (bound int, vertex func(id int) uint32) {
+	x := vs.index.Load()
+	if x.run.count > 0 {
+		return int(x.run.first + x.run.count), func(id int) uint32 { return x.run.find(kindInt, uint64(id)) }
+	}
+	return len(x.direct), func(id int) uint32 { return x.direct[id].Load() - 1 }
 }
 
 // Number appends the vertex number of each ID to out. New IDs get new numbers,
@@ -74,12 +91,15 @@ func (vs *Vertices) Number(out []uint32, ids *IDs) ([]uint32, error) {
 
 	vs.mu.Lock()
 	defer vs.mu.Unlock()
-	defer func() { vs.count.Store(int64(len(vs.words))) }()
+	if !vs.sealed {
+		defer func() { vs.count.Store(int64(len(vs.words))) }()
+	}
 	for i, v := range numbers {
 		if v != NoVertex {
 			continue
 		}
-		k := ids.key(i)
+		var k key
+		ids.key(i, &k)
 		if numbers[i] = vs.index.Load().find(&k); numbers[i] != NoVertex {
 			continue
 		}
@@ -107,6 +127,9 @@ func (vs *Vertices) add(k *key) uint32 {
 		vs.hashed++
 	}
 	v := uint32(len(vs.words))
+	if len(vs.words) == cap(vs.words) { // doubling copies less, and what is not filled is not resident
+		vs.kinds, vs.words = append(make([]idKind, 0, 2*int(v)+8), vs.kinds...), append(make([]uint64, 0, 2*int(v)+8), vs.words...)
+	}
 	vs.kinds, vs.words = append(vs.kinds, k.kind), append(vs.words, word)
 	x.put(k, word, v)
 	return v
@@ -157,7 +180,16 @@ func (vs *Vertices) rebuilt(directSize int) *index {
 // by value, then names. Provisional number v becomes to[v].
 func (vs *Vertices) Seal() (to []uint32) {
 	x := vs.index.Load()
-	to = make([]uint32, len(vs.words))
+	to = make([]uint32, vs.Len())
+	if vs.sealed {
+		for v := range to {
+			to[v] = uint32(v)
+		}
+		return to
+	}
+	if vs.sealRun(to) {
+		return to
+	}
 	kinds, words := make([]idKind, len(to)), make([]uint64, len(to))
 	for next, v := range vs.inIDOrder() {
 		to[v], kinds[next], words[next] = uint32(next), vs.kinds[v], vs.words[v]
@@ -169,12 +201,32 @@ func (vs *Vertices) Seal() (to []uint32) {
 			x.direct[word].Store(uint32(v) + 1)
 		}
 	}
+	if vs.hashed == 0 {
+		x.ranks = newRanks(words)
+	}
 	for i := range x.slots {
 		if entry := x.slots[i].entry.Load(); entry != 0 {
 			x.slots[i].entry.Store(entry>>32<<32 | uint64(to[uint32(entry)-1]+1))
 		}
 	}
 	return to
+}
+
+// sealRun seals the vertices if their IDs are consecutive small integers.
+func (vs *Vertices) sealRun(to []uint32) bool {
+	if vs.hashed > 0 || len(to) == 0 {
+		return false
+	}
+	first := slices.Min(vs.words)
+	if slices.Max(vs.words)-first >= uint64(len(to)) {
+		return false
+	}
+	for v, word := range vs.words {
+		to[v] = uint32(word - first)
+	}
+	vs.kinds, vs.words, vs.sealed = nil, nil, true
+	vs.index.Store(&index{run: run{first, uint64(len(to))}, slots: make([]slot, 1)})
+	return true
 }
 
 func (vs *Vertices) inIDOrder() []uint32 {
@@ -199,5 +251,5 @@ func (vs *Vertices) inIDOrder() []uint32 {
 func (vs *Vertices) Bytes() int64 {
 	const wordAndKind = 9
 	x := vs.index.Load()
-	return int64(4*len(x.direct) + 16*len(x.slots) + len(x.names) + wordAndKind*vs.Len())
+	return int64(4*len(x.direct) + 16*len(x.slots) + len(x.names) + wordAndKind*(vs.Len()-int(x.run.count)))
 }

@@ -18,8 +18,9 @@ var needed = sketch.ScoreOf(-1)
 
 // A checking is the fold that mends lists in place along the streamed edges.
 type checking struct {
-	sketch *sketch.Sketch
-	group  []*Lists
+	sketch  *sketch.Sketch
+	group   []*Lists
+	detours detours
 
 	locks []sync.Mutex // one guards a vertex's lists in the whole group
 	// changed holds the round in which a vertex's lists last changed. A round
@@ -30,9 +31,9 @@ type checking struct {
 	ties       tieBreaker // nil without a partial sketch
 }
 
-func newChecking(sk *sketch.Sketch, group []*Lists) *checking {
+func newChecking(sk *sketch.Sketch, detours detours, group []*Lists) *checking {
 	n := len(group[0].lists)
-	return &checking{sketch: sk, group: group, locks: bulk.Make[sync.Mutex](n), changed: bulk.Make[atomic.Uint32](n)}
+	return &checking{sketch: sk, detours: detours, group: group, locks: bulk.Make[sync.Mutex](n), changed: bulk.Make[atomic.Uint32](n)}
 }
 
 func (c *checking) touch(v uint32) {
@@ -47,9 +48,12 @@ func (c *checking) run(ctx context.Context, engine *passes.Engine) error {
 	if c.sketch.Partial() {
 		c.ties = c.ties.survey(c.group[0])
 		bulk.Parallel(engine.Workers(), len(c.locks), c.rescore)
-		defer c.sketch.Commit()
 	}
-	return engine.Run(ctx, "check LE lists", c)
+	err := engine.Run(ctx, "check LE lists", c)
+	if c.sketch.Partial() {
+		c.sketch.Commit()
+	}
+	return err
 }
 
 // Violations implements [passes.Checker].
@@ -90,16 +94,49 @@ func (c *checking) dependsOn(v, u uint32) bool {
 
 func (c *checking) Fork() stream.Partial {
 	var violations int64
+	var kept stream.Batch
 	return stream.Partial{
 		Add: func(b stream.Batch) error {
-			for i, length := range b.Length {
-				if u, v := b.Src[i], b.Dst[i]; u != v && c.mayMatter(u, v, length) {
-					violations += c.check(min(u, v), max(u, v), length)
+			const ahead = 4
+			c.sift(&kept, b)
+			for i, length := range kept.Length {
+				if i+ahead < len(kept.Length) {
+					c.prefetch(kept.Src[i+ahead])
+					c.prefetch(kept.Dst[i+ahead])
 				}
+				violations += c.check(min(kept.Src[i], kept.Dst[i]), max(kept.Src[i], kept.Dst[i]), length)
 			}
 			return nil
 		},
 		Merge: func() { c.violations += violations },
+	}
+}
+
+// sift fills kept with the edges whose endpoints' lists must be read.
+func (c *checking) sift(kept *stream.Batch, b stream.Batch) {
+	n := len(b.Length)
+	src, dst, lengths := bulk.Resize(kept.Src, n), bulk.Resize(kept.Dst, n), bulk.Resize(kept.Length, n)
+	direct := 0
+	for i, length := range b.Length {
+		src[direct], dst[direct], lengths[direct] = b.Src[i], b.Dst[i], length
+		direct += bulk.One(!c.detours.beat(b.Src[i], b.Dst[i], length))
+	}
+	count := 0
+	for i, length := range lengths[:direct] {
+		u, v := src[i], dst[i]
+		src[count], dst[count], lengths[count] = u, v, length
+		count += bulk.One(u != v && c.mayMatter(u, v, length))
+	}
+	kept.Src, kept.Dst, kept.Length = src[:count], dst[:count], lengths[:count]
+}
+
+func (c *checking) prefetch(v uint32) {
+	l := c.group[0]
+	bulk.Prefetch(&c.locks[v])
+	bulk.Prefetch(&l.lists[v])
+	bulk.PrefetchAll(l.slab[int(v)*l.room:][:l.room*2/3])
+	if c.ties != nil {
+		bulk.Prefetch(&c.ties[v])
 	}
 }
 

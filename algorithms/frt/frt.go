@@ -82,13 +82,14 @@ func Sample(ctx context.Context, engine *passes.Engine, options Options, yield f
 		return err
 	}
 
+	detours := findDetours(sk, engine.Vertices().Len())
 	count, together := max(1, options.Count), samplesAtOnce(engine, sk)
 	for first := 0; first < count; first += together {
 		group := make([]*Lists, min(together, count-first))
 		for i := range group {
 			group[i] = newLists(engine.Vertices(), options.Seed, first+i)
 		}
-		if err := solve(ctx, engine, sk, group); err != nil {
+		if err := solve(ctx, engine, sk, detours, group); err != nil {
 			return err
 		}
 		if first+together >= count {
@@ -112,6 +113,7 @@ func collect(ctx context.Context, engine *passes.Engine, sk *sketch.Sketch, skip
 		return nil
 	}
 	collector := sk.Collect(engine.Vertices().Len())
+	collector.Prune = engine.Vertices()
 	if err := engine.Run(ctx, "collect sketch", collector); err != nil {
 		collector.Abandon()
 		return err

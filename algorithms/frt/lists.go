@@ -37,6 +37,7 @@ type Lists struct {
 	byRank []uint32 // the order
 	lists  []list
 	slab   []entry // the lists' first storage
+	room   int     // in the slab, per list
 	// reach sums up each list for readers that hold no lock.
 	reach []atomic.Uint64
 }
@@ -66,6 +67,7 @@ func newLists(vertices *stream.Vertices, seed uint64, sample int) *Lists {
 		Ratio:  1,
 		beta:   1 + float64(seed>>12)/(1<<52),
 		byRank: random.Order(vertices, seed),
+		room:   room,
 		lists:  bulk.Make[list](n),
 		slab:   bulk.Make[entry](n * room),
 		reach:  bulk.Make[atomic.Uint64](n),

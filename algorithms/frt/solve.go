@@ -18,14 +18,17 @@ const solverBytes = queue.BytesPerVertex + 8 + 64 + 12 + 24 + sketch.BytesPerVer
 
 // solve alternates between the sketch and the stream until the lists are exact
 // or the passes run out.
-func solve(ctx context.Context, engine *passes.Engine, sk *sketch.Sketch, group []*Lists) error {
-	c := newChecking(sk, group)
-	exact := false
+func solve(ctx context.Context, engine *passes.Engine, sk *sketch.Sketch, detours detours, group []*Lists) error {
+	c := newChecking(sk, detours, group)
+	exact, touch := false, c.touch
+	if sk.Complete() { // no pass will ask what changed
+		touch = func(uint32) {}
+	}
 	for !exact {
 		searches, searchCtx := errgroup.WithContext(ctx)
 		searches.SetLimit(engine.Workers())
 		for _, lists := range group {
-			searches.Go(func() error { return lists.spread(searchCtx, sk, c.touch) })
+			searches.Go(func() error { return lists.spread(searchCtx, sk, touch) })
 		}
 		if err := searches.Wait(); err != nil {
 			return err
@@ -64,36 +67,65 @@ func (l *Lists) spread(ctx context.Context, sk *sketch.Sketch, touch func(v uint
 		bulk.Release(start)
 	}()
 
-	popped := 0
+	var batch []uint32
+	var steps []step
+	batches := 0
 	for rank := range uint32(n) {
 		for _, v := range holders[start[rank]:start[rank+1]] {
 			// An entry that was dropped meanwhile needs no search.
 			if bound := l.lists[v].bound(rank); rank == 0 || bound < l.lists[v].bound(rank-1) {
+				ceiling[v] = bound
 				q.Push(v, bound)
 			}
 		}
-		for ; !q.Empty(); popped++ {
-			if popped%(1<<16) == 0 && ctx.Err() != nil {
+		for ; !q.Empty(); batches++ {
+			if batches%(1<<12) == 0 && ctx.Err() != nil {
 				return ctx.Err()
 			}
-			u, du := q.Pop()
-			for _, arcs := range sk.Arcs(u) {
-				for i := range arcs {
-					v, d := arcs[i].To, du+arcs[i].Length()
-					if d >= ceiling[v] {
-						continue
-					}
-					if ceiling[v] = l.lists[v].bound(rank); d < ceiling[v] {
-						ceiling[v] = d
-						l.insert(v, entry{rank, u, d})
-						touch(v)
-						q.Push(v, d)
-					}
+			batch = q.PopSome(batch)
+			steps = stepsFrom(sk, batch, ceiling, steps[:0])
+			for _, st := range steps {
+				bulk.Prefetch(&l.lists[st.to])
+				bulk.PrefetchAll(l.slab[int(st.to)*l.room:][:l.room/2])
+				q.Prefetch(st.to)
+			}
+			for _, st := range steps {
+				v := st.to
+				if ceiling[v] = l.lists[v].bound(rank); st.distance < ceiling[v] {
+					ceiling[v] = st.distance
+					l.insert(v, entry{rank, st.from, st.distance})
+					touch(v)
+					q.Push(v, st.distance)
 				}
 			}
 		}
 	}
 	return nil
+}
+
+// A step is an edge that may offer a shorter path.
+type step struct {
+	from, to uint32
+	distance float64
+}
+
+// stepsFrom lists the steps from some queued vertices, whose ceilings are their
+// distances. Working in stages lets the cache misses of each stage overlap.
+func stepsFrom(sk *sketch.Sketch, batch []uint32, ceiling []float64, steps []step) []step {
+	sk.Prefetch(batch)
+	for _, u := range batch {
+		for _, arcs := range sk.Arcs(u) {
+			for i := range arcs {
+				steps = append(steps, step{u, arcs[i].To, ceiling[u] + arcs[i].Length()})
+			}
+		}
+	}
+	shorter := 0
+	for _, st := range steps {
+		steps[shorter] = st
+		shorter += bulk.One(st.distance < ceiling[st.to])
+	}
+	return steps[:shorter]
 }
 
 // takeFresh clears the fresh flags. The vertices that had one on the entry of

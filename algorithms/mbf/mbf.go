@@ -38,7 +38,7 @@ type Algorithm[M any] struct {
 	Equal  func(a, b M) bool
 }
 
-// Unbounded, as a number of hops, runs to the fixed point.
+// Unbounded is the number of hops that runs to the fixed point.
 const Unbounded = -1
 
 // A Run is an algorithm's states between iterations.

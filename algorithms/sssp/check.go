@@ -23,17 +23,19 @@ type probe struct {
 type checking struct {
 	*search
 	verdict
+	refreshing bool // the sketch
 }
 
 // check runs a checking pass, which also refreshes the sketch.
 func (s *search) check(ctx context.Context) error {
 	s.snapshot()
-	c := &checking{search: s}
-	if s.sketch.Partial() {
+	// Refreshing costs several times what checking does, and the last pass needs none.
+	c := &checking{search: s, refreshing: s.sketch.Partial() && !s.nearlyDone}
+	if c.refreshing {
 		bulk.Parallel(s.engine.Workers(), len(s.checked), c.rescore)
 	}
 	err := s.engine.Run(ctx, "check distances", c)
-	if s.sketch.Partial() {
+	if s.nearlyDone = c.refreshing && s.few(c.Violations()); c.refreshing {
 		s.sketch.Commit()
 	}
 	if err != nil {
@@ -55,7 +57,6 @@ func (s *search) check(ctx context.Context) error {
 // of their own. Guessing so saves dozens of passes on unweighted graphs.
 func (s *search) snapshot() {
 	const weight = 1e-3 // small enough to decide little but ties
-	s.paths.settle()
 	if s.checked == nil {
 		s.checked = bulk.Filled(len(s.paths.distance), probe{distance: unreached})
 		s.tight = bulk.Make[uint32](len(s.checked))
@@ -71,6 +72,9 @@ func (s *search) snapshot() {
 
 func (c *checking) rescore(lo, hi int) {
 	for v := uint32(lo); v < uint32(hi); v++ {
+		for _, arc := range c.sketch.Slots(min(v+2, uint32(hi-1))) {
+			bulk.Prefetch(&c.checked[arc.To])
+		}
 		c.sketch.Rescore(v, func(u uint32, length float64, _ sketch.Score) sketch.Score {
 			if !c.Subgraph.contains(u, v, length) {
 				return sketch.ScoreOf(unreached)
@@ -94,36 +98,53 @@ func score(from, to probe, length float64) sketch.Score {
 
 func (c *checking) Fork() stream.Partial {
 	var own verdict
+	var offers []sketch.Offer
 	return c.Subgraph.restrict(stream.Partial{
 		Add: func(b stream.Batch) error {
-			c.add(b, &own)
+			offers = bulk.Resize(offers, len(b.Length))
+			c.add(b, &own, offers)
 			return nil
 		},
 		Merge: func() { c.merge(own) },
 	})
 }
 
-func (c *checking) add(b stream.Batch, own *verdict) {
-	checked, undirected, offering := c.checked, !c.options.Directed, c.sketch.Partial()
-	for i, length := range b.Length {
-		u, v := b.Src[i], b.Dst[i]
+// add uses offers, which is as long as the batch, as scratch space.
+func (c *checking) add(b stream.Batch, own *verdict, offers []sketch.Offer) {
+	const group = 256 // edges whose endpoints stay in the cache from one loop to the next
+	checked, undirected := c.checked, uint32(bulk.One(!c.options.Directed))
+	for start := 0; start < len(offers); start += group {
+		part := offers[start:min(start+group, len(offers))]
 		// Of an undirected edge, only the direction away from the sources matters.
-		if undirected && checked[v].distance < checked[u].distance {
-			u, v = v, u
+		// This loop does not branch on what it loads, so its cache misses overlap.
+		for i := range part {
+			u, v := b.Src[start+i], b.Dst[start+i]
+			swap := (u ^ v) & -(undirected & uint32(bulk.One(checked[v].distance < checked[u].distance)))
+			part[i] = sketch.Offer{From: u ^ swap, To: v ^ swap, Length: b.Length[start+i]}
 		}
-		from, to := checked[u], checked[v]
-		if d := from.distance + length; d < to.distance && d <= c.radius {
-			own.judge(from.distance, to.distance, length, c.Epsilon)
-			c.paths.improve(v, u, length, d)
+		for i := range part {
+			o := &part[i]
+			from, to := checked[o.From], checked[o.To]
+			if d := from.distance + o.Length; d <= to.distance && d <= c.radius {
+				c.tighten(o, from.distance, to.distance, own)
+			}
+			if o.Score = score(from, to, o.Length); o.From == o.To {
+				o.Score = sketch.Unwanted
+			}
 		}
-		if !offering || u == v {
-			continue
-		}
-		if from.distance+length <= to.distance && to.distance < unreached {
-			atomic.AddUint32(&c.tight[v], 1)
-		}
-		if score := score(from, to, length); c.sketch.Wants(v, score) {
-			c.sketch.Offer(u, v, length, score)
-		}
+	}
+	if c.refreshing {
+		c.sketch.OfferAll(offers)
+	}
+}
+
+// tighten takes note of an edge without slack.
+func (c *checking) tighten(o *sketch.Offer, du, dv float64, own *verdict) {
+	if dv < unreached {
+		atomic.AddUint32(&c.tight[o.To], 1)
+	}
+	if du+o.Length < dv {
+		own.judge(du, dv, o.Length, c.Epsilon)
+		c.paths.improve(o.To, o.From, o.Length, du+o.Length)
 	}
 }

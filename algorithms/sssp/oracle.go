@@ -57,6 +57,7 @@ func (s *Solver) Vertices() *stream.Vertices { return s.engine.Vertices() }
 // Focus implements [Oracle]. Unless the subgraph is in memory already, one pass
 // collects it. If it fits the budget, calls need no further pass.
 func (s *Solver) Focus(ctx context.Context, within *Subgraph) error {
+	s.forgetPruned()
 	switch {
 	case s.sketch.Complete() && s.scope.covers(within):
 		return nil
@@ -90,7 +91,7 @@ func (s *Solver) InMemory() (held *Memory, whole bool) {
 	if s.memory == nil {
 		s.memory = &Memory{vertices: s.Vertices(), sketch: s.sketch}
 	}
-	return s.memory, s.sketch.Complete() && s.scope == nil
+	return s.memory, s.sketch.Complete() && s.scope == nil && !s.sketch.Pruned()
 }
 
 // Release frees the edges that the solver holds.
@@ -99,9 +100,16 @@ func (s *Solver) Release() {
 	s.scope, s.memory, s.collected, s.tried = nil, nil, false, false
 }
 
+// forgetPruned drops a sketch that has the graph's distances but not its subgraphs'.
+func (s *Solver) forgetPruned() {
+	if s.sketch.Pruned() {
+		s.Release()
+	}
+}
+
 // needsPass reports whether a call must read the stream, and can.
 func (s *Solver) needsPass() bool {
-	if s.sketch.Complete() {
+	if s.forgetPruned(); s.sketch.Complete() {
 		return false
 	}
 	s.exhausted = s.exhausted || s.engine.PassesLeft() == 0

@@ -14,14 +14,14 @@ var unreached = math.Inf(1)
 type paths struct {
 	distance []float64
 	parent   []uint32
-	length   []float64 // of the edge from the parent
+	length   []float64 // of the edge from the parent; nil if no one will ask
 	locks    bulk.Locks
 }
 
 func (p *paths) grow(n int) {
 	p.distance = bulk.Grow(p.distance, n, unreached)
 	p.parent = bulk.Grow(p.parent, n, stream.NoVertex)
-	p.length = bulk.Grow(p.length, n, 0)
+	p.length = bulk.Extend(p.length, n)
 }
 
 func (p *paths) renumber(to []uint32) {

@@ -4,9 +4,11 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"sync/atomic"
 
 	"streamrun/algorithms/internal/queue"
 	"streamrun/internal/bulk"
+	"streamrun/internal/outline"
 	"streamrun/sketch"
 	"streamrun/stream"
 )
@@ -29,6 +31,14 @@ type search struct {
 	queue   *queue.Queue
 	// violations has the count of each relaxing pass.
 	violations []int64
+	outline    atomic.Pointer[outline.Outline]
+	shortlists []*shortlist
+	// sampled says that the distances began on a sample, and crowded that a
+	// shortlist has had no room for the edges without slack.
+	sampled, crowded bool
+	smallWorld       bool
+	// nearlyDone says that the last checking pass refreshed the sketch and found little.
+	nearlyDone bool
 }
 
 func newSearch(s *Solver, query Query) *search {
@@ -45,9 +55,14 @@ func (s *search) run(ctx context.Context) error {
 		if err := s.relax(ctx); err != nil {
 			return err
 		}
+		s.paths.grow(s.engine.Vertices().Len())
 	}
 	if err := s.placeSources(); err != nil {
 		return err
+	}
+	if s.sketch.Complete() { // exact distances need no settling
+		bulk.Release(s.paths.length)
+		s.paths.length = nil
 	}
 	return s.converge(ctx)
 }
@@ -56,21 +71,28 @@ func (s *search) run(ctx context.Context) error {
 // certified or the passes run out.
 func (s *search) converge(ctx context.Context) error {
 	for {
+		if s.ratio == 1 {
+			return nil
+		}
 		if err := s.repair(ctx); err != nil {
 			return err
 		}
 		if s.sketch.Complete() {
 			s.ratio = 1
 		}
+		if s.sketch.Sampled() { // it has served, and the shortlists need its room
+			s.sketch.Release()
+			s.sampled = true
+		}
 		if s.ratio <= 1+s.Epsilon || s.engine.PassesLeft() == 0 {
 			return nil
 		}
 		// Relaxing certifies only if it changes nothing, so the last pass checks.
-		step := s.relax
+		pass := s.relax
 		if s.sketch.Partial() || s.engine.PassesLeft() == 1 {
-			step = s.check
+			pass = s.check
 		}
-		if err := step(ctx); err != nil {
+		if err := pass(ctx); err != nil {
 			return err
 		}
 	}
@@ -108,19 +130,22 @@ func (s *search) start(v uint32, offset float64) {
 func (s *search) relax(ctx context.Context) error {
 	relaxation := &relaxation{search: s, isFirst: !s.engine.Started()}
 	if !s.wantsSketch() {
-		if n := s.engine.Vertices().Len(); s.options.Method != Relax {
-			relaxation.listed = min(shortlistPerVertex*n, s.engine.Budget().EdgeLimit(n)) / s.engine.Workers()
-		}
+		relaxation.listed, relaxation.eager = s.shortlistSize(), s.sampled && s.Epsilon > 0 && len(s.violations) == 1
 		return relaxation.run(ctx, "relax")
 	}
+	s.releaseShortlists()
 	collector := s.sketch.Collect(s.engine.Vertices().Len())
-	collector.SkipSmallWorld = s.options.Method == Auto && !s.tried
-	if err := relaxation.run(ctx, "relax, collect sketch", collector); err != nil {
+	relaxation.collector = collector
+	if s.Subgraph == nil {
+		collector.Prune = s.engine.Vertices()
+	}
+	collector.Cheap = s.options.Method == Auto && !s.tried
+	if err := relaxation.run(ctx, "relax, collect sketch"); err != nil {
 		collector.Abandon()
 		return err
 	}
 	collector.Finish()
-	s.tried, s.collected = true, !collector.SkipSmallWorld || s.sketch.Partial()
+	s.tried, s.collected = true, !collector.Cheap || s.sketch.Partial()
 	return nil
 }
 
@@ -132,8 +157,26 @@ func (s *search) wantsSketch() bool {
 	case !s.tried:
 		return true
 	}
-	return s.engine.Budget().EdgeLimit(n) >= n && convergesSlowly(s.violations)
+	return s.engine.Budget().EdgeLimit(n) >= n && (s.sampled && s.crowded || convergesSlowly(s.violations))
 }
+
+// shortlistSize returns the edges that each worker lists in the next pass.
+func (s *search) shortlistSize() int {
+	n, perVertex := s.engine.Vertices().Len(), shortPerVertex
+	if passes := len(s.violations); s.options.Method == Relax || passes == 0 {
+		return 0
+	}
+	switch last := s.violations[len(s.violations)-1]; {
+	case s.sampled && (len(s.violations) == 1 || !s.few(last)):
+		perVertex = longPerVertex
+	case !s.sampled && len(s.violations) > 1 && s.few(64*last):
+		return 0
+	}
+	return min(perVertex*n, s.engine.Budget().EdgeLimit(n)) / s.engine.Workers()
+}
+
+// few reports whether so many violations leave little to do.
+func (s *search) few(violations int64) bool { return violations < int64(len(s.paths.distance)/16) }
 
 // convergesSlowly judges relaxation by its passes' violations. Where paths have
 // few hops, these soon fall several times over from one pass to the next.
@@ -146,39 +189,75 @@ func convergesSlowly(violations []int64) bool {
 // repair runs Dijkstra's algorithm on the sketch, from the vertices that have
 // improved since the last snapshot.
 func (s *search) repair(ctx context.Context) error {
-	if !s.sketch.Complete() && !s.sketch.Partial() {
+	if s.sketch.Empty() {
 		return nil
 	}
 	p := &s.paths
 	if s.queue == nil {
 		s.queue = queue.New(len(p.distance))
 	}
-	p.settle()
 	for v, d := range p.distance {
 		if d < unreached && (s.checked == nil || d < s.checked[v].distance) {
 			s.queue.Push(uint32(v), d)
 		}
 	}
-	for popped := 0; !s.queue.Empty(); popped++ {
-		if popped%(1<<16) == 0 && ctx.Err() != nil {
+	var batch []uint32
+	var steps []step
+	for batches := 0; !s.queue.Empty(); batches++ {
+		if batches%(1<<10) == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		u, du := s.queue.Pop()
-		for _, arcs := range s.sketch.Arcs(u) {
-			for i := range arcs {
-				v, length := arcs[i].To, arcs[i].Length()
-				if d := du + length; d < p.distance[v] && d <= s.radius && s.Subgraph.contains(u, v, length) {
-					p.distance[v], p.parent[v], p.length[v] = d, u, length
-					s.queue.Push(v, d)
+		batch = s.queue.PopSome(batch)
+		steps = s.stepsFrom(batch, steps[:0])
+		for _, st := range steps {
+			if st.distance < p.distance[st.to] && s.Subgraph.contains(st.from, st.to, st.length) {
+				if p.distance[st.to], p.parent[st.to] = st.distance, st.from; p.length != nil {
+					p.length[st.to] = st.length
 				}
+				s.queue.Push(st.to, st.distance)
 			}
 		}
 	}
 	return nil
 }
 
+// A step is an edge that offers a shorter path.
+type step struct {
+	from, to         uint32
+	length, distance float64
+}
+
+// stepsFrom lists the steps from some vertices. Working in stages lets the cache
+// misses of each stage overlap, which is most of a large search's time.
+func (s *search) stepsFrom(batch []uint32, steps []step) []step {
+	distance := s.paths.distance
+	s.sketch.Prefetch(batch)
+	for _, u := range batch {
+		for _, arcs := range s.sketch.Arcs(u) {
+			for i := range arcs {
+				steps = append(steps, step{u, arcs[i].To, arcs[i].Length(), distance[u] + arcs[i].Length()})
+			}
+		}
+	}
+	shorter := 0
+	for _, st := range steps {
+		steps[shorter] = st
+		shorter += bulk.One(st.distance < distance[st.to]) & bulk.One(st.distance <= s.radius)
+	}
+	for _, st := range steps[:shorter] {
+		bulk.Prefetch(&s.paths.parent[st.to])
+		if s.paths.length != nil {
+			bulk.Prefetch(&s.paths.length[st.to])
+		}
+		s.queue.Prefetch(st.to)
+	}
+	return steps[:shorter]
+}
+
 func (s *search) result() *Result {
-	s.paths.settle()
+	if s.ratio > 1 { // exact distances are settled already
+		s.paths.settle()
+	}
 	bulk.Release(s.paths.length)
 	method := s.options.Method
 	if method == Auto {
@@ -190,9 +269,17 @@ func (s *search) result() *Result {
 	return &Result{Distance: s.paths.distance, Parent: s.paths.parent, Ratio: s.ratio, Method: method}
 }
 
+func (s *search) releaseShortlists() {
+	for _, l := range s.shortlists {
+		l.release()
+	}
+	s.shortlists = nil
+}
+
 func (s *search) releaseHelpers() {
 	bulk.Release(s.checked)
 	bulk.Release(s.tight)
+	s.releaseShortlists()
 	if s.queue != nil {
 		s.queue.Release()
 	}

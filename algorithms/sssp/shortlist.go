@@ -1,101 +1,153 @@
 package sssp
 
 import (
-	"math"
 	"slices"
-	"sync"
-	"sync/atomic"
 
 	"streamrun/internal/bulk"
-	"streamrun/stream"
+	"streamrun/internal/outline"
 )
 
 const (
-	// shortlistPerVertex is how many edges per vertex all workers list together.
-	shortlistPerVertex = 3
-	// maxSweeps gives up on a shortlist whose paths have too many hops.
-	maxSweeps = 24
+	// The edges per vertex that all workers list together, in a small world and elsewhere.
+	shortPerVertex, longPerVertex = 3, 16
+	// maxSweeps gives up on a shortlist whose order is too far off.
+	maxSweeps = 8
 )
+
+type edge struct {
+	from, to uint32
+	length   float64
+}
 
 // A shortlist holds the edges with the least slack that one worker met while
 // relaxing. Those are the ones that later improvements can make violators, so
-// relaxing them again in memory does the work of several passes. Unlike a
-// sketch, it costs only an append per edge kept.
+// relaxing them again in memory does the work of many passes. Unlike a sketch, it
+// costs only an append per edge kept.
 type shortlist struct {
-	stream.Batch
+	edges, spare []edge
 	// bar is the slack that an edge must stay below.
-	bar  float64
-	peak int
+	bar float64
+	// room grows with the share of the pass that is done, so that the bar falls early.
+	room, seen, share int
+	peak              int
+	// crowded says that there was no room for all edges without slack.
+	crowded bool
+	ends    []int    // of each band, once sorted
+	_       [64]byte // keeps other workers' lists off this cache line
 }
 
-func newShortlist(capacity int) *shortlist {
-	if capacity < 2 {
-		return &shortlist{}
+// reset prepares for a pass over about share edges.
+func (l *shortlist) reset(capacity, share int) {
+	if cap(l.edges) != capacity {
+		l.release()
+		l.edges, l.spare = make([]edge, 0, capacity), make([]edge, capacity)
 	}
-	return &shortlist{
-		Batch: stream.Batch{Src: make([]uint32, 0, capacity), Dst: make([]uint32, 0, capacity), Length: make([]float64, 0, capacity)},
-		bar:   math.MaxFloat64,
+	*l = shortlist{edges: l.edges[:0], spare: l.spare, share: share, room: capacity}
+	if capacity > 1 {
+		l.bar = maxDistance
 	}
 }
 
-// add lists the edge from u to v.
-func (l *shortlist) add(u, v uint32, length float64, distance []float64) {
-	if len(l.Length) == cap(l.Length) {
-		if l.halve(distance); len(l.Length) == cap(l.Length) {
-			return
-		}
+// advance notes that so many more edges are being looked at.
+func (l *shortlist) advance(edges int) {
+	const headStart = 1. / 4
+	if l.seen += edges; l.share > 0 {
+		l.room = int(float64(cap(l.edges)) * min(1, headStart+float64(l.seen)/float64(l.share)))
 	}
-	l.Src, l.Dst, l.Length = append(l.Src, u), append(l.Dst, v), append(l.Length, length)
-	l.peak = max(l.peak, len(l.Length))
 }
 
-// halve lowers the bar to about the median slack, and drops what fails it.
-func (l *shortlist) halve(distance []float64) {
-	if l.bar == 0 { // full of tight edges: there is nothing better to keep
+func (l *shortlist) add(e edge, distance []float64) {
+	if len(l.edges) >= l.room && l.bar > 0 {
+		l.thin(distance)
+	}
+	if len(l.edges) == cap(l.edges) {
+		l.crowded = true
 		return
 	}
-	slack := func(i int) float64 {
-		return bulk.Load(&distance[l.Src[i]]) + l.Length[i] - bulk.Load(&distance[l.Dst[i]])
-	}
-	var sample [63]float64
-	for i := range sample {
-		sample[i] = slack(i * len(l.Length) / len(sample))
-	}
-	slices.Sort(sample[:])
-	median := max(0, sample[len(sample)/2])
-
-	kept := 0
-	for i := range l.Length {
-		if s := slack(i); s < median || s <= 0 {
-			l.Src[kept], l.Dst[kept], l.Length[kept] = l.Src[i], l.Dst[i], l.Length[i]
-			kept++
-		}
-	}
-	if l.bar = min(l.bar, median); kept > len(l.Length)*7/8 {
-		l.bar = 0
-	}
-	l.Src, l.Dst, l.Length = l.Src[:kept], l.Dst[:kept], l.Length[:kept]
+	l.edges = append(l.edges, e)
+	l.peak = max(l.peak, len(l.edges))
 }
 
-// sweep relaxes the shortlists until they change nothing.
-func (r *relaxation) sweep() {
-	var changed atomic.Bool
-	for sweeps := 0; sweeps < maxSweeps && (sweeps == 0 || changed.Swap(false)); sweeps++ {
-		var wg sync.WaitGroup
-		for _, l := range r.shortlists {
-			wg.Go(func() {
-				var own verdict
-				if r.add(l.Batch, &own, new(shortlist)); own.violations > 0 {
-					changed.Store(true)
-				}
-			})
-		}
-		wg.Wait()
+// thin lowers the bar, and drops the quarter of the list that then fails it.
+func (l *shortlist) thin(distance []float64) {
+	if len(l.edges) == 0 {
+		return
 	}
+	slack := func(e edge) float64 { return bulk.Load(&distance[e.from]) + e.length - bulk.Load(&distance[e.to]) }
+	var sample [127]float64
+	for i := range sample {
+		sample[i] = slack(l.edges[i*len(l.edges)/len(sample)])
+	}
+	slices.Sort(sample[:])
+	l.bar = min(l.bar, max(0, sample[len(sample)*3/4]))
+
+	kept, bar := 0, max(l.bar, leastSlack)
+	for _, e := range l.edges {
+		l.edges[kept] = e
+		kept += bulk.One(slack(e) < bar)
+	}
+	l.edges = l.edges[:kept]
+}
+
+// sort orders the edges by the distance at which they start, roughly.
+func (l *shortlist) sort(o *outline.Outline) {
+	l.ends = make([]int, outline.Bands+1)
+	for _, e := range l.edges {
+		l.ends[o.Band(e.from)+1]++
+	}
+	for band := range outline.Bands {
+		l.ends[band+1] += l.ends[band]
+	}
+	for _, e := range l.edges {
+		next := &l.ends[o.Band(e.from)]
+		l.spare[*next] = e
+		*next++
+	}
+	l.edges, l.spare = l.spare[:len(l.edges)], l.edges[:cap(l.edges)]
+}
+
+func (l *shortlist) band(i int) []edge {
+	if i == 0 {
+		return l.edges[:l.ends[0]]
+	}
+	return l.edges[l.ends[i-1]:l.ends[i]]
+}
+
+// sweep relaxes the shortlists until they change nothing. Taking the edges from near
+// to far carries an improvement all the way out in one go, as Dijkstra's algorithm would.
+func (s *search) sweep(lists []*shortlist) {
+	s.draw()
+	bulk.Each(len(lists), func(i int) { lists[i].sort(s.outline.Load()) })
+	for sweeps, changed := 0, true; changed && sweeps < maxSweeps; sweeps++ {
+		changed = false
+		for band := range outline.Bands {
+			for tries, again := 0, true; again && tries < maxSweeps; tries++ {
+				again = false
+				for _, l := range lists {
+					again = s.relaxAlone(l.band(band)) || again
+				}
+				changed = changed || again
+			}
+		}
+	}
+}
+
+// relaxAlone takes no locks, and reports whether it improved a distance.
+func (s *search) relaxAlone(edges []edge) (changed bool) {
+	p, undirected := &s.paths, !s.options.Directed
+	for _, e := range edges {
+		du, dv := p.distance[e.from], p.distance[e.to]
+		if dv+e.length < du && undirected {
+			e.from, e.to, du, dv = e.to, e.from, dv, du
+		}
+		if d := du + e.length; d < dv && d <= s.radius {
+			p.distance[e.to], p.parent[e.to], p.length[e.to], changed = d, e.from, e.length, true
+		}
+	}
+	return changed
 }
 
 func (l *shortlist) release() {
-	bulk.Release(l.Src)
-	bulk.Release(l.Dst)
-	bulk.Release(l.Length)
+	bulk.Release(l.edges)
+	bulk.Release(l.spare)
 }

@@ -105,7 +105,7 @@ func (s *Solver) Solve(ctx context.Context, query Query) (*Result, error) {
 		return nil, err
 	}
 	defer s.engine.Budget().Reserve(bytesPerVertex)()
-	if s.scope != nil {
+	if s.scope != nil || s.sketch.Pruned() && query.Subgraph != nil {
 		s.Release()
 	}
 	search := newSearch(s, query)

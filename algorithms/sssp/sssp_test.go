@@ -160,6 +160,29 @@ func TestFewPassesOnEveryFamily(t *testing.T) {
 	}
 }
 
+// Such a graph loses its long edges, and then fits. A later query about a subgraph
+// needs them again.
+func TestPruningKeepsDistances(t *testing.T) {
+	edges := graphtest.Load(t, "gen://kron?scale=11&degree=100", sources.Options{})
+	for _, options := range []passes.Options{{Workers: 1}, {Workers: 3, ScratchDir: t.TempDir()}} {
+		engine := passes.New(edges, options)
+		solver := sssp.NewSolver(engine, sssp.Options{})
+		for _, e := range edges[:3] {
+			query := sssp.Query{Sources: []sssp.Source{{ID: e.Dst}}}
+			result, err := solver.Solve(t.Context(), query)
+			graphtest.Check(t, err)
+			verify(t, edges, engine, false, query, result)
+		}
+		if len(engine.Log()) != 1 {
+			t.Errorf("took %d passes", len(engine.Log()))
+		}
+		query := sssp.Query{Sources: []sssp.Source{{ID: edges[0].Src}}, Subgraph: &sssp.Subgraph{MinLength: 100}}
+		result, err := solver.Solve(t.Context(), query)
+		graphtest.Check(t, err)
+		verify(t, slices.DeleteFunc(slices.Clone(edges), func(e stream.Edge) bool { return e.Length < 100 }), engine, false, query, result)
+	}
+}
+
 // The hub makes the graph look like a small world, but its edges are too long
 // to be on a shortest path.
 func TestAutoTurnsToTheSketchWhenRelaxingIsSlow(t *testing.T) {

@@ -58,7 +58,7 @@ func (g *Subgraph) restrict(p stream.Partial) stream.Partial {
 		return p
 	}
 	var kept stream.Batch
-	return stream.Partial{Merge: p.Merge, Add: func(b stream.Batch) error {
+	return stream.Partial{Sift: p.Sift, Merge: p.Merge, Add: func(b stream.Batch) error {
 		kept = stream.Batch{Src: kept.Src[:0], Dst: kept.Dst[:0], Length: kept.Length[:0], Vertices: b.Vertices}
 		for i, length := range b.Length {
 			if u, v := b.Src[i], b.Dst[i]; g.contains(u, v, length) {

@@ -22,16 +22,23 @@ func Make[T any](n int) []T {
 // Filled returns n copies of value.
 func Filled[T any](n int, value T) []T { return Grow(nil, n, value) }
 
-// Grow extends s to n elements with copies of fill, and releases the original.
-func Grow[T any](s []T, n int, fill T) []T {
+// Extend extends s to n elements with zeros, and releases the original.
+func Extend[T any](s []T, n int) []T {
 	if n <= len(s) {
 		return s
 	}
-	grown := Make[T](n)
-	for i := copy(grown, s); i < n; i++ {
+	extended := Make[T](n)
+	copy(extended, s)
+	Release(s)
+	return extended
+}
+
+// Grow is [Extend] with copies of fill.
+func Grow[T any](s []T, n int, fill T) []T {
+	grown := Extend(s, n)
+	for i := len(s); i < n; i++ {
 		grown[i] = fill
 	}
-	Release(s)
 	return grown
 }
 
@@ -101,4 +108,35 @@ func Parallel(workers, n int, do func(lo, hi int)) {
 		})
 	}
 	wg.Wait()
+}
+
+// Each runs do once per worker, all at the same time.
+func Each(workers int, do func(worker int)) {
+	var wg sync.WaitGroup
+	for worker := 1; worker < workers; worker++ {
+		wg.Go(func() { do(worker) })
+	}
+	do(0)
+	wg.Wait()
+}
+
+// Prefetch starts loading *p into the cache, on processors where that is
+// implemented. It reads nothing, so it needs no lock.
+func Prefetch[T any](p *T) { prefetch(unsafe.Pointer(p), 1) }
+
+// PrefetchAll is [Prefetch] for the start of a slice.
+func PrefetchAll[T any](s []T) {
+	const line, most = 64, 6
+	var zero T
+	start := unsafe.Pointer(unsafe.SliceData(s))
+	prefetch(start, min(most, (int(uintptr(start)%line)+len(s)*int(unsafe.Sizeof(zero))+line-1)/line))
+}
+
+// One is 1 if the condition holds, else 0. It compiles without a branch, so a
+// filter can advance its output by it while its cache misses overlap.
+func One(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
 }

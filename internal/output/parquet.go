@@ -17,7 +17,7 @@ const parquetGroupRows = 1 << 17
 type parquetEncoder struct {
 	batcher
 	schema  Schema
-	writer  *parquet.Writer
+	writer  *parquet.GenericWriter[any]
 	values  []parquet.Value
 	grouped int // rows in the open row group
 }
@@ -35,7 +35,7 @@ func openParquet(w io.Writer, schema Schema, ids IDType) (encoder, error) {
 		fields[i] = reflect.StructField{Name: fmt.Sprint("F", i), Type: reflect.TypeOf(types[c.Kind]), Tag: reflect.StructTag(fmt.Sprintf("parquet:%q", c.Name))}
 	}
 	e := &parquetEncoder{batcher: newBatcher(schema, ids, 4096), schema: schema}
-	e.writer = parquet.NewWriter(w, parquet.SchemaOf(reflect.New(reflect.StructOf(fields)).Interface()), parquet.Compression(&parquet.Snappy),
+	e.writer = parquet.NewGenericWriter[any](w, parquet.SchemaOf(reflect.New(reflect.StructOf(fields)).Interface()), parquet.Compression(&parquet.Snappy),
 		parquet.KeyValueMetadata(FormatKey, schema.Format), parquet.KeyValueMetadata(VersionKey, strconv.Itoa(schema.Version)))
 	e.flush = e.writeBatch
 	return e, nil

@@ -1,7 +1,11 @@
 // Package queue is the priority queue of the Dijkstra searches.
 package queue
 
-import "streamrun/internal/bulk"
+import (
+	"math"
+
+	"streamrun/internal/bulk"
+)
 
 // BytesPerVertex is the most that a [Queue] takes per vertex.
 const BytesPerVertex = 20
@@ -10,7 +14,7 @@ const BytesPerVertex = 20
 const arity = 4
 
 type item struct {
-	key    float64
+	key    int64 // the bits of a distance, which compare faster as an integer
 	vertex uint32
 }
 
@@ -29,10 +33,11 @@ func New(n int) *Queue {
 func (q *Queue) Empty() bool { return len(q.heap) == 0 }
 
 // Least returns the least key.
-func (q *Queue) Least() float64 { return q.heap[0].key }
+func (q *Queue) Least() float64 { return math.Float64frombits(uint64(q.heap[0].key)) }
 
-// Push adds v, or lowers its key if it is queued.
-func (q *Queue) Push(v uint32, key float64) {
+// Push adds v, or lowers its distance if it is queued. It must not be negative.
+func (q *Queue) Push(v uint32, distance float64) {
+	key := int64(math.Float64bits(distance) &^ (1 << 63))
 	i := int(q.position[v]) - 1
 	if i < 0 {
 		i = len(q.heap)
@@ -52,9 +57,13 @@ func (q *Queue) Pop() (v uint32, key float64) {
 	i := 0
 	for first := 1; first < len(q.heap); first = arity*i + 1 {
 		least := first
-		for child := first + 1; child < min(first+arity, len(q.heap)); child++ {
-			if q.heap[child].key < q.heap[least].key {
-				least = child
+		if first+arity <= len(q.heap) { // a tournament, since a branch would be mispredicted
+			children := (*[arity]item)(q.heap[first:])
+			left, right := bulk.One(children[1].key < children[0].key), 2+bulk.One(children[3].key < children[2].key)
+			least += left + (right-left)&-bulk.One(children[right].key < children[left].key)
+		} else {
+			for child := first + 1; child < len(q.heap); child++ {
+				least += (child - least) * bulk.One(q.heap[child].key < q.heap[least].key)
 			}
 		}
 		if q.heap[least].key >= last.key {
@@ -67,8 +76,24 @@ func (q *Queue) Pop() (v uint32, key float64) {
 		q.put(i, last)
 	}
 	q.position[top.vertex] = 0
-	return top.vertex, top.key
+	return top.vertex, math.Float64frombits(uint64(top.key))
 }
+
+// PopSome fills batch with the least vertices, but with only a small share of
+// those queued. A search can then prefetch for all of them at once, and seldom
+// has to visit one again because another of the batch improved it.
+func (q *Queue) PopSome(batch []uint32) []uint32 {
+	const most, share = 48, 16
+	batch = batch[:0]
+	for range min(most, 1+len(q.heap)/share) {
+		v, _ := q.Pop()
+		batch = append(batch, v)
+	}
+	return batch
+}
+
+// Prefetch prepares for a push of v.
+func (q *Queue) Prefetch(v uint32) { bulk.Prefetch(&q.position[v]) }
 
 func (q *Queue) put(i int, it item) {
 	q.heap[i] = it

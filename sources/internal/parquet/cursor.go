@@ -85,8 +85,11 @@ func ignoreEnd(err error) error {
 func (c *cursor) checkBounds() error {
 	low, high, ok := c.chunk.(*parquetgo.FileColumnChunk).Bounds()
 	var bounds vector.Vector
-	if !ok || !c.bounded || errors.Join(c.append(&bounds, low), c.append(&bounds, high)) != nil {
+	if !ok || !c.bounded {
 		return nil
+	}
+	if err := errors.Join(c.append(&bounds, low), c.append(&bounds, high)); err != nil {
+		return err
 	}
 	if outside(&c.Vector, c.Ints, bounds.Ints) || outside(&c.Vector, c.Floats, bounds.Floats) {
 		return errors.New("a value lies outside the bounds recorded for its column")

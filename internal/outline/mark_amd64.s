@@ -1,0 +1,73 @@
+#include "textflag.h"
+
+// CODES loads the codes of eight IDs. An ID out of range counts as the last.
+#define CODES(ids, Y) \
+	VMOVDQU    (ids), Y0;              \
+	VMOVDQU    32(ids), Y1;            \
+	VSHUFPS    $0xdd, Y1, Y0, Y4;      \
+	VSHUFPS    $0x88, Y1, Y0, Y0;      \
+	VPXOR      Y, Y, Y;                \
+	VPCMPEQD   Y, Y4, Y4;              \
+	VPXOR      Y10, Y4, Y4;            \
+	VPOR       Y4, Y0, Y0;             \
+	VPMINUD    Y8, Y0, Y0;             \
+	VPERMQ     $0xd8, Y0, Y0;          \
+	VPSLLVD    Y7, Y0, Y0;             \
+	VMOVDQA    Y10, Y4;                \
+	VPGATHERDD Y4, (BX)(Y0*1), Y;      \
+	VPAND      Y13, Y, Y
+
+// LENGTHS turns four lengths into codes. What is too negative becomes the least integer.
+#define LENGTHS(offset, Y, X) \
+	VMOVUPD     offset(DX), Y; \
+	VSUBPD      Y15, Y, Y;     \
+	VMULPD      Y14, Y, Y;     \
+	VMINPD      Y11, Y, Y;     \
+	VCVTTPD2DQY Y, X
+
+// func markAVX2(marks *byte, codes unsafe.Pointer, src, dst *int64, length *float64, groups int, bar, scale float64, sign, last, mask, shift int32)
+TEXT ·markAVX2(SB), NOSPLIT, $0-80
+	MOVQ         marks+0(FP), AX
+	MOVQ         codes+8(FP), BX
+	MOVQ         src+16(FP), SI
+	MOVQ         dst+24(FP), DI
+	MOVQ         length+32(FP), DX
+	MOVQ         groups+40(FP), CX
+	VBROADCASTSD bar+48(FP), Y15
+	VBROADCASTSD scale+56(FP), Y14
+	VBROADCASTSS sign+64(FP), Y9
+	VBROADCASTSS last+68(FP), Y8
+	VPCMPEQD     Y10, Y10, Y10
+	VBROADCASTSS mask+72(FP), Y13
+	VBROADCASTSS shift+76(FP), Y7
+	VPSRLD       $1, Y13, Y12  // the greatest code with the top bit clear
+	VPSRLD       $1, Y10, Y11
+	VCVTDQ2PD    X11, Y11      // the greatest integer
+
+loop:
+	CODES(SI, Y2)
+	CODES(DI, Y3)
+	VPOR     Y2, Y3, Y5
+	VPCMPGTD Y12, Y5, Y5
+	VPSIGND  Y9, Y3, Y3
+	VPADDD   Y2, Y3, Y0
+	VPABSD   Y0, Y0
+
+	LENGTHS(0, Y2, X2)
+	LENGTHS(32, Y3, X3)
+	VINSERTI128 $1, X3, Y2, Y2
+
+	VPCMPGTD  Y0, Y2, Y2
+	VPANDN    Y2, Y5, Y2
+	VMOVMSKPS Y2, R8
+	NOTL      R8
+	MOVB      R8, (AX)
+
+	INCQ AX
+	ADDQ $64, SI
+	ADDQ $64, DI
+	ADDQ $64, DX
+	DECQ CX
+	JNZ  loop
+	VZEROUPPER
+	RET

@@ -1,0 +1,84 @@
+// Package outline holds distances at two bytes each, which the cache can hold where
+// it cannot hold the distances. An edge that is longer than its ends can be apart
+// needs no closer look, and that is nearly every edge.
+package outline
+
+import (
+	"math"
+	"slices"
+
+	"streamrun/internal/bulk"
+	"streamrun/stream"
+)
+
+const steps, bandShift = 1 << 15, 4
+
+// Bands bounds [Outline.Band].
+const Bands = math.MaxUint16>>bandShift + 1
+
+// An Outline is a snapshot of distances.
+type Outline struct {
+	byVertex table[uint16]
+	// At most one of these is set, and only if most IDs are small integers.
+	byID       table[uint16]
+	coarseByID table[uint8]
+}
+
+// A table ends in a code for all that it does not cover, and in padding for the
+// vector code. Codes with the top bit clear are distances rounded down, and the
+// greatest code stands for all other distances.
+type table[Code uint8 | uint16] struct {
+	codes []Code
+	scale float64 // codes per unit of length
+}
+
+const padding = 4
+
+func newTable[Code uint8 | uint16](size int, scale float64) table[Code] {
+	return table[Code]{bulk.Filled(size+padding, ^Code(0)), scale}
+}
+
+func (t table[Code]) at(i uint64) Code { return t.codes[min(i, uint64(len(t.codes)-padding))] }
+
+// Draw may run while the distances improve, and while vertices arrive. A coarse
+// outline is half the size, and is enough where paths have few hops.
+func Draw(vertices *stream.Vertices, distance []float64, coarse bool) *Outline {
+	fine := newTable[uint16](len(distance), scaleOf(distance))
+	for v := range distance {
+		if code := bulk.Load(&distance[v]) * fine.scale; code < steps {
+			fine.codes[v] = uint16(code)
+		}
+	}
+	o := &Outline{byVertex: fine}
+	switch bound, vertex := vertices.Small(); {
+	case bound < vertices.Len() || bound > 4*vertices.Len():
+	case coarse:
+		o.coarseByID = newTable[uint8](bound, fine.scale/256)
+		for id := range bound {
+			o.coarseByID.codes[id] = uint8(fine.at(uint64(vertex(id))) / 256)
+		}
+	default:
+		o.byID = newTable[uint16](bound, fine.scale)
+		for id := range bound {
+			o.byID.codes[id] = fine.at(uint64(vertex(id)))
+		}
+	}
+	return o
+}
+
+// scaleOf returns a power of two, which scales exactly. A few outliers do not stretch it.
+func scaleOf(distance []float64) float64 {
+	const samples, leastExponent = 1024, -1000
+	sample := []float64{0}
+	for i := 0; i < len(distance); i += 1 + len(distance)/samples {
+		if d := bulk.Load(&distance[i]); d <= math.MaxFloat64 {
+			sample = append(sample, d)
+		}
+	}
+	slices.Sort(sample)
+	_, exponent := math.Frexp(sample[len(sample)*99/100] / steps * 1.25)
+	return math.Ldexp(1, -max(exponent, leastExponent))
+}
+
+// Band returns a small number that rises with v's distance.
+func (o *Outline) Band(v uint32) int { return int(o.byVertex.codes[v] >> bandShift) }

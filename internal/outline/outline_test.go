@@ -1,0 +1,65 @@
+package outline_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"streamrun/internal/outline"
+	"streamrun/stream"
+)
+
+// Both the vector code and the portable code run here: the latter on batches and on
+// the rows beyond a multiple of eight.
+func TestSieveKeepsWhatMattersAndLittleElse(t *testing.T) {
+	const n, edges = 300, 1003
+	for seed := range uint64(200) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		unit := math.Ldexp(1+random.Float64(), random.IntN(1800)-1000)
+		detours, coarse, bar := seed%2 == 0, seed%3 == 0, float64(seed%5)*unit
+
+		var ids stream.IDs
+		distance := make([]float64, n)
+		for v := range distance {
+			ids.AppendInt(int64(v + v/3))
+			distance[v] = float64(random.IntN(100)) * unit
+		}
+		distance[1], distance[2] = math.Inf(1), 1e6*unit
+		vertices := stream.NewVertices()
+		if _, err := vertices.Number(nil, &ids); err != nil {
+			t.Fatal(err)
+		}
+		o := outline.Draw(vertices, distance, coarse)
+
+		var rows stream.Rows
+		var batch stream.Batch
+		matters := map[float64]bool{} // by length, which is distinct
+		for i := range edges {
+			u, v, length := random.IntN(n), random.IntN(n), float64(i)*unit
+			batch.Src, batch.Dst, batch.Length = append(batch.Src, uint32(u)), append(batch.Dst, uint32(v)), append(batch.Length, length)
+			rows.Src.AppendInt(ids.Ints[u])
+			rows.Dst.AppendInt(ids.Ints[v])
+			if reach := math.Abs(distance[u] - distance[v]); length <= reach+bar || detours && length <= distance[u]+distance[v] {
+				matters[length] = true
+			}
+		}
+		rows.Length = batch.Length
+		check := func(how string, kept []float64) {
+			missing := len(matters)
+			for _, length := range kept {
+				if matters[length] {
+					missing--
+				}
+			}
+			if missing > 0 || len(kept) > len(matters)+edges/20 {
+				t.Fatalf("seed %d, %s: kept %d edges and lost %d of the %d that matter", seed, how, len(kept), missing, len(matters))
+			}
+		}
+		sieve := outline.Sieve{Detours: detours}
+		check("numbered", sieve.Batch(o, batch, bar).Length)
+		for i, stranger := range []int64{3, -1, 1 << 32, 1<<32 + 4, 5000, math.MinInt64} {
+			rows.Src.Ints[edges-1-4*i], matters[rows.Length[edges-1-4*i]] = stranger, true
+		}
+		check("by ID", sieve.Rows(o, &rows, bar).Length)
+	}
+}
