@@ -19,10 +19,11 @@ func (a *adjacency) of(v uint32) []Arc {
 	return a.arcs[a.start[v]:a.start[v+1]]
 }
 
+// reserve does without huge pages, so that memory is taken only as it is filled.
 func (a *adjacency) reserve(arcs int) {
 	if cap(a.arcs) < arcs {
 		bulk.Release(a.arcs)
-		a.arcs = bulk.Make[Arc](arcs)
+		a.arcs = make([]Arc, arcs)
 	}
 }
 

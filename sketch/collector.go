@@ -289,7 +289,7 @@ func (c *Collector) Finish() {
 func (c *Collector) index() {
 	s, chunks := c.sketch, c.backlog.chunks
 	// One list for both directions is quicker to search, but takes more to build.
-	oneList := !s.directed && 40*c.backlog.held <= 28*s.budget.EdgeLimit(s.vertices)
+	oneList := !s.directed && 3*c.backlog.held <= s.budget.EdgeLimit(s.vertices)
 	s.forward.build(s.vertices, s.budget.Workers(), len(chunks), func(i int, last bool, items []placing) []placing {
 		if !last && c.to != nil {
 			for j, e := range chunks[i] {

@@ -33,6 +33,13 @@ func (p *paths) renumber(to []uint32) {
 	p.distance, p.parent, p.length = bulk.Permute(p.distance, to), bulk.Permute(p.parent, to), bulk.Permute(p.length, to)
 }
 
+func (p *paths) prefetch(v uint32) {
+	bulk.Prefetch(&p.distance[v])
+	if bulk.Prefetch(&p.parent[v]); p.length != nil {
+		bulk.Prefetch(&p.length[v])
+	}
+}
+
 // improve records a path to v if it is the shortest yet. Workers may call it
 // concurrently.
 func (p *paths) improve(v, parent uint32, length, distance float64) {

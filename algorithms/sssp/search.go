@@ -28,7 +28,6 @@ type search struct {
 	// checked is the snapshot that a checking pass tests and scores against.
 	checked []probe
 	tight   []uint32 // per vertex, the edges without slack in that pass
-	queue   *queue.Queue
 	// violations has the count of each relaxing pass.
 	violations []int64
 	outline    atomic.Pointer[outline.Outline]
@@ -186,74 +185,6 @@ func convergesSlowly(violations []int64) bool {
 	return n >= patience || n > grace && 2*violations[n-1] > violations[n-2]
 }
 
-// repair runs Dijkstra's algorithm on the sketch, from the vertices that have
-// improved since the last snapshot.
-func (s *search) repair(ctx context.Context) error {
-	if s.sketch.Empty() {
-		return nil
-	}
-	p := &s.paths
-	if s.queue == nil {
-		s.queue = queue.New(len(p.distance))
-	}
-	for v, d := range p.distance {
-		if d < unreached && (s.checked == nil || d < s.checked[v].distance) {
-			s.queue.Push(uint32(v), d)
-		}
-	}
-	var batch []uint32
-	var steps []step
-	for batches := 0; !s.queue.Empty(); batches++ {
-		if batches%(1<<10) == 0 && ctx.Err() != nil {
-			return ctx.Err()
-		}
-		batch = s.queue.PopSome(batch)
-		steps = s.stepsFrom(batch, steps[:0])
-		for _, st := range steps {
-			if st.distance < p.distance[st.to] && s.Subgraph.contains(st.from, st.to, st.length) {
-				if p.distance[st.to], p.parent[st.to] = st.distance, st.from; p.length != nil {
-					p.length[st.to] = st.length
-				}
-				s.queue.Push(st.to, st.distance)
-			}
-		}
-	}
-	return nil
-}
-
-// A step is an edge that offers a shorter path.
-type step struct {
-	from, to         uint32
-	length, distance float64
-}
-
-// stepsFrom lists the steps from some vertices. Working in stages lets the cache
-// misses of each stage overlap, which is most of a large search's time.
-func (s *search) stepsFrom(batch []uint32, steps []step) []step {
-	distance := s.paths.distance
-	s.sketch.Prefetch(batch)
-	for _, u := range batch {
-		for _, arcs := range s.sketch.Arcs(u) {
-			for i := range arcs {
-				steps = append(steps, step{u, arcs[i].To, arcs[i].Length(), distance[u] + arcs[i].Length()})
-			}
-		}
-	}
-	shorter := 0
-	for _, st := range steps {
-		steps[shorter] = st
-		shorter += bulk.One(st.distance < distance[st.to]) & bulk.One(st.distance <= s.radius)
-	}
-	for _, st := range steps[:shorter] {
-		bulk.Prefetch(&s.paths.parent[st.to])
-		if s.paths.length != nil {
-			bulk.Prefetch(&s.paths.length[st.to])
-		}
-		s.queue.Prefetch(st.to)
-	}
-	return steps[:shorter]
-}
-
 func (s *search) result() *Result {
 	if s.ratio > 1 { // exact distances are settled already
 		s.paths.settle()
@@ -280,7 +211,4 @@ func (s *search) releaseHelpers() {
 	bulk.Release(s.checked)
 	bulk.Release(s.tight)
 	s.releaseShortlists()
-	if s.queue != nil {
-		s.queue.Release()
-	}
 }

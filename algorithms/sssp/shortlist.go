@@ -91,11 +91,11 @@ func (l *shortlist) thin(distance []float64) {
 
 // sort orders the edges by the distance at which they start, roughly.
 func (l *shortlist) sort(o *outline.Outline) {
-	l.ends = make([]int, outline.Bands+1)
+	l.ends = make([]int, o.Bands()+1)
 	for _, e := range l.edges {
 		l.ends[o.Band(e.from)+1]++
 	}
-	for band := range outline.Bands {
+	for band := range o.Bands() {
 		l.ends[band+1] += l.ends[band]
 	}
 	for _, e := range l.edges {
@@ -120,7 +120,7 @@ func (s *search) sweep(lists []*shortlist) {
 	bulk.Each(len(lists), func(i int) { lists[i].sort(s.outline.Load()) })
 	for sweeps, changed := 0, true; changed && sweeps < maxSweeps; sweeps++ {
 		changed = false
-		for band := range outline.Bands {
+		for band := range s.outline.Load().Bands() {
 			for tries, again := 0, true; again && tries < maxSweeps; tries++ {
 				again = false
 				for _, l := range lists {

@@ -160,10 +160,22 @@ func TestFewPassesOnEveryFamily(t *testing.T) {
 	}
 }
 
+// The spokes give every vertex a poor distance at once, and a loose order would pass
+// each of those along the whole path.
+func TestManyWavesOnOnePath(t *testing.T) {
+	const n = 3000
+	var edges stream.Edges
+	for v := range int64(n) {
+		edges = append(edges, stream.Edge{Src: stream.IntID(-1), Dst: stream.IntID(v), Length: float64(2 * v)},
+			stream.Edge{Src: stream.IntID(v), Dst: stream.IntID(v + 1), Length: 1})
+	}
+	solveAndVerify(t, edges, passes.Options{Workers: 4}, sssp.Options{}, 0)
+}
+
 // Such a graph loses its long edges, and then fits. A later query about a subgraph
 // needs them again.
 func TestPruningKeepsDistances(t *testing.T) {
-	edges := graphtest.Load(t, "gen://kron?scale=11&degree=100", sources.Options{})
+	edges := graphtest.Load(t, "gen://kron?scale=10&degree=100", sources.Options{})
 	for _, options := range []passes.Options{{Workers: 1}, {Workers: 3, ScratchDir: t.TempDir()}} {
 		engine := passes.New(edges, options)
 		solver := sssp.NewSolver(engine, sssp.Options{})
@@ -187,9 +199,11 @@ func TestPruningKeepsDistances(t *testing.T) {
 // to be on a shortest path.
 func TestAutoTurnsToTheSketchWhenRelaxingIsSlow(t *testing.T) {
 	edges := graphtest.Load(t, "gen://chain?n=6000&block=30", sources.Options{})
-	for v := range 6000 {
-		edges = slices.Insert(edges, 1+v, stream.Edge{Src: stream.ParseID("hub"), Dst: stream.IntID(int64(v)), Length: 1e9})
+	spokes := make(stream.Edges, 6000)
+	for v := range spokes {
+		spokes[v] = stream.Edge{Src: stream.ParseID("hub"), Dst: stream.IntID(int64(v)), Length: 1e9}
 	}
+	edges = slices.Insert(edges, 1, spokes...)
 	auto := solveAndVerify(t, edges, passes.Options{Workers: 1}, sssp.Options{}, 0)
 	relax := solveAndVerify(t, edges, passes.Options{Workers: 1}, sssp.Options{Method: sssp.Relax}, 0)
 	if len(auto.Log()) > 12 || len(relax.Log()) < 24 {

@@ -6,7 +6,6 @@ package bulk
 
 import (
 	"math"
-	"sync"
 	"sync/atomic"
 	"unsafe"
 )
@@ -88,36 +87,6 @@ func Load(p *float64) float64 {
 // Store writes *p atomically.
 func Store(p *float64, value float64) {
 	atomic.StoreUint64((*uint64)(unsafe.Pointer(p)), math.Float64bits(value))
-}
-
-// Parallel divides [0, n) into ranges and runs do on them, on up to the given
-// number of goroutines.
-func Parallel(workers, n int, do func(lo, hi int)) {
-	const step = 2048
-	var next atomic.Int64
-	var wg sync.WaitGroup
-	for range min(workers, (n+step-1)/step) {
-		wg.Go(func() {
-			for {
-				lo := int(next.Add(step)) - step
-				if lo >= n {
-					return
-				}
-				do(lo, min(lo+step, n))
-			}
-		})
-	}
-	wg.Wait()
-}
-
-// Each runs do once per worker, all at the same time.
-func Each(workers int, do func(worker int)) {
-	var wg sync.WaitGroup
-	for worker := 1; worker < workers; worker++ {
-		wg.Go(func() { do(worker) })
-	}
-	do(0)
-	wg.Wait()
 }
 
 // Prefetch starts loading *p into the cache, on processors where that is

@@ -5,16 +5,14 @@ package outline
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"streamrun/internal/bulk"
 	"streamrun/stream"
 )
 
-const steps, bandShift = 1 << 15, 4
-
-// Bands bounds [Outline.Band].
-const Bands = math.MaxUint16>>bandShift + 1
+const steps = 1 << 15 // of a fine table
 
 // An Outline is a snapshot of distances.
 type Outline struct {
@@ -22,6 +20,7 @@ type Outline struct {
 	// At most one of these is set, and only if most IDs are small integers.
 	byID       table[uint16]
 	coarseByID table[uint8]
+	bandBits   int
 }
 
 // A table ends in a code for all that it does not cover, and in padding for the
@@ -49,7 +48,7 @@ func Draw(vertices *stream.Vertices, distance []float64, coarse bool) *Outline {
 			fine.codes[v] = uint16(code)
 		}
 	}
-	o := &Outline{byVertex: fine}
+	o := &Outline{byVertex: fine, bandBits: min(12, bits.Len(uint(len(distance))))}
 	switch bound, vertex := vertices.Small(); {
 	case bound < vertices.Len() || bound > 4*vertices.Len():
 	case coarse:
@@ -80,5 +79,8 @@ func scaleOf(distance []float64) float64 {
 	return math.Ldexp(1, -max(exponent, leastExponent))
 }
 
-// Band returns a small number that rises with v's distance.
-func (o *Outline) Band(v uint32) int { return int(o.byVertex.codes[v] >> bandShift) }
+// Band returns a number below [Outline.Bands] that rises with v's distance.
+func (o *Outline) Band(v uint32) int { return int(o.byVertex.codes[v] >> (16 - o.bandBits)) }
+
+// Bands is a few thousand, or less for a small graph.
+func (o *Outline) Bands() int { return 1 << o.bandBits }

@@ -62,7 +62,7 @@ def steady_pass(b: Bench) -> None:
     path, passes, cats = b.graph(KRON), [], []
     for _ in range(b.runs):
         costs = Bench(b.folder, 1, b.limit).race(
-            {"cat": ["cat", path], "sssp": b.streamrun("sssp", "sssp", path)}, [path]
+            {"cat": ["cat", path], "sssp": b.streamrun("sssp", "sssp", path, "--method", "relax")}, [path]
         )
         passes.append(b.report("sssp")["pass_log"][-1]["seconds"])
         cats.append(costs["cat"].seconds)

@@ -1,6 +1,10 @@
 package text
 
-import "math"
+import (
+	"encoding/binary"
+	"math"
+	"math/bits"
+)
 
 // readSimple is the fast path for rows such as "12,345,6.75". It reads until the
 // batch has the given size, or up to a line of any other shape, which it leaves
@@ -52,15 +56,32 @@ func digits(text []byte, i int, value uint64) (uint64, int) {
 	return value, i
 }
 
+// number is [digits] from 0. It reads up to seven at once, with no branch on their count.
+func number(text []byte, i int) (uint64, int) {
+	const ones = 0x0101010101010101
+	if i+8 > len(text) {
+		return digits(text, i, 0)
+	}
+	word := binary.LittleEndian.Uint64(text[i:]) ^ '0'*ones
+	count := bits.TrailingZeros64((word|(word+6*ones))&(0xf0*ones)) / 8
+	if count == 8 {
+		return digits(text, i, 0)
+	}
+	word <<= 64 - 8*uint(count)
+	word = (word*10 + word>>8) & 0x00ff00ff00ff00ff
+	word = (word*100 + word>>16) & 0x0000ffff0000ffff
+	return (word*10000 + word>>32) & 0xffffffff, i + count
+}
+
 func simpleID(text []byte, start int) (id int64, end int, ok bool) {
-	value, end := digits(text, start, 0)
+	value, end := number(text, start)
 	return int64(value), end, end == start+1 || end > start && end-start <= 18 && text[start] != '0'
 }
 
 // simpleLength reads plain decimals of up to 15 digits. Both the digits and the
 // power of ten are then exact, so their quotient is correctly rounded.
 func simpleLength(text []byte, start int) (length float64, end int, ok bool) {
-	value, end := digits(text, start, 0)
+	value, end := number(text, start)
 	if end == start || end == len(text) || text[end] != '.' {
 		return float64(int64(value)), end, end > start && end-start <= 15
 	}
