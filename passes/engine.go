@@ -77,6 +77,12 @@ type Checker interface {
 
 // An Engine runs passes over one source, one pass at a time.
 type Engine struct {
+	*state
+	change func(from stream.Batch, to *stream.Batch) // nil unless derived
+}
+
+// state is what an engine shares with those derived from it.
+type state struct {
 	source   stream.Source
 	options  Options
 	vertices *stream.Vertices
@@ -98,7 +104,7 @@ func New(source stream.Source, options Options) *Engine {
 	if options.Vertices == nil {
 		options.Vertices = stream.NewVertices()
 	}
-	e := &Engine{source: source, options: options, vertices: options.Vertices, firstSplit: -1}
+	e := &Engine{state: &state{source: source, options: options, vertices: options.Vertices, firstSplit: -1}}
 	e.budget = Budget{options: &e.options, vertices: e.vertices}
 	return e
 }
@@ -121,7 +127,7 @@ func (e *Engine) Run(ctx context.Context, purpose string, folds ...stream.Fold) 
 	}
 
 	start := time.Now()
-	seen, err := newPass(e, folds).run(ctx)
+	seen, err := newPass(e, e.changed(folds)).run(ctx)
 	switch {
 	case err != nil && !e.Started():
 		e.failed = err

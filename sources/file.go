@@ -108,6 +108,12 @@ func OpenTable(path string, options Options) (*Table, error) {
 // Metadata returns a value stored with the table, or "".
 func (t *Table) Metadata(key string) string { return t.file.metadata(key) }
 
+// Has reports whether the table has a column of that name.
+func (t *Table) Has(name string) bool {
+	_, err := columns.Find(t.file.Names(), name)
+	return err == nil
+}
+
 // EachRow passes the named columns of each row to visit, as text that is valid
 // until visit returns. A missing value is empty. A table without a header must
 // have exactly these columns. An error from visit comes back with the row's place.

@@ -43,7 +43,7 @@ func (s *search) check(ctx context.Context) error {
 	}
 	// Distances only fall, so earlier certificates still hold.
 	s.ratio = min(s.ratio, c.worstRatio())
-	if s.ratio > 1+s.Epsilon && (s.Epsilon > 0 || s.engine.PassesLeft() == 0) {
+	if s.ratio > 1+s.Epsilon && (s.Epsilon > 0 || s.engine.PassesLeft() == 0 || s.lastCheck) {
 		s.ratio = min(s.ratio, gapRatio(s.checked, s.paths.distance))
 	}
 	return nil

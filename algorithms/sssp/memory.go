@@ -27,6 +27,9 @@ func NewMemory(vertices *stream.Vertices, edges stream.Batch) *Memory {
 // Vertices implements [Oracle].
 func (m *Memory) Vertices() *stream.Vertices { return m.vertices }
 
+// Arcs returns the edges at v, in two lists.
+func (m *Memory) Arcs(v uint32) [2][]sketch.Arc { return m.sketch.Arcs(v) }
+
 // Focus implements [Oracle].
 func (*Memory) Focus(context.Context, *Subgraph) error { return nil }
 

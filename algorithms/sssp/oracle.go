@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 
+	"streamrun/sketch"
 	"streamrun/stream"
 )
 
@@ -70,7 +71,9 @@ func (s *Solver) Focus(ctx context.Context, within *Subgraph) error {
 	collector := s.sketch.Collect(s.Vertices().Len())
 	var fold stream.Fold = collector
 	if within != nil {
-		fold = restricted{collector, within}
+		fold = restrictedCollector{collector, within}
+	} else if s.options.DistancesOnly {
+		collector.Prune = s.Vertices()
 	}
 	if err := s.engine.Run(ctx, "collect sketch", fold); err != nil {
 		collector.Abandon()
@@ -91,7 +94,7 @@ func (s *Solver) InMemory() (held *Memory, whole bool) {
 	if s.memory == nil {
 		s.memory = &Memory{vertices: s.Vertices(), sketch: s.sketch}
 	}
-	return s.memory, s.sketch.Complete() && s.scope == nil && !s.sketch.Pruned()
+	return s.memory, s.sketch.Complete() && s.scope == nil && (!s.sketch.Pruned() || s.options.DistancesOnly)
 }
 
 // Release frees the edges that the solver holds.
@@ -102,7 +105,7 @@ func (s *Solver) Release() {
 
 // forgetPruned drops a sketch that has the graph's distances but not its subgraphs'.
 func (s *Solver) forgetPruned() {
-	if s.sketch.Pruned() {
+	if s.sketch.Pruned() && !s.options.DistancesOnly {
 		s.Release()
 	}
 }
@@ -167,6 +170,14 @@ type restricted struct {
 }
 
 func (r restricted) Fork() stream.Partial { return r.within.restrict(r.Fold.Fork()) }
+
+// restrictedCollector can also run in the first pass.
+type restrictedCollector struct {
+	*sketch.Collector
+	within *Subgraph
+}
+
+func (r restrictedCollector) Fork() stream.Partial { return r.within.restrict(r.Collector.Fork()) }
 
 func (g *Subgraph) clone() *Subgraph {
 	if g == nil {

@@ -2,7 +2,6 @@ package sssp
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"sync/atomic"
 
@@ -38,6 +37,7 @@ type search struct {
 	smallWorld       bool
 	// nearlyDone says that the last checking pass refreshed the sketch and found little.
 	nearlyDone bool
+	lastCheck  bool // no pass will follow
 }
 
 func newSearch(s *Solver, query Query) *search {
@@ -98,15 +98,11 @@ func (s *search) converge(ctx context.Context) error {
 }
 
 func (s *search) placeSources() error {
-	if first, ok := s.engine.FirstVertex(); ok && len(s.Sources) == 0 {
-		s.Sources = []Source{{ID: first}}
+	starts, err := Starts(s.engine, s.Sources)
+	for _, start := range starts {
+		s.start(start.Vertex, start.Offset)
 	}
-	for _, source := range s.Sources {
-		if !s.place(source) {
-			return fmt.Errorf("source %q is %w", source.ID, stream.ErrUnknownVertex)
-		}
-	}
-	return nil
+	return err
 }
 
 // place starts a path at source and reports whether its vertex is known.

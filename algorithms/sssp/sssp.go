@@ -41,6 +41,9 @@ type Options struct {
 	// Directed follows edges from source to destination only.
 	Directed bool
 	Method   Method
+	// DistancesOnly promises that the solver, as an [Oracle], is asked about no
+	// subgraph. It may then leave out edges that are on no shortest path.
+	DistancesOnly bool
 }
 
 // A Source is a vertex where paths start, as if they had length Offset already.

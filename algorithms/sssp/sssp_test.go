@@ -175,7 +175,7 @@ func TestManyWavesOnOnePath(t *testing.T) {
 // Such a graph loses its long edges, and then fits. A later query about a subgraph
 // needs them again.
 func TestPruningKeepsDistances(t *testing.T) {
-	edges := graphtest.Load(t, "gen://kron?scale=10&degree=100", sources.Options{})
+	edges := graphtest.Load(t, "gen://kron?scale=12&degree=24", sources.Options{})
 	for _, options := range []passes.Options{{Workers: 1}, {Workers: 3, ScratchDir: t.TempDir()}} {
 		engine := passes.New(edges, options)
 		solver := sssp.NewSolver(engine, sssp.Options{})

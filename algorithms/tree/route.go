@@ -18,6 +18,9 @@ import (
 //
 // Announce all pairs first, so that they share searches. The zero value is ready.
 type Router struct {
+	// OnEdge, if set, is told of the edges that the walks will use.
+	OnEdge func(u, v uint32, length float64)
+
 	legs    map[uint32]map[uint32][]uint32 // by upper vertex, then lower: the path up
 	reaches map[uint32]float64             // of the search from each upper vertex
 }
@@ -81,7 +84,7 @@ func (r *Router) Search(ctx context.Context, oracle sssp.Oracle) error {
 			if err != nil {
 				return err
 			}
-			lower, missing := trace(forest, r.legs[upper])
+			lower, missing := r.trace(forest, r.legs[upper])
 			if !missing {
 				break
 			}
@@ -94,11 +97,13 @@ func (r *Router) Search(ctx context.Context, oracle sssp.Oracle) error {
 }
 
 // trace fills in the paths that a forest has, and returns a vertex that it lacks.
-func trace(forest *sssp.Forest, paths map[uint32][]uint32) (lower uint32, missing bool) {
+func (r *Router) trace(forest *sssp.Forest, paths map[uint32][]uint32) (lower uint32, missing bool) {
 	for _, v := range forest.Order {
 		if path, wanted := paths[v]; wanted && path == nil {
 			for x := v; x != stream.NoVertex; x = forest.Parent[x] {
-				path = append(path, x)
+				if path = append(path, x); r.OnEdge != nil && forest.Parent[x] != stream.NoVertex {
+					r.OnEdge(forest.Parent[x], x, forest.Length[x])
+				}
 			}
 			paths[v] = path
 		}

@@ -105,6 +105,7 @@ func commands() []*command {
 		ssspCommand(), treeCommand(), leListsCommand(), stretchCommand(), distanceCommand(),
 		routeCommand(), blurCommand(), decomposeCommand(), hierarchyCommand(), spannerCommand(),
 		nearestCommand(), widestCommand(), kPathsCommand(), metricCommand(),
+		labelsCommand(), diameterCommand(), kMedianCommand(), transshipCommand(), buyAtBulkCommand(),
 		componentsCommand(), statsCommand(), convertCommand(),
 	}
 }

@@ -3,10 +3,12 @@ package cli
 import (
 	"fmt"
 	"maps"
+	"slices"
 
 	"github.com/spf13/pflag"
 
 	"streamrun/algorithms/htsd"
+	"streamrun/algorithms/shifts"
 	"streamrun/algorithms/tree"
 	"streamrun/algorithms/tsd"
 	"streamrun/internal/output"
@@ -40,7 +42,7 @@ func decomposeCommand() *command {
 its members, in which no path is longer than --diameter. An edge is cut with
 probability O(length · log n / diameter).`,
 		example: `  streamrun decompose roads.arrow --diameter 5000 --out clusters.csv --trees trees.csv`,
-		methods: oracleMethods,
+		methods: append(slices.Clone(oracleMethods), "shifts"),
 		flags: func(flags *pflag.FlagSet) {
 			atLeast(flags, &diameter, "diameter", 0, 0, "the bound `D` on the supporting trees")
 			flags.StringVar(&trees, "trees", "", "write cluster,vertex,parent,length to `FILE`")
@@ -50,7 +52,7 @@ probability O(length · log n / diameter).`,
 		run: func(j *job) error {
 			const bytesPerVertex = 320
 			return runLevels(j, trees, bytesPerVertex, false, func(w *workspace) ([]htsd.Level, error) {
-				d, err := tsd.Decompose(j.ctx, w.Graph, tsd.Options{Diameter: diameter, Constants: f.constants(), Seed: j.seed})
+				d, err := decompose(w, tsd.Options{Diameter: diameter, Constants: f.constants(), Seed: j.seed})
 				if err != nil {
 					return nil, err
 				}
@@ -62,6 +64,14 @@ probability O(length · log n / diameter).`,
 			})
 		},
 	}
+}
+
+func decompose(w *workspace, options tsd.Options) (*tsd.Decomposition, error) {
+	if j := w.job; j.method == "shifts" {
+		j.record.Method = j.method
+		return shifts.Decompose(j.ctx, w.Graph, options.Diameter, options.Seed)
+	}
+	return tsd.Decompose(w.job.ctx, w.Graph, options)
 }
 
 func hierarchyCommand() *command {

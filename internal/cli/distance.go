@@ -5,6 +5,8 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"streamrun/algorithms/labels"
+	"streamrun/internal/labelfile"
 	"streamrun/internal/output"
 	"streamrun/internal/report"
 	"streamrun/sources"
@@ -12,43 +14,70 @@ import (
 )
 
 func distanceCommand() *command {
-	var treePath, pairsPath string
+	var treePath, labelsPath, pairsPath string
 	return &command{
 		name:  "distance",
-		short: "Distances between pairs of vertices, from stored trees",
+		short: "Distances between pairs of vertices, from stored trees or labels",
 		long: `Writes u,v,distance for each row of the pairs file, which has two columns of vertex
 IDs. With several trees the least distance is taken, which is the best estimate.
 No edge is read, so the graph need not be given.`,
-		example: `  streamrun distance --tree trees.arrow --pairs pairs.csv`,
+		example: `  streamrun distance --tree trees.arrow --pairs pairs.csv
+  streamrun distance --labels labels.arrow --pairs pairs.csv`,
 		noGraph: true,
 		flags: func(flags *pflag.FlagSet) {
 			flags.StringVar(&treePath, "tree", "", "the `FILE` that the tree command wrote")
+			flags.StringVar(&labelsPath, "labels", "", "the `FILE` that the labels command wrote")
 			flags.StringVar(&pairsPath, "pairs", "", "the `FILE` of vertex pairs")
 		},
-		required: []string{"tree", "pairs"},
-		run:      func(j *job) error { return runDistance(j, treePath, pairsPath) },
+		required: []string{"pairs"},
+		run: func(j *job) error {
+			switch {
+			case (treePath == "") == (labelsPath == ""):
+				return usagef("distance needs --tree or --labels, and not both")
+			case labelsPath != "":
+				return distancesFromLabels(j, labelsPath, pairsPath)
+			}
+			return distancesFromTrees(j, treePath, pairsPath)
+		},
 	}
 }
 
-func runDistance(j *job, treePath, pairsPath string) error {
+func distancesFromTrees(j *job, treePath, pairsPath string) error {
 	forest, err := j.readForest(treePath)
 	if err != nil {
 		return err
 	}
-	vertices := forest.Vertices
+	j.record.Result["trees"] = len(forest.Metrics)
+	return writeDistances(j, pairsPath, forest.Vertices, report.Count(len(forest.Metrics), "tree", ""), func(u, v uint32) float64 {
+		_, distance := closest(forest, u, v)
+		return distance
+	})
+}
+
+func distancesFromLabels(j *job, labelsPath, pairsPath string) error {
+	if err := j.protect(labelsPath); err != nil {
+		return err
+	}
+	set, err := labelfile.Read(j.ctx, labelsPath, j.limits.Memory)
+	if err != nil {
+		return err
+	}
+	return writeDistances(j, pairsPath, set.Vertices, "labels", func(u, v uint32) float64 { return labels.Distance(set.Labels[u], set.Labels[v]) })
+}
+
+func writeDistances(j *job, pairsPath string, vertices *stream.Vertices, origin string, distance func(u, v uint32) float64) error {
 	rows, err := j.result.Begin(schema("distance", idColumn("u"), idColumn("v"), floatColumn("distance")), output.IDTypeOf(vertices))
 	if err != nil {
 		return err
 	}
 	pairs, err := j.eachPair(pairsPath, vertices, func(u, v uint32) error {
-		_, distance := closest(forest, u, v)
 		rows.ID(vertices.ID(u))
 		rows.ID(vertices.ID(v))
-		rows.Float(distance)
+		rows.Float(distance(u, v))
 		return rows.End()
 	})
-	j.record.Vertices, j.record.Result = vertices.Len(), report.Figures{"pairs": pairs, "trees": len(forest.Metrics)}
-	j.record.Guarantee = fmt.Sprintf("%s answered from %s", report.Count(pairs, "pair", ""), report.Count(len(forest.Metrics), "tree", ""))
+	j.record.Vertices, j.record.Result["pairs"] = vertices.Len(), pairs
+	j.record.Guarantee = fmt.Sprintf("%s answered from %s", report.Count(pairs, "pair", ""), origin)
 	return err
 }
 
@@ -60,34 +89,39 @@ func (j *job) eachPair(path string, vertices *stream.Vertices, visit func(u, v u
 		options = j.source
 		options.Weight, options.Spool, options.Vertices = "none", sources.SpoolOff, ""
 	}
+	err = j.eachBatch(path, options, func(rows *stream.Rows) error {
+		for row := range rows.Length {
+			var ends [2]uint32
+			for end, id := range [...]stream.ID{rows.Src.At(row), rows.Dst.At(row)} {
+				var ok bool
+				if ends[end], ok = vertices.Find(id); !ok {
+					return fmt.Errorf("%s: %q is %w", rows.Where(row), id, stream.ErrUnknownVertex)
+				}
+			}
+			if err := visit(ends[0], ends[1]); err != nil {
+				return err
+			}
+			count++
+		}
+		return j.ctx.Err()
+	})
+	return count, err
+}
+
+// eachBatch reads a side file that has the shape of edges, in order.
+func (j *job) eachBatch(path string, options sources.Options, visit func(*stream.Rows) error) error {
 	file, err := sources.Open(j.ctx, []string{path}, options)
 	if err != nil {
-		return 0, err
+		return err
 	}
 	defer file.Close()
 	if err := j.protect(file.Files()...); err != nil {
-		return 0, err
+		return err
 	}
 	j.record.ReadAs = append(j.record.ReadAs, file.Describe()...)
-
 	splits, err := file.Splits(j.ctx)
 	for i := 0; i < len(splits) && err == nil; i++ {
-		err = splits[i].Scan(j.ctx, func(rows *stream.Rows) error {
-			for row := range rows.Length {
-				var ends [2]uint32
-				for end, id := range [...]stream.ID{rows.Src.At(row), rows.Dst.At(row)} {
-					var ok bool
-					if ends[end], ok = vertices.Find(id); !ok {
-						return fmt.Errorf("%s: %q is %w", rows.Where(row), id, stream.ErrUnknownVertex)
-					}
-				}
-				if err := visit(ends[0], ends[1]); err != nil {
-					return err
-				}
-				count++
-			}
-			return j.ctx.Err()
-		})
+		err = splits[i].Scan(j.ctx, visit)
 	}
-	return count, err
+	return err
 }

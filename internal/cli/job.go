@@ -3,7 +3,9 @@ package cli
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"math"
 	"os"
 	"runtime/debug"
 	"strings"
@@ -27,6 +29,7 @@ type job struct {
 	stdout  io.Writer
 	console *report.Console
 	started time.Time
+	given   func(flag string) bool
 
 	graph        *sources.Graph
 	engine       *passes.Engine
@@ -44,7 +47,7 @@ func newJob(cmd *cobra.Command, c *command, inputs []string) *job {
 	}
 	return &job{
 		commonFlags: &c.common, command: c, ctx: cmd.Context(),
-		stdout: cmd.OutOrStdout(), console: report.NewConsole(stderr), started: time.Now(),
+		stdout: cmd.OutOrStdout(), console: report.NewConsole(stderr), started: time.Now(), given: cmd.Flags().Changed,
 		record: report.Report{
 			Version: version, Command: c.name, Method: c.common.method, Seed: c.common.seed,
 			Inputs: append([]string{}, inputs...), Directed: c.common.source.Directed, Result: report.Figures{},
@@ -158,6 +161,30 @@ func (j *job) writeVertices(schema output.Schema, rest func(rows output.Rows, v 
 		err = rows.End()
 	}
 	return err
+}
+
+// certify enters a ratio, after the guarantee that states it. A rough method falls short
+// only if the user has asked for an error, or has cut it off.
+func (j *job) certify(ratio float64, rough bool) {
+	r, cutOff := &j.record, j.engine.PassesLeft() == 0
+	r.CertifiedRatio = new(report.Number(ratio))
+	switch r.StoppedEarly = ratio > (1+j.epsilon)*(1+1e-15) && (!rough || cutOff || j.given("epsilon")); {
+	case r.StoppedEarly && cutOff:
+		r.Guarantee = stoppedEarly + r.Guarantee
+	case r.StoppedEarly:
+		r.Guarantee = fmt.Sprintf("--method %s did not reach --epsilon %v: %s", j.method, j.epsilon, r.Guarantee)
+	}
+}
+
+// quality puts a certified ratio in words.
+func quality(ratio float64, exact, unbounded string) string {
+	switch {
+	case math.IsInf(ratio, 1):
+		return unbounded
+	case ratio > 1:
+		return fmt.Sprintf("certified within a factor of %v", math.Ceil(ratio*1e6)/1e6)
+	}
+	return "certified " + exact
 }
 
 func (j *job) finish() error {

@@ -2,10 +2,14 @@ package cli
 
 import (
 	"fmt"
+	"maps"
 	"math"
 
 	"github.com/spf13/pflag"
 
+	"streamrun/algorithms/scaling"
+	"streamrun/algorithms/shifts"
+	"streamrun/algorithms/shortcuts"
 	"streamrun/algorithms/sssp"
 	"streamrun/internal/output"
 	"streamrun/internal/report"
@@ -21,11 +25,14 @@ func ssspCommand() *command {
 		short: "Certified shortest paths from one or many sources",
 		long: `Writes vertex,distance,parent: each vertex's distance from the nearest source,
 and the previous vertex on a path of that length. An unreachable vertex has
-distance inf. The last pass proves the distances exact, or within --epsilon.`,
+distance inf. The last pass proves the distances exact, or within --epsilon.
+
+The methods scaling, skeleton, forest and shortcuts come from papers on distributed
+computing, and are slower. The last two are rough, and for undirected graphs only.`,
 		example: `  streamrun sssp roads.arrow --source 17 --out distances.csv
   streamrun sssp links/ --directed --source a --source b --epsilon 0.1
   streamrun sssp huge.arrow --memory 1GiB --max-passes 5 --report run.json`,
-		methods:  []string{"relax", "sketch"},
+		methods:  []string{"relax", "sketch", "scaling", "skeleton", "forest", "shortcuts"},
 		directed: true,
 		flags: func(flags *pflag.FlagSet) {
 			flags.StringArrayVar(&from, "source", nil, "start at vertex `V`; repeatable (default the first vertex read)")
@@ -35,6 +42,9 @@ distance inf. The last pass proves the distances exact, or within --epsilon.`,
 }
 
 func runSSSP(j *job, from []string) error {
+	if j.source.Directed && (j.method == "forest" || j.method == "shortcuts") {
+		return usagef("--method %s cannot honour --directed", j.method)
+	}
 	if err := j.open(); err != nil {
 		return err
 	}
@@ -42,8 +52,7 @@ func runSSSP(j *job, from []string) error {
 	for _, text := range from {
 		query.Sources = append(query.Sources, sssp.Source{ID: stream.ParseID(text)})
 	}
-	solver := sssp.NewSolver(j.engine, sssp.Options{Directed: j.source.Directed, Method: ssspMethods[j.method]})
-	result, err := solver.Solve(j.ctx, query)
+	result, err := findPaths(j, query)
 	if err != nil {
 		return err
 	}
@@ -51,16 +60,38 @@ func runSSSP(j *job, from []string) error {
 	if first, ok := j.engine.FirstVertex(); ok && len(from) == 0 {
 		from = []string{first.String()}
 	}
-	for name, method := range ssspMethods {
-		if method == result.Method {
-			j.record.Method = name
-		}
-	}
 	describePaths(j, result, from)
 	return j.writeVertices(schema("sssp", idColumn("vertex"), floatColumn("distance"), idColumn("parent")), func(rows output.Rows, v uint32) {
 		rows.Float(result.Distance[v])
 		output.Vertex(rows, j.engine.Vertices(), result.Parent[v])
 	})
+}
+
+func findPaths(j *job, query sssp.Query) (*sssp.Result, error) {
+	switch j.method {
+	case "forest":
+		return shifts.Paths(j.ctx, j.engine, query.Sources, j.seed)
+	case "shortcuts":
+		return shortcuts.Paths(j.ctx, j.engine, query.Sources)
+	case "scaling", "skeleton":
+		solve := scaling.Skeleton
+		if j.method == "scaling" {
+			solve = scaling.Exact
+		}
+		result, err := solve(j.ctx, j.engine, scaling.Options{Sources: query.Sources, Directed: j.source.Directed, Epsilon: j.epsilon, Seed: j.seed})
+		if err != nil {
+			return nil, err
+		}
+		j.record.Result = report.Figures{"skeleton_vertices": result.Skeleton, "hop_bound": result.Hops, "scaling_rounds": result.Rounds}
+		return &result.Result, nil
+	}
+	result, err := sssp.NewSolver(j.engine, sssp.Options{Directed: j.source.Directed, Method: ssspMethods[j.method]}).Solve(j.ctx, query)
+	for name, method := range ssspMethods {
+		if err == nil && method == result.Method {
+			j.record.Method = name
+		}
+	}
+	return result, err
 }
 
 func describePaths(j *job, result *sssp.Result, from []string) {
@@ -71,23 +102,14 @@ func describePaths(j *job, result *sssp.Result, from []string) {
 		}
 	}
 	r := &j.record
-	r.Result = report.Figures{"sources": from, "epsilon": j.epsilon, "reached": reached, "max_distance": farthest}
-	r.CertifiedRatio, r.StoppedEarly = new(report.Number(result.Ratio)), result.Ratio > 1+j.epsilon
-
-	quality := "certified exact"
-	if math.IsInf(result.Ratio, 1) {
-		quality = "lengths of real paths, with no bound certified"
-	} else if result.Ratio > 1 {
-		quality = fmt.Sprintf("certified within a factor of %v", math.Ceil(result.Ratio*1e6)/1e6)
-	}
+	maps.Copy(r.Result, report.Figures{"sources": from, "epsilon": j.epsilon, "reached": reached, "max_distance": farthest})
 	origin := report.Count(len(from), "source", "")
 	if len(from) == 1 {
 		origin = from[0]
 	}
-	r.Guarantee = fmt.Sprintf("%s reached from %s; the distances are %s", report.Count(reached, "vertex", "vertices"), origin, quality)
-	if r.StoppedEarly {
-		r.Guarantee = stoppedEarly + r.Guarantee
-	}
+	r.Guarantee = fmt.Sprintf("%s reached from %s; the distances are %s", report.Count(reached, "vertex", "vertices"), origin,
+		quality(result.Ratio, "exact", "lengths of real paths, with no bound certified"))
+	j.certify(result.Ratio, j.method == "forest" || j.method == "shortcuts")
 }
 
 const stoppedEarly = "stopped early at --max-passes: "

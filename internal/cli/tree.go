@@ -28,8 +28,9 @@ func treeCommand() *command {
 measured between the nodes whose image is true.
 
 No kind shortens a distance. In expectation over seeds, an FRT tree stretches
-each pair by O(log n), and the other kinds by O(log² n). A projected tree is made
+each pair by O(log n), and the next two kinds by O(log² n). A projected tree is made
 of copies of graph edges, and an HST has edge lengths that halve at each depth.
+The kinds low-stretch and mst are spanning forests, with one node per vertex.
 
 The methods passes and spanner are for projected trees and HSTs, the rest for FRT.`,
 		example: `  streamrun tree roads.arrow --kind frt --out tree.arrow
@@ -37,13 +38,16 @@ The methods passes and spanner are for projected trees and HSTs, the rest for FR
   streamrun tree roads.arrow --kind projected --out tree.arrow`,
 		methods: slices.Concat(listMethodNames, oracleMethods),
 		flags: func(flags *pflag.FlagSet) {
-			oneOf(flags, &f.kind, "kind", "the kind of tree", "frt", "projected", "hst")
+			oneOf(flags, &f.kind, "kind", "the kind of tree", "frt", "projected", "hst", "low-stretch", "mst")
 			atLeast(flags, &f.count, "count", 1, 1, "draw `N` independent trees")
 			oneOf(flags, &f.lengths, "lengths", "an FRT tree's edge lengths", "tightened", "textbook")
 			f.hierarchyFlags.declare(flags)
 			f.listFlags.declare(flags)
 		},
 		run: func(j *job) error {
+			if f.kind == "low-stretch" || f.kind == "mst" {
+				return runForests(j, f)
+			}
 			if forHierarchy := slices.Contains(oracleMethods, j.method); j.method != "auto" && forHierarchy == (f.kind == "frt") {
 				return usagef("--method %s does not go with --kind %s", j.method, f.kind)
 			}

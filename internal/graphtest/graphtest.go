@@ -139,7 +139,7 @@ func Spell(edges stream.Edges) string {
 }
 
 // Dataset returns the path of a public data set, or skips the test.
-func Dataset(t *testing.T, name string) string {
+func Dataset(t testing.TB, name string) string {
 	t.Helper()
 	root := os.Getenv("STREAMRUN_DATASETS")
 	if root == "" {

@@ -5,6 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"pgregory.net/rapid"
+
+	"streamrun/algorithms/sssp"
 	"streamrun/algorithms/tree"
 	"streamrun/algorithms/tsd"
 	"streamrun/passes"
@@ -98,4 +101,55 @@ func CheckDecomposition(t T, d *tsd.Decomposition, bound float64, edges stream.E
 	if d.Load() != load || float64(load) > max(1, 2*math.Log2(float64(len(d.Of)))) {
 		t.Fatalf("the load is %d, reported as %d", load, d.Load())
 	}
+}
+
+// CheckPaths verifies that a result's parents trace real paths of its distances, and that
+// those are within its ratio of the truth.
+func CheckPaths(t T, result *sssp.Result, oracle *Oracle, offsets map[uint32]float64) {
+	t.Helper()
+	for v, want := range oracle.From(offsets) {
+		got, walk := result.Distance[v], []uint32{uint32(v)}
+		if !AtMost(want, got) || !math.IsInf(result.Ratio, 1) && !AtMost(got, want*result.Ratio) {
+			t.Fatalf("vertex %d: got %v at ratio %v, want %v", v, got, result.Ratio, want)
+		}
+		for result.Parent[walk[0]] != stream.NoVertex && len(walk) <= len(result.Parent) {
+			walk = slices.Insert(walk, 0, result.Parent[walk[0]])
+		}
+		offset, isSource := offsets[walk[0]]
+		if !math.IsInf(got, 1) && (!isSource || !AtMost(offset+oracle.WalkLength(walk), got)) {
+			t.Fatalf("vertex %d at %v has the path %v", v, got, walk)
+		}
+	}
+}
+
+// DrawSources returns a few sources with whole offsets, and a function that numbers them.
+func DrawSources(t *rapid.T, edges stream.Edges) ([]sssp.Source, func(*stream.Vertices) map[uint32]float64) {
+	sources := make([]sssp.Source, rapid.IntRange(1, 3).Draw(t, "sources"))
+	for i := range sources {
+		sources[i] = sssp.Source{ID: rapid.SampledFrom(edges).Draw(t, "source").Src, Offset: float64(i * rapid.IntRange(0, 3).Draw(t, "offset"))}
+	}
+	return sources, func(vertices *stream.Vertices) map[uint32]float64 {
+		offsets := map[uint32]float64{}
+		for _, source := range sources {
+			v, _ := vertices.Find(source.ID)
+			if old, ok := offsets[v]; !ok || source.Offset < old {
+				offsets[v] = source.Offset
+			}
+		}
+		return offsets
+	}
+}
+
+// CheckSpanning verifies that a tree has one node per vertex, and only graph edges.
+func CheckSpanning(t T, tr *tree.Tree, edges stream.Edges, vertices *stream.Vertices) {
+	t.Helper()
+	var b stream.Batch
+	tr.Edges(&b)
+	isEdge := EdgeSet(edges, vertices)
+	for i, length := range b.Length {
+		if !isEdge(b.Src[i], b.Dst[i], length) || len(tr.Parent) != vertices.Len() {
+			t.Fatalf("of %d nodes, %d and %d are joined by a length of %v", len(tr.Parent), b.Src[i], b.Dst[i], length)
+		}
+	}
+	CheckDominates(t, tr, NewOracle(edges, vertices, false).AllPairs(), true)
 }

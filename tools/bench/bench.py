@@ -42,7 +42,7 @@ def against_peers(b: Bench, generator: str, with_tree: bool = False) -> None:
     commands: dict[str, Command] = {"sssp": b.streamrun("sssp", "sssp", path)}
     if with_tree:
         commands["tree"] = b.streamrun("tree", "tree", path)
-    for peer in PEERS:
+    for peer in b.peers:
         program: Command = ["gonum"] if peer == "gonum" else ["python", Path(__file__).with_name("peer.py"), peer]
         commands[peer] = [*program, path, source, b.result(peer)]
     costs = b.race(commands, [path])
@@ -163,12 +163,13 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=300, help="seconds after which a process is given up")
     parser.add_argument("--dir", type=Path, help="keep the inputs here, instead of in a temporary folder")
     parser.add_argument("--broker", default="127.0.0.1:9092", help="for the case kafka, from tools/kafka/start")
+    parser.add_argument("--peers", nargs="+", choices=PEERS, default=PEERS)
     args = parser.parse_args()
     cases = {**CASES, "billion": billion, "kafka": lambda b: methods(b, args.broker)}
     if unknown := set(args.cases) - set(cases):
         parser.error(f"no such case: {', '.join(unknown)}")
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(args.dir or Path(scratch), args.runs, args.limit)
+        bench = Bench(args.dir or Path(scratch), args.runs, args.limit, args.peers)
         bench.folder.mkdir(parents=True, exist_ok=True)
         for name in args.cases or CASES:
             print(name, flush=True)

@@ -53,6 +53,7 @@ class Bench:
     folder: Path
     runs: int
     limit: float
+    peers: Sequence[str] = ()
 
     def race(self, commands: dict[str, Command], warm: Sequence[Path] = ()) -> dict[str, Cost]:
         """Run the commands in turn and return their medians.

@@ -1,0 +1,233 @@
+// Package buyatbulk buys cables along undirected edges, so that given amounts can flow
+// between pairs of vertices all at once. Large cables are cheaper per unit, so it pays to
+// share routes.
+//
+// It follows section 10 of Friedrichs and Lenzen (see package frt): route on an FRT tree,
+// and map the tree's edges back to paths. That is within O(log n) of the optimum in
+// expectation. Demands are then moved, one at a time, to wherever they add the least cost.
+package buyatbulk
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"streamrun/algorithms/frt"
+	"streamrun/algorithms/sssp"
+	"streamrun/algorithms/tree"
+	"streamrun/passes"
+	"streamrun/stream"
+)
+
+// A Demand is an amount to carry between two vertices.
+type Demand struct {
+	From, To stream.ID
+	Amount   float64
+}
+
+// Options configures [Solve].
+type Options struct {
+	Demands []Demand
+	Cables  []Cable
+	// Trees is the number of trees tried; 0 means 8.
+	Trees int
+	Seed  uint64
+	// TreeOnly returns the tree's routes as they are.
+	TreeOnly bool
+}
+
+// A Purchase is some cables of one kind on the shortest edge between two vertices.
+type Purchase struct {
+	U, V   uint32
+	Length float64
+	// Cable is an index of [Options.Cables].
+	Cable int
+	Count int64
+}
+
+// A Result is a network and the routes in it.
+type Result struct {
+	Purchases []Purchase
+	// Routes has each demand's vertices from end to end.
+	Routes [][]uint32
+	Cost   float64
+	// TreeCost and ShortestPathCost are those of the tree's routes and of shortest paths.
+	TreeCost, ShortestPathCost float64
+	// LowerBound is 0 unless Certified, which is false if the engine ran out of passes.
+	LowerBound float64
+	Certified  bool
+}
+
+const bytesPerVertex = 200
+
+// Solve holds the routes in memory, beside the budget.
+func Solve(ctx context.Context, engine *passes.Engine, options Options) (*Result, error) {
+	catalog, err := newCatalog(options.Cables)
+	if err != nil {
+		return nil, err
+	}
+	defer engine.Budget().Reserve(bytesPerVertex / 2)()
+	p := &problem{catalog: catalog, engine: engine}
+	t, paths, err := p.bestTree(ctx, options)
+	if err != nil {
+		return nil, err
+	}
+
+	defer engine.Budget().Reserve(bytesPerVertex / 2)()
+	solver := sssp.NewSolver(engine, sssp.Options{Method: sssp.Sketch, DistancesOnly: true})
+	defer solver.Release()
+	if err := solver.Focus(ctx, nil); err != nil {
+		return nil, err
+	}
+	result, net := new(Result), newNetwork(p)
+	direct, err := p.shortestRoutes(ctx, solver, net, result)
+	if err != nil {
+		return nil, err
+	}
+	onTree, err := treeRoutes(ctx, solver, net, t, paths)
+	if solver.Exhausted() && errors.Is(err, tree.ErrNoPath) {
+		onTree, err = slices.Clone(direct), nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	result.TreeCost, result.ShortestPathCost, result.Routes = net.load(onTree), net.load(direct), onTree
+	if !options.TreeOnly {
+		if net.reroute(ctx, direct) < net.reroute(ctx, onTree) {
+			result.Routes = direct
+		}
+	}
+	result.Cost = net.load(result.Routes)
+	result.Purchases = net.purchases()
+	if result.Certified = !solver.Exhausted(); !result.Certified {
+		result.LowerBound = 0
+	}
+	return result, ctx.Err()
+}
+
+type problem struct {
+	catalog
+	engine  *passes.Engine
+	demands []demand
+}
+
+type demand struct {
+	from, to uint32
+	amount   float64
+}
+
+func (p *problem) number(demands []Demand) error {
+	p.demands = make([]demand, len(demands))
+	total := 0.0
+	for i, d := range demands {
+		var ends [2]uint32
+		for end, id := range [...]stream.ID{d.From, d.To} {
+			var ok bool
+			if ends[end], ok = p.engine.Vertices().Find(id); !ok {
+				return fmt.Errorf("demand %d: %q is %w", i+1, id, stream.ErrUnknownVertex)
+			}
+		}
+		if total += d.Amount; !(d.Amount >= 0) || total/p.smallest() >= 1<<53 {
+			return fmt.Errorf("demand %d: the amount %v is negative, or too large to count cables for", i+1, d.Amount)
+		}
+		p.demands[i] = demand{ends[0], ends[1], d.Amount}
+	}
+	return nil
+}
+
+// bestTree returns the tree on which the demands are cheapest, and their paths in it.
+func (p *problem) bestTree(ctx context.Context, options Options) (best *tree.Tree, paths [][]uint32, err error) {
+	least := math.Inf(1)
+	err = frt.Sample(ctx, p.engine, frt.Options{Seed: options.Seed, Count: cmp.Or(options.Trees, 8)}, func(lists *frt.Lists) error {
+		t := lists.Tree(frt.Tightened)
+		metric, err := tree.NewMetric(t)
+		if err = errors.Join(err, p.number(options.Demands)); err != nil {
+			return err
+		}
+		own, loads := make([][]uint32, len(p.demands)), make([]float64, len(t.Parent))
+		for i, d := range p.demands {
+			if own[i] = metric.Path(d.from, d.to); own[i] == nil && lists.Exact {
+				return fmt.Errorf("demand %d: %w from %q to %q", i+1, tree.ErrNoPath, options.Demands[i].From, options.Demands[i].To)
+			} else if own[i] == nil {
+				return nil
+			}
+			for step := 1; step < len(own[i]); step++ {
+				loads[max(own[i][step-1], own[i][step])] += d.amount // the child comes later
+			}
+		}
+		cost := 0.0
+		for node, load := range loads {
+			cost += p.price(load) * t.Length[node]
+		}
+		if best == nil || cost < least {
+			best, paths, least = t, own, cost
+		}
+		return nil
+	})
+	if err == nil && best == nil {
+		err = fmt.Errorf("%w before any tree could carry the demands", passes.ErrPassLimit)
+	}
+	return best, paths, err
+}
+
+func treeRoutes(ctx context.Context, oracle sssp.Oracle, net *network, t *tree.Tree, paths [][]uint32) ([][]uint32, error) {
+	router := tree.Router{OnEdge: net.note}
+	for _, path := range paths {
+		router.Announce(t, path)
+	}
+	if err := router.Search(ctx, oracle); err != nil {
+		return nil, err
+	}
+	routes := make([][]uint32, len(paths))
+	for i, path := range paths {
+		routes[i] = withoutLoops(router.Walk(t, path))
+	}
+	return routes, nil
+}
+
+func withoutLoops(walk []uint32) (path []uint32) {
+	last := map[uint32]int{}
+	for i, v := range walk {
+		last[v] = i
+	}
+	for i := 0; i < len(walk); i = last[walk[i]] + 1 {
+		path = append(path, walk[i])
+	}
+	return path
+}
+
+// shortestRoutes takes one search per distinct first vertex, and enters the lower bound:
+// all flow at the best price per unit, or else the dearest demand on its own.
+func (p *problem) shortestRoutes(ctx context.Context, oracle sssp.Oracle, net *network, result *Result) ([][]uint32, error) {
+	order := make([]int, len(p.demands))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(p.demands[a].from, p.demands[b].from) })
+	routes, inBulk := make([][]uint32, len(order)), 0.0
+	var forest *sssp.Forest
+	for k, i := range order {
+		d := p.demands[i]
+		if k == 0 || d.from != p.demands[order[k-1]].from {
+			var err error
+			if forest, err = oracle.Explore(ctx, sssp.Search{Starts: []sssp.Start{{Vertex: d.from}}, Radius: math.Inf(1)}); err != nil {
+				return nil, err
+			}
+		}
+		if math.IsInf(forest.Distance[d.to], 1) {
+			return nil, fmt.Errorf("%w before demand %d had a route", passes.ErrPassLimit, i+1)
+		}
+		for v := d.to; v != stream.NoVertex; v = forest.Parent[v] {
+			if routes[i] = append(routes[i], v); v != d.from {
+				net.note(forest.Parent[v], v, forest.Length[v])
+			}
+		}
+		slices.Reverse(routes[i])
+		inBulk += d.amount * p.leastPerUnit() * forest.Distance[d.to]
+		result.LowerBound = max(result.LowerBound, inBulk, p.leastAlone(d.amount)*forest.Distance[d.to])
+	}
+	return routes, nil
+}

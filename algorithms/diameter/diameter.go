@@ -1,0 +1,109 @@
+// Package diameter bounds the greatest finite distance of an undirected graph.
+//
+// A cactus graph, in which no edge is on two cycles, is solved exactly in linear time.
+// That covers the paths, cycles, trees and pseudotrees of Feldmann, Hinnenthal and
+// Scheideler (see package shortcuts). Any other graph is narrowed down by searches.
+package diameter
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"streamrun/algorithms/shortcuts"
+	"streamrun/algorithms/sssp"
+	"streamrun/passes"
+	"streamrun/stream"
+)
+
+// A Method is a way to find the bounds.
+type Method int
+
+const (
+	// Auto tests a graph that fits the budget for being a cactus, and otherwise sweeps.
+	Auto Method = iota
+	// Sweeps searches from well-chosen vertices until the bounds meet.
+	Sweeps
+	// Shortcuts is the paper's approximation, whose bounds are a factor of 3 apart at most.
+	Shortcuts
+)
+
+// Options configures [Find].
+type Options struct {
+	Method Method
+	// Epsilon ends the sweeps once the upper bound is within 1+Epsilon of the lower.
+	Epsilon float64
+}
+
+// A Result is certified bounds, up to floating-point rounding. They are further apart
+// than asked if the engine ran out of passes.
+type Result struct {
+	Lower, Upper float64
+	// Shape is "path", "cycle", "tree", "pseudotree" or "cactus" if every component was
+	// found to be at most that, loops and repeated edges aside. Otherwise it is empty.
+	Shape      string
+	Components int
+	Sweeps     int
+}
+
+const bytesPerVertex = 200
+
+// Find returns the bounds.
+func Find(ctx context.Context, engine *passes.Engine, options Options) (*Result, error) {
+	if !(options.Epsilon >= 0) {
+		return nil, fmt.Errorf("epsilon must be at least 0, not %v", options.Epsilon)
+	}
+	defer engine.Budget().Reserve(bytesPerVertex)()
+	solver := sssp.NewSolver(engine, sssp.Options{Method: sssp.Sketch, DistancesOnly: true})
+	defer solver.Release()
+	if options.Method == Shortcuts {
+		return byShortcuts(ctx, engine, solver)
+	}
+	if err := solver.Focus(ctx, nil); err != nil {
+		return nil, err
+	}
+	if held, whole := solver.InMemory(); whole && options.Method == Auto {
+		if result := ofCactus(held); result != nil {
+			return result, nil
+		}
+	}
+	return sweep(ctx, solver, options.Epsilon, func(uint32) bool { return true })
+}
+
+func byShortcuts(ctx context.Context, engine *passes.Engine, solver *sssp.Solver) (*Result, error) {
+	m, err := shortcuts.Survey(ctx, engine)
+	if err != nil {
+		return nil, err
+	}
+	var all, treesOnly stream.Batch
+	m.Forest.Edges(&all)
+	for i, u := range all.Src {
+		if m.Nearest[u] == stream.NoVertex {
+			treesOnly.Append(u, all.Dst[i], all.Length[i])
+		}
+	}
+	forest := ofCactus(sssp.NewMemory(engine.Vertices(), all))
+	if !m.Complete {
+		return &Result{Upper: forest.Upper, Components: forest.Components}, nil
+	}
+	if len(treesOnly.Src) == len(all.Src) {
+		return forest, nil
+	}
+	trees, farthest := ofCactus(sssp.NewMemory(engine.Vertices(), treesOnly)).Upper, 0.0
+	for _, d := range m.Distance {
+		if !math.IsInf(d, 1) {
+			farthest = max(farthest, d)
+		}
+	}
+
+	if err := solver.Focus(ctx, nil); err != nil {
+		return nil, err
+	}
+	among, err := sweep(ctx, solver, 0, func(v uint32) bool { return m.Nearest[v] == v })
+	if err != nil {
+		return nil, err
+	}
+	lower := max(among.Lower, farthest, trees)
+	upper := min(forest.Upper, max(trees, 2*farthest+among.Upper))
+	return &Result{Lower: lower, Upper: max(lower, upper), Components: forest.Components, Sweeps: among.Sweeps}, nil
+}

@@ -1,0 +1,86 @@
+package diameter_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"math"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"streamrun/algorithms/diameter"
+	"streamrun/internal/graphtest"
+	"streamrun/passes"
+	"streamrun/stream"
+)
+
+func ExampleFind() {
+	id := stream.IntID
+	edges := stream.Edges{
+		{Src: id(0), Dst: id(1), Length: 1}, {Src: id(1), Dst: id(2), Length: 2}, {Src: id(0), Dst: id(2), Length: 2},
+		{Src: id(2), Dst: id(3), Length: 4},
+	}
+	d, err := diameter.Find(context.Background(), passes.New(edges, passes.Options{}), diameter.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(d.Lower, d.Upper, d.Shape)
+	// Output: 6 6 pseudotree
+}
+
+func check(t *rapid.T, edges stream.Edges, limits passes.Options, options diameter.Options) *diameter.Result {
+	engine := graphtest.DrawEngine(t, edges, limits)
+	d, err := diameter.Find(context.Background(), engine, options)
+	graphtest.Check(t, err)
+	want := 0.0
+	for _, row := range graphtest.NewOracle(edges, engine.Vertices(), false).AllPairs() {
+		want = max(want, slices.Max(slices.DeleteFunc(row, func(d float64) bool { return math.IsInf(d, 1) })))
+	}
+	ratio := 1 + options.Epsilon
+	if options.Method == diameter.Shortcuts {
+		ratio = 3
+	}
+	if !graphtest.AtMost(d.Lower, want) || want > d.Upper*(1+1e-11) || limits.MaxPasses == 0 && !graphtest.AtMost(d.Upper, ratio*d.Lower) {
+		t.Fatalf("got %+v, want %v", d, want)
+	}
+	return d
+}
+
+func TestBoundsHold(t *testing.T) {
+	graphtest.Property(t, func(t *rapid.T) {
+		edges, limits := graphtest.Draw(t, 50), graphtest.DrawOptions(t)
+		limits.MaxPasses = rapid.SampledFrom([]int{0, 0, 0, 1, 7}).Draw(t, "passes")
+		check(t, edges[:1+rapid.IntRange(0, len(edges)-1).Draw(t, "kept")], limits, diameter.Options{
+			Method: diameter.Method(rapid.IntRange(0, 2).Draw(t, "method")), Epsilon: rapid.SampledFrom([]float64{0, 0.2}).Draw(t, "epsilon"),
+		})
+	})
+}
+
+func TestCactusIsRecognised(t *testing.T) {
+	graphtest.Property(t, func(t *rapid.T) {
+		lengths := rapid.SampledFrom([][]float64{{1}, {0, 1, 2, 3, 7}, {1e-9, 0.1, 0.3, 1e12}}).Draw(t, "lengths")
+		var edges stream.Edges
+		join := func(u, v int) {
+			for range 1 + rapid.IntRange(0, 5).Draw(t, "copies")/5 {
+				edges = append(edges, stream.Edge{Src: stream.IntID(int64(u)), Dst: stream.IntID(int64(v)), Length: rapid.SampledFrom(lengths).Draw(t, "length")})
+			}
+		}
+		n, cycles := 1, 0
+		for range rapid.IntRange(1, 12).Draw(t, "blocks") {
+			at, size := rapid.IntRange(0, n-1).Draw(t, "at"), rapid.IntRange(1, 9).Draw(t, "size")
+			for last, end := at, n+size; n < end; last, n = n, n+1 {
+				join(last, n)
+			}
+			if size > 1 && rapid.Bool().Draw(t, "closed") {
+				join(n-1, at)
+				cycles++
+			}
+		}
+		d := check(t, rapid.Permutation(edges).Draw(t, "order"), passes.Options{}, diameter.Options{})
+		if shapes := [][]string{{"path", "tree"}, {"cycle", "pseudotree"}, {"cactus"}}[min(cycles, 2)]; !slices.Contains(shapes, d.Shape) || d.Sweeps > 0 {
+			t.Fatalf("with %d cycles, got %+v", cycles, d)
+		}
+	})
+}

@@ -1,0 +1,160 @@
+package kmedian_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"math"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"streamrun/algorithms/frt"
+	"streamrun/algorithms/kmedian"
+	"streamrun/algorithms/tree"
+	"streamrun/internal/graphtest"
+	"streamrun/passes"
+	"streamrun/sources"
+	"streamrun/stream"
+)
+
+func ExampleSolve() {
+	id := stream.IntID
+	edges := stream.Edges{
+		{Src: id(0), Dst: id(1), Length: 1}, {Src: id(1), Dst: id(2), Length: 1}, {Src: id(2), Dst: id(3), Length: 50},
+		{Src: id(3), Dst: id(4), Length: 1}, {Src: id(4), Dst: id(5), Length: 1},
+	}
+	result, err := kmedian.Solve(context.Background(), passes.New(edges, passes.Options{}), kmedian.Options{K: 2})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(result.Medians, result.Cost)
+	// Output: [1 4] 4
+}
+
+func costOf(medians []uint32, weights []float64, distance func(u, v uint32) float64) (cost float64) {
+	for v, weight := range weights {
+		nearest := math.Inf(1)
+		for _, m := range medians {
+			nearest = min(nearest, distance(uint32(v), m))
+		}
+		if weight > 0 {
+			cost += weight * nearest
+		}
+	}
+	return cost
+}
+
+func TestTreeProgramEqualsBruteForce(t *testing.T) {
+	graphtest.Property(t, func(t *rapid.T) {
+		engine := passes.New(graphtest.Draw(t, 11), passes.Options{})
+		graphtest.Check(t, frt.Sample(context.Background(), engine, frt.Options{Seed: rapid.Uint64().Draw(t, "seed")}, func(lists *frt.Lists) error {
+			tr, n := lists.Tree(frt.Textbook), engine.Vertices().Len()
+			metric, err := tree.NewMetric(tr)
+			weights := rapid.SliceOfN(rapid.SampledFrom([]float64{1, 2, 9}), n, n).Draw(t, "weights")
+			best := slices.Repeat([]float64{math.Inf(1)}, n+1)
+			for set := range 1 << n {
+				var medians []uint32
+				for v := range uint32(n) {
+					if set>>v&1 == 1 {
+						medians = append(medians, v)
+					}
+				}
+				best[len(medians)] = min(best[len(medians)], costOf(medians, weights, metric.Distance))
+			}
+			for k := 1; k <= n; k++ {
+				if medians := kmedian.OnTree(tr, weights, k); len(medians) != k || !graphtest.AtMost(costOf(medians, weights, metric.Distance), best[k]) {
+					t.Fatalf("k = %d: %v do not cost %v", k, medians, best[k])
+				}
+			}
+			return err
+		}))
+	})
+}
+
+func TestCostIsTrueAndNoSwapGains(t *testing.T) {
+	graphtest.Property(t, func(t *rapid.T) {
+		edges, limits, k := graphtest.Draw(t, 30), graphtest.DrawOptions(t), rapid.IntRange(1, 8).Draw(t, "k")
+		engine := graphtest.DrawEngine(t, edges, limits)
+		result, err := kmedian.Solve(context.Background(), engine, kmedian.Options{K: k, Trees: 2})
+		graphtest.Check(t, err)
+		all := graphtest.NewOracle(edges, engine.Vertices(), false).AllPairs()
+		served, count, components := make([]float64, len(all)), 0, 0
+		for v, row := range all {
+			if !math.IsInf(result.Distance[v], 1) {
+				served[v], count = 1, count+1
+			}
+			if slices.IndexFunc(row, func(d float64) bool { return !math.IsInf(d, 1) }) == v {
+				components++
+			}
+		}
+		if count != result.Served || count < len(all) && components <= k {
+			t.Fatalf("%d vertices in %d components are served by %+v", count, components, result)
+		}
+		cost := func(medians []uint32) float64 {
+			return costOf(medians, served, func(u, v uint32) float64 { return all[u][v] })
+		}
+		if want := cost(result.Medians); len(slices.Compact(result.Medians)) != min(k, count) || math.IsInf(want, 1) || math.Abs(want-result.Cost) > 1e-12*want {
+			t.Fatalf("got %+v, but the cost is %v", result, want)
+		}
+		for v, m := range result.Median {
+			if served[v] == 0 {
+				continue
+			}
+			if !slices.Contains(result.Medians, m) || !graphtest.AtMost(all[m][v], result.Distance[v]) {
+				t.Fatalf("vertex %d goes to %d", v, m)
+			}
+			for i := 0; i < len(result.Medians) && *limits.EdgesPerVertex == 16; i++ {
+				if other := slices.Replace(slices.Clone(result.Medians), i, i+1, uint32(v)); cost(other) < result.Cost*(1-1e-9) {
+					t.Fatalf("%v beat %v", other, result.Medians)
+				}
+			}
+		}
+	})
+}
+
+func TestORLibrary(t *testing.T) {
+	numbers := func(name string) (all []int64) {
+		text, err := os.ReadFile(graphtest.Dataset(t, "pmed/"+name+".txt"))
+		graphtest.Check(t, err)
+		for word := range strings.FieldsSeq(string(text)) {
+			if x, err := strconv.ParseInt(word, 10, 64); err == nil {
+				all = append(all, x)
+			}
+		}
+		return all
+	}
+	var sum, worst float64
+	for i, optimum := range numbers("pmedopt")[:20] {
+		file := numbers(fmt.Sprint("pmed", i+1))
+		var edges stream.Edges
+		seen := map[[2]int64]bool{}
+		for at := len(file) - 3; at >= 3; at -= 3 { // of repeated pairs, the last counts
+			if pair := [2]int64{min(file[at], file[at+1]), max(file[at], file[at+1])}; !seen[pair] {
+				seen[pair], edges = true, append(edges, stream.Edge{Src: stream.IntID(pair[0]), Dst: stream.IntID(pair[1]), Length: float64(file[at+2])})
+			}
+		}
+		result, err := kmedian.Solve(t.Context(), passes.New(edges, passes.Options{}), kmedian.Options{K: int(file[2]), Seed: 1})
+		graphtest.Check(t, err)
+		gap := result.Cost/float64(optimum) - 1
+		if sum, worst = sum+gap, max(worst, gap); gap < 0 {
+			t.Errorf("pmed%d: %v is below the optimum", i+1, result.Cost)
+		}
+	}
+	if t.Logf("above the optimum by %.3f%% on average, %.3f%% at worst", 100*sum/20, 100*worst); sum/20 > 0.01 || worst > 0.03 {
+		t.Fail()
+	}
+}
+
+func BenchmarkBremen(b *testing.B) {
+	edges := graphtest.Load(b, graphtest.Dataset(b, "roads/bremen_dist.gr"), sources.Options{})
+	for b.Loop() {
+		result, err := kmedian.Solve(b.Context(), passes.New(edges, passes.Options{}), kmedian.Options{K: 50, Seed: 1})
+		graphtest.Check(b, err)
+		b.ReportMetric(result.Cost/result.TreeCost, "of-tree-cost")
+	}
+}

@@ -1,0 +1,258 @@
+package kmedian
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"streamrun/algorithms/internal/queue"
+	"streamrun/algorithms/internal/random"
+	"streamrun/algorithms/sssp"
+	"streamrun/internal/bulk"
+	"streamrun/stream"
+)
+
+// The swaps end after looking at so many arcs, and so many more per vertex.
+const baseWork, workPerVertex = 100_000_000, 2000
+
+// A swapper trades one median at a time for a better one, judged on the edges in memory.
+type swapper struct {
+	solver *sssp.Solver
+	graph  *sssp.Memory
+	// order lists the vertices served, the sampled candidates first.
+	order             []uint32
+	candidates, swaps int
+	work              int
+
+	medians []uint32
+	near    []nearest
+	cost    float64
+	loss    []float64 // if a median closed
+
+	// These serve the searches.
+	queue    *queue.Queue
+	distance []float64
+	reached  []uint32
+	change   []float64
+}
+
+// nearest is a vertex's two closest medians, by index.
+type nearest struct {
+	median   [2]uint32
+	distance [2]float64
+}
+
+func newSwapper(solver *sssp.Solver, served []uint32, weights []float64) *swapper {
+	n := len(weights)
+	s := &swapper{
+		solver: solver, order: slices.Clone(served), work: baseWork + workPerVertex*n,
+		near: make([]nearest, n), queue: queue.New(n), distance: bulk.Filled(n, math.Inf(1)),
+	}
+	for i, v := range s.order {
+		if weights[v] > 0 {
+			s.order[i], s.order[s.candidates] = s.order[s.candidates], v
+			s.candidates++
+		}
+	}
+	return s
+}
+
+// polish improves the tries in turn while work is left. Checking an answer on the stream
+// trades the sketch's edges for those that it needs, so the best is then improved again.
+func (s *swapper) polish(ctx context.Context, best *Result, tries [][]uint32) (*Result, error) {
+	const refreshes = 4
+	attempt := func(medians []uint32) (improved bool, err error) {
+		s.graph, _ = s.solver.InMemory()
+		if s.medians = slices.Clone(medians); s.work <= 0 || !s.descend(ctx) {
+			return false, ctx.Err()
+		}
+		result, err := assign(ctx, s.solver, s.order, s.medians)
+		if improved = err == nil && result.beats(best); improved {
+			best = result
+		}
+		return improved, err
+	}
+	_, whole := s.solver.InMemory()
+	for _, medians := range tries {
+		for i := 0; i == 0 || i <= refreshes && !whole; i++ {
+			improved, err := attempt(medians)
+			if err != nil {
+				return nil, err
+			}
+			if medians = best.Medians; !improved {
+				break
+			}
+		}
+	}
+	return best, nil
+}
+
+// descend swaps until no vertex offers a gain, and reports whether any did. After each
+// swap it tries the newcomer's neighbours, which cheaply walks it to the best place nearby.
+func (s *swapper) descend(ctx context.Context) bool {
+	if s.survey(); math.IsInf(s.cost, 1) {
+		return false
+	}
+	before, pending := s.swaps, slices.Clone(s.medians)
+	for next, idle := 0, 0; idle < len(s.order) && s.work > 0 && ctx.Err() == nil; {
+		if len(pending) == 0 {
+			if idle++; s.try(s.order[next]) {
+				pending, idle = append(pending, s.order[next]), 0
+			}
+			next = (next + 1) % len(s.order)
+			continue
+		}
+		v := pending[len(pending)-1]
+		pending = pending[:len(pending)-1]
+		for _, arcs := range s.graph.Arcs(v) {
+			for i := 0; i < len(arcs) && s.work > 0; i++ {
+				if s.try(arcs[i].To) {
+					pending = append(pending, arcs[i].To)
+				}
+			}
+		}
+	}
+	return s.swaps > before
+}
+
+// explore visits the vertices that are closer to from than to their second medians. No
+// shortest path to one of them leaves that region.
+func (s *swapper) explore(from uint32, visit func(v uint32, distance float64)) {
+	s.distance[from], s.reached = 0, append(s.reached[:0], from)
+	for s.queue.Push(from, 0); !s.queue.Empty(); {
+		u, du := s.queue.Pop()
+		visit(u, du)
+		for _, arcs := range s.graph.Arcs(u) {
+			s.work -= len(arcs) + 1
+			for i := range arcs {
+				if v, d := arcs[i].To, du+arcs[i].Length(); d < s.distance[v] && d < s.near[v].distance[1] {
+					if math.IsInf(s.distance[v], 1) {
+						s.reached = append(s.reached, v)
+					}
+					s.distance[v] = d
+					s.queue.Push(v, d)
+				}
+			}
+		}
+	}
+	for _, v := range s.reached {
+		s.distance[v] = math.Inf(1)
+	}
+}
+
+// open enters a median among the nearest.
+func (s *swapper) open(median uint32) {
+	s.explore(s.medians[median], func(v uint32, d float64) {
+		if x := &s.near[v]; d < x.distance[0] {
+			*x = nearest{[2]uint32{median, x.median[0]}, [2]float64{d, x.distance[0]}}
+		} else if d < x.distance[1] {
+			x.median[1], x.distance[1] = median, d
+		}
+	})
+}
+
+var nowhere = nearest{[2]uint32{stream.NoVertex, stream.NoVertex}, [2]float64{math.Inf(1), math.Inf(1)}}
+
+// survey finds every vertex's nearest medians. In random order, few searches go far.
+func (s *swapper) survey() {
+	for v := range s.near {
+		s.near[v] = nowhere
+	}
+	s.loss, s.change = make([]float64, len(s.medians)), make([]float64, len(s.medians))
+	for i := range s.medians {
+		j := int(random.Seed(0, i) % uint64(i+1))
+		s.medians[i], s.medians[j] = s.medians[j], s.medians[i]
+	}
+	for median := range s.medians {
+		s.open(uint32(median))
+	}
+	s.tally()
+}
+
+// second is a vertex's distance without its median, or else one that no swap can pay for.
+func (s *swapper) second(x *nearest) float64 { return min(x.distance[1], 2*s.cost) }
+
+func (s *swapper) tally() {
+	s.cost, s.work = 0, s.work-len(s.near)/2
+	for _, v := range s.order {
+		s.cost += s.near[v].distance[0]
+	}
+	clear(s.loss)
+	for v := range s.near {
+		if x := &s.near[v]; x.median[0] != stream.NoVertex {
+			s.loss[x.median[0]] += s.second(x) - x.distance[0]
+		}
+	}
+}
+
+// try swaps v in if that gains anything, for whichever median is missed least.
+func (s *swapper) try(v uint32) bool {
+	if s.work -= len(s.medians) / 8; s.near[v].distance[0] == 0 {
+		return false
+	}
+	gain := 0.0
+	copy(s.change, s.loss)
+	s.explore(v, func(u uint32, d float64) {
+		x := &s.near[u]
+		gain += max(0, x.distance[0]-d)
+		s.change[x.median[0]] -= max(0, s.second(x)-max(d, x.distance[0]))
+	})
+	least := slices.Min(s.change)
+	if gain-least <= s.cost*1e-15*float64(1000+len(s.near)) { // rounding could fake that much
+		return false
+	}
+	s.replace(uint32(slices.Index(s.change, least)), v)
+	return true
+}
+
+// replace moves a median to v. The vertices that relied on it learn of other medians from
+// their neighbours.
+func (s *swapper) replace(median, v uint32) {
+	s.swaps++
+	var orphans []uint32
+	for u := range s.near {
+		if x := &s.near[u]; x.median[0] == median || x.median[1] == median {
+			kept := bulk.One(x.median[0] == median)
+			*x, orphans = nearest{[2]uint32{x.median[kept], stream.NoVertex}, [2]float64{x.distance[kept], math.Inf(1)}}, append(orphans, uint32(u))
+		}
+	}
+	s.medians[median] = v
+	for i, at := range s.medians {
+		if uint32(i) != median {
+			s.offer(at, uint32(i), 0)
+		}
+	}
+	for _, u := range orphans {
+		for _, arcs := range s.graph.Arcs(u) {
+			for _, arc := range arcs {
+				s.pass(arc.To, u, arc.Length())
+			}
+		}
+	}
+	for !s.queue.Empty() {
+		u, _ := s.queue.Pop()
+		for _, arcs := range s.graph.Arcs(u) {
+			s.work -= 2 * len(arcs)
+			for _, arc := range arcs {
+				s.pass(u, arc.To, arc.Length())
+			}
+		}
+	}
+	s.open(median)
+	s.tally()
+}
+
+// pass offers u's medians to its neighbour v.
+func (s *swapper) pass(u, v uint32, length float64) {
+	for i, median := range s.near[u].median {
+		s.offer(v, median, s.near[u].distance[i]+length)
+	}
+}
+
+// offer proposes a second median for v, whose first is right.
+func (s *swapper) offer(v, median uint32, distance float64) {
+	if x := &s.near[v]; median != x.median[0] && distance < x.distance[1] {
+		x.median[1], x.distance[1] = median, distance
+		s.queue.Push(v, distance)
+	}
+}

@@ -1,0 +1,54 @@
+package labels_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"math"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"streamrun/algorithms/labels"
+	"streamrun/internal/graphtest"
+	"streamrun/passes"
+	"streamrun/stream"
+)
+
+func ExampleBuild() {
+	id := stream.IntID
+	edges := stream.Edges{
+		{Src: id(0), Dst: id(1), Length: 1}, {Src: id(1), Dst: id(2), Length: 2}, {Src: id(3), Dst: id(4), Length: 5},
+	}
+	all, _, err := labels.Build(context.Background(), passes.New(edges, passes.Options{}), labels.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(labels.Distance(all[0], all[2]), labels.Distance(all[0], all[3]))
+	// Output: 3 +Inf
+}
+
+func TestNeverTooLow(t *testing.T) {
+	graphtest.Property(t, func(t *rapid.T) {
+		edges := graphtest.Draw(t, 30)
+		engine := graphtest.DrawEngine(t, edges, graphtest.DrawOptions(t))
+		all, complete, err := labels.Build(context.Background(), engine, labels.Options{Forests: 2})
+		graphtest.Check(t, err)
+		worst := 0.0
+		for u, row := range graphtest.NewOracle(edges, engine.Vertices(), false).AllPairs() {
+			for v, want := range row {
+				got := labels.Distance(all[u], all[v])
+				if !graphtest.AtMost(want, got) || math.IsInf(got, 1) != math.IsInf(want, 1) || want == 0 && got != 0 || !complete {
+					t.Fatalf("from %d to %d: got %v, want at least %v", u, v, got, want)
+				}
+				if want > 0 && !math.IsInf(want, 1) {
+					worst = max(worst, got/want)
+				}
+			}
+		}
+		measured, err := labels.Measure(context.Background(), engine, all, len(all), 1)
+		if graphtest.Check(t, err); math.Abs(measured.Max-worst) > 1e-9*worst {
+			t.Fatalf("the greatest ratio is %v, but was measured as %v", worst, measured.Max)
+		}
+	})
+}

@@ -1,0 +1,141 @@
+// Package mst finds a minimum spanning forest in one pass.
+//
+// Edges gather in a buffer. When it is full, Kruskal's algorithm merges it into the
+// forest so far, and what it drops is the longest edge of some cycle.
+package mst
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"streamrun/algorithms/tree"
+	"streamrun/internal/bulk"
+	"streamrun/passes"
+	"streamrun/sketch"
+	"streamrun/stream"
+)
+
+// bytesPerVertex covers two copies of the forest, the least buffer, and the tree.
+const bytesPerVertex = 160
+
+// Find returns a minimum spanning forest, as [tree.Spanning] shapes it. It holds a
+// quarter of an edge per vertex beside the forest even if the budget allows none.
+func Find(ctx context.Context, engine *passes.Engine) (*tree.Tree, error) {
+	defer engine.Budget().Reserve(bytesPerVertex)()
+	f := &fold{budget: engine.Budget(), vertices: engine.Vertices().Len()}
+	if err := engine.Run(ctx, "span", f); err != nil {
+		return nil, err
+	}
+	f.merge()
+	return tree.Spanning(engine.Vertices().Len(), f.batch()), nil
+}
+
+type edge struct {
+	u, v   uint32
+	length float64
+}
+
+// A bottleneck is the longest edge on a vertex's way to its root in the forest.
+type bottleneck struct {
+	root    uint32
+	longest float64
+}
+
+type fold struct {
+	budget *passes.Budget
+	// bottlenecks turns most edges away without the lock.
+	bottlenecks atomic.Pointer[[]bottleneck]
+
+	mu             sync.Mutex
+	vertices       int
+	forest, buffer []edge
+}
+
+func (*fold) Grow(int) {}
+
+func (f *fold) Renumber(to []uint32) {
+	f.vertices = len(to)
+	for _, edges := range [][]edge{f.forest, f.buffer} {
+		for i, e := range edges {
+			edges[i].u, edges[i].v = to[e.u], to[e.v]
+		}
+	}
+}
+
+func (f *fold) Fork() stream.Partial {
+	var kept []edge
+	return stream.Partial{Add: func(b stream.Batch) error {
+		var known []bottleneck
+		if p := f.bottlenecks.Load(); p != nil {
+			known = *p
+		}
+		kept = kept[:0]
+		for i, length := range b.Length {
+			u, v := b.Src[i], b.Dst[i]
+			if u != v && (int(max(u, v)) >= len(known) || known[u].root != known[v].root || length < max(known[u].longest, known[v].longest)) {
+				kept = append(kept, edge{u, v, length})
+			}
+		}
+		f.add(kept, b.Vertices)
+		return nil
+	}}
+}
+
+func (f *fold) add(edges []edge, vertices int) {
+	const enoughPerVertex = 2 // merging more at once is no quicker
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.vertices = max(f.vertices, vertices)
+	limit := max(1+f.vertices/4, min(f.budget.EdgeLimit(f.vertices), enoughPerVertex*f.vertices))
+	for len(edges) > 0 {
+		if len(f.buffer) >= limit {
+			f.merge()
+			f.survey()
+		}
+		room := min(len(edges), limit-len(f.buffer))
+		f.buffer, edges = append(f.buffer, edges[:room]...), edges[room:]
+		f.budget.Held(len(f.buffer), 0)
+	}
+}
+
+// merge keeps the forest in order of length.
+func (f *fold) merge() {
+	slices.SortFunc(f.buffer, func(a, b edge) int { return cmp.Compare(a.length, b.length) })
+	var sets sketch.Partition
+	sets.Grow(f.vertices)
+	old, fresh, merged := f.forest, f.buffer, make([]edge, 0, f.vertices)
+	for len(old)+len(fresh) > 0 {
+		from := &old
+		if len(old) == 0 || len(fresh) > 0 && fresh[0].length < old[0].length {
+			from = &fresh
+		}
+		if e := (*from)[0]; sets.Union(e.u, e.v) != stream.NoVertex {
+			merged = append(merged, e)
+		}
+		*from = (*from)[1:]
+	}
+	bulk.Release(f.forest)
+	f.forest, f.buffer = merged, f.buffer[:0]
+}
+
+// survey roots the forest at a short edge, which is likely to be in its thick.
+func (f *fold) survey() {
+	t, known := tree.Spanning(f.vertices, f.batch(), f.forest[0].u), make([]bottleneck, f.vertices)
+	for node, v := range t.Vertex {
+		if known[v].root = v; t.Parent[node] != stream.NoVertex {
+			known[v] = known[t.Vertex[t.Parent[node]]]
+			known[v].longest = max(known[v].longest, t.Length[node])
+		}
+	}
+	f.bottlenecks.Store(&known)
+}
+
+func (f *fold) batch() (b stream.Batch) {
+	for _, e := range f.forest {
+		b.Append(e.u, e.v, e.length)
+	}
+	return b
+}

@@ -1,0 +1,102 @@
+package scaling
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"streamrun/algorithms/internal/random"
+	"streamrun/algorithms/internal/view"
+	"streamrun/algorithms/sssp"
+	"streamrun/internal/bulk"
+)
+
+const (
+	// bytesPerVertex covers the potentials, the paths and two tables of one column.
+	bytesPerVertex = 8 + 20 + 2*(cellBytes+4)
+	// edgeBytes is the room that half the edge budget, which the graph leaves, has per edge.
+	edgeBytes = 16
+)
+
+type solver struct {
+	*view.Graph
+	directed  bool
+	starts    []sssp.Start
+	skeleton  []uint32
+	hops      int
+	tolerance float64
+
+	// Lengths are reduced by the potentials, under which no distance exceeds radius.
+	potential  []float64
+	radius     float64
+	rounds     int
+	toSkeleton []float64
+	// paths is the best found under the true lengths.
+	paths *sssp.Forest
+}
+
+func newSolver(g *view.Graph, starts []sssp.Start, options Options) *solver {
+	n := g.Vertices().Len()
+	size := min(g.Budget().EdgeLimit(n)*edgeBytes/(cellBytes*max(1, n)), int(math.Sqrt(float64(n))))
+	s := &solver{
+		Graph: g, directed: options.Directed, starts: starts, potential: make([]float64, n), radius: math.Inf(1),
+		skeleton: slices.Clone(random.Order(g.Vertices(), options.Seed)[:size]), hops: n,
+	}
+	if size > 0 {
+		s.hops = min(n, int(math.Ceil(2*float64(n)*math.Log(float64(n)+1)/float64(size))))
+	}
+	return s
+}
+
+// explore finds the distances to the skeleton, and in the first round the paths too.
+// Column 0 of its table is for the sources.
+func (s *solver) explore(ctx context.Context) error {
+	t := s.newTable(1 + len(s.skeleton))
+	defer t.release()
+	for _, start := range s.starts {
+		t.start(start.Vertex, 0, start.Offset-s.potential[start.Vertex])
+	}
+	for i, v := range s.skeleton {
+		if !math.IsInf(s.potential[v], 1) {
+			t.start(v, 1+i, 0)
+		}
+	}
+	err := t.spread(ctx, 1, s.hops, s.radius) // even if it stops early, its paths are real
+
+	// Dijkstra's algorithm on the skeleton graph, carrying all other vertices along. Ties
+	// go to the earlier column, which keeps the parents free of cycles.
+	n := len(s.potential)
+	paths := &sssp.Forest{Distance: bulk.Filled(n, math.Inf(1)), Parent: make([]uint32, n), Length: make([]float64, n)}
+	done := make([]bool, len(s.skeleton))
+	for column, base := 0, 0.0; !math.IsInf(base, 1); {
+		for v := range n {
+			if cell := v*t.width + column; base+t.distance[cell] < paths.Distance[v] {
+				paths.Distance[v], paths.Parent[v], paths.Length[v] = base+t.distance[cell], t.parent[cell], t.length[cell]
+			}
+		}
+		base = math.Inf(1)
+		for i, v := range s.skeleton {
+			if !done[i] && paths.Distance[v] < base {
+				column, base = 1+i, paths.Distance[v]
+			}
+		}
+		if column > 0 {
+			done[column-1] = true
+		}
+	}
+
+	s.toSkeleton = s.toSkeleton[:0]
+	for _, v := range s.skeleton {
+		s.toSkeleton = append(s.toSkeleton, paths.Distance[v])
+	}
+	if s.rounds == 0 {
+		s.paths = paths
+	}
+	return err
+}
+
+// reduced returns an edge's length under the potentials. It is not a number, or
+// infinite, if the edge leaves a vertex that cannot be reached.
+func (s *solver) reduced(u, v uint32, length float64) float64 {
+	return length + (s.potential[u] - s.potential[v])
+}

@@ -1,0 +1,45 @@
+package shifts
+
+import (
+	"context"
+	"math"
+	"math/bits"
+
+	"streamrun/algorithms/internal/view"
+	"streamrun/algorithms/sssp"
+	"streamrun/passes"
+	"streamrun/stream"
+)
+
+// EnoughForests is how many forests serve every one of n vertices well, with high probability.
+func EnoughForests(n int) int { return max(2, bits.Len(uint(n))/2) }
+
+// Paths is the paper's SSSPTree: every vertex gets a path that is as short as its best
+// in [EnoughForests] forests. A last pass finds out what can be certified of them.
+func Paths(ctx context.Context, engine *passes.Engine, sources []sssp.Source, seed uint64) (*sssp.Result, error) {
+	defer engine.Budget().Reserve(bytesPerVertex + 120)()
+	g, err := view.Open(ctx, engine, view.Options{Prune: true})
+	if err != nil {
+		return nil, err
+	}
+	defer g.Release()
+	starts, err := sssp.Starts(engine, sources)
+	if err != nil {
+		return nil, err
+	}
+
+	var best *sssp.Forest
+	var edges stream.Batch
+	err = draw(ctx, g, Options{Seed: seed, Count: EnoughForests(engine.Vertices().Len())}, func(f *Forest) (err error) {
+		f.Edges(&edges)
+		if best, err = sssp.NewMemory(engine.Vertices(), edges).Explore(ctx, sssp.Search{Starts: starts, Radius: math.Inf(1)}); err == nil {
+			edges.Reset()
+			best.Edges(&edges)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return sssp.Certify(ctx, engine, false, best)
+}

@@ -1,0 +1,128 @@
+package shifts_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"math"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"streamrun/algorithms/shifts"
+	"streamrun/algorithms/sssp"
+	"streamrun/algorithms/tree"
+	"streamrun/internal/graphtest"
+	"streamrun/passes"
+	"streamrun/sources"
+	"streamrun/stream"
+)
+
+func ExampleForests() {
+	id := stream.IntID
+	edges := stream.Edges{
+		{Src: id(0), Dst: id(1), Length: 1}, {Src: id(1), Dst: id(2), Length: 1}, {Src: id(0), Dst: id(2), Length: 1000},
+	}
+	err := shifts.Forests(context.Background(), passes.New(edges, passes.Options{}), shifts.Options{}, func(f *shifts.Forest) error {
+		fmt.Println(f.Spanning, f.Length)
+		return nil
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	// Output: true [0 1 1]
+}
+
+func ExamplePaths() {
+	id := stream.IntID
+	edges := stream.Edges{
+		{Src: id(0), Dst: id(1), Length: 1}, {Src: id(1), Dst: id(2), Length: 2}, {Src: id(0), Dst: id(2), Length: 5},
+	}
+	result, err := shifts.Paths(context.Background(), passes.New(edges, passes.Options{}), nil, 1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(result.Distance)
+	// Output: [0 1 3]
+}
+
+func ExampleDecompose() {
+	id := stream.IntID
+	edges := stream.Edges{
+		{Src: id(0), Dst: id(1), Length: 0}, {Src: id(1), Dst: id(2), Length: 100}, {Src: id(2), Dst: id(3), Length: 0},
+	}
+	solver := sssp.NewSolver(passes.New(edges, passes.Options{}), sssp.Options{})
+	d, err := shifts.Decompose(context.Background(), solver, 10, 1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(len(d.Clusters), d.Of[0] == d.Of[1])
+	// Output: 2 true
+}
+
+func TestClustersAreNarrow(t *testing.T) {
+	graphtest.Property(t, func(t *rapid.T) {
+		edges, bound := graphtest.Draw(t, 50), rapid.SampledFrom([]float64{0, 1, 8, 500, 1e13}).Draw(t, "diameter")
+		engine := graphtest.DrawEngine(t, edges, graphtest.DrawOptions(t))
+		d, err := shifts.Decompose(context.Background(), sssp.NewSolver(engine, sssp.Options{}), bound, rapid.Uint64().Draw(t, "seed"))
+		graphtest.Check(t, err)
+		graphtest.CheckDecomposition(t, d, bound, edges, engine.Vertices())
+		graphtest.CheckBudget(t, engine)
+	})
+}
+
+func TestCutsFallWithTheDiameter(t *testing.T) {
+	edges := graphtest.Load(t, "gen://grid?side=100", sources.Options{})
+	oracle := graphtest.InMemory(t, edges)
+	b := graphtest.Numbered(edges, oracle.Vertices())
+	for _, bound := range []float64{100, 200, 400} {
+		d, err := shifts.Decompose(t.Context(), oracle, bound, 1)
+		graphtest.Check(t, err)
+		cut := 0.0
+		for i, u := range b.Src {
+			if d.Of[u] != d.Of[b.Dst[i]] {
+				cut += 1 / float64(len(edges))
+			}
+		}
+		if cut == 0 || cut > 2*math.Log(1e4)/bound {
+			t.Errorf("at diameter %v, a share of %v is cut", bound, cut)
+		}
+	}
+}
+
+func TestForestsSpan(t *testing.T) {
+	graphtest.Property(t, func(t *rapid.T) {
+		edges := graphtest.Draw(t, 40)
+		engine := graphtest.DrawEngine(t, edges, graphtest.DrawOptions(t))
+		graphtest.Check(t, shifts.Forests(context.Background(), engine, shifts.Options{Seed: rapid.Uint64().Draw(t, "seed")}, func(f *shifts.Forest) error {
+			graphtest.CheckSpanning(t, f.Tree, edges, engine.Vertices())
+			return nil
+		}))
+		graphtest.CheckBudget(t, engine)
+	})
+}
+
+// On a grid of side s, a tree grown without care has a mean stretch of about s/2.
+func TestStretchIsLow(t *testing.T) {
+	engine := passes.New(graphtest.Load(t, "gen://grid?side=100", sources.Options{}), passes.Options{})
+	var trees []*tree.Tree
+	graphtest.Check(t, shifts.Forests(t.Context(), engine, shifts.Options{Count: 4}, func(f *shifts.Forest) error {
+		trees = append(trees, f.Tree)
+		return nil
+	}))
+	if count, mean := len(engine.Log()), graphtest.MeanStretch(t, engine, trees); mean > 12 || count != 1 {
+		t.Errorf("the mean stretch is %v, after %d passes", mean, count)
+	}
+}
+
+func TestPathsAreRealAndWithinTheirRatio(t *testing.T) {
+	graphtest.Property(t, func(t *rapid.T) {
+		edges, options := graphtest.Draw(t, 30), graphtest.DrawOptions(t)
+		options.MaxPasses = rapid.SampledFrom([]int{0, 0, 1, 9}).Draw(t, "passes")
+		engine := graphtest.DrawEngine(t, edges, options)
+		from, offsets := graphtest.DrawSources(t, edges)
+		result, err := shifts.Paths(context.Background(), engine, from, 1)
+		graphtest.Check(t, err)
+		graphtest.CheckPaths(t, result, graphtest.NewOracle(edges, engine.Vertices(), false), offsets(engine.Vertices()))
+	})
+}

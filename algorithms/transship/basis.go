@@ -1,0 +1,173 @@
+package transship
+
+import (
+	"math"
+
+	"streamrun/algorithms/tree"
+	"streamrun/stream"
+)
+
+const none = stream.NoVertex
+
+// A basis is a spanning forest with a flow on it, and potentials that rise by an edge's
+// length in the direction of its flow. Edges without flow point away from the root, which
+// keeps the simplex method from cycling.
+type basis struct {
+	nodes      []node
+	potentials []potential
+	pivots     int64
+}
+
+type node struct {
+	parent, depth         uint32
+	child, next, previous uint32
+	// These describe the edge to the parent.
+	up           bool
+	length, flow float64
+}
+
+// A potential is a sum in twice the usual precision. Far from the root, short edges
+// would otherwise vanish in it.
+type potential struct{ high, low float64 }
+
+func (p potential) plus(x float64) potential {
+	high := p.high + x
+	taken := high - p.high
+	return potential{high, p.low + ((p.high - (high - taken)) + (x - taken))}
+}
+
+func (p potential) minus(q potential) float64 { return (p.high - q.high) + (p.low - q.low) }
+
+// plant makes a basis of a forest, given what must enter each node's subtree.
+func (b *basis) plant(t *tree.Tree, inflow []float64) {
+	if b.nodes == nil {
+		b.nodes, b.potentials = make([]node, len(t.Vertex)), make([]potential, len(t.Vertex))
+	}
+	for i, v := range t.Vertex {
+		b.nodes[v], b.potentials[v] = node{parent: none, child: none, up: inflow[i] < 0, length: t.Length[i], flow: math.Abs(inflow[i])}, potential{}
+		if t.Parent[i] != none {
+			b.attach(v, t.Vertex[t.Parent[i]])
+			b.follow(v)
+		}
+	}
+}
+
+func (b *basis) forest() *tree.Tree {
+	var edges stream.Batch
+	var roots []uint32
+	for v, x := range b.nodes {
+		if x.parent == none {
+			roots = append(roots, uint32(v))
+		} else {
+			edges.Append(x.parent, uint32(v), x.length)
+		}
+	}
+	return tree.Spanning(len(b.nodes), edges, roots...)
+}
+
+// gain returns by how much the potential rises from u to v beyond an edge's length, or 0.
+func (b *basis) gain(u, v uint32, length float64) float64 {
+	pu, pv := b.potentials[u], b.potentials[v]
+	if gain := pv.minus(pu) - length; gain > 1e-12*length+1e-26*math.Abs(pv.high) {
+		return gain
+	}
+	return 0
+}
+
+// pivot sends flow from u to v over an edge with a gain, and back through the forest,
+// until an edge there runs dry and can make way.
+func (b *basis) pivot(u, v uint32, length float64) {
+	b.pivots++
+	// The first edge to run dry leaves, counting from the apex down to u and then up from v.
+	leavingU, leavingV, roomU, roomV := uint32(none), uint32(none), math.Inf(1), math.Inf(1)
+	x, y := u, v
+	for x != y {
+		if nx, ny := &b.nodes[x], &b.nodes[y]; nx.depth >= ny.depth {
+			if nx.up && nx.flow <= roomU {
+				leavingU, roomU = x, nx.flow
+			}
+			x = nx.parent
+		} else {
+			if !ny.up && ny.flow < roomV {
+				leavingV, roomV = y, ny.flow
+			}
+			y = ny.parent
+		}
+	}
+	amount := min(roomU, roomV)
+	b.push(u, x, -amount)
+	b.push(v, x, amount)
+	if roomU <= roomV {
+		b.rehang(u, leavingU, v, node{up: true, length: length, flow: amount})
+	} else {
+		b.rehang(v, leavingV, u, node{length: length, flow: amount})
+	}
+}
+
+// push sends an amount up from v to an ancestor.
+func (b *basis) push(v, ancestor uint32, amount float64) {
+	for ; v != ancestor && amount != 0; v = b.nodes[v].parent {
+		if x := &b.nodes[v]; x.up {
+			x.flow += amount
+		} else {
+			x.flow -= amount
+		}
+	}
+}
+
+// rehang cuts off the subtree of top, and hangs it from parent by its member v.
+func (b *basis) rehang(v, top, parent uint32, edge node) {
+	for x := v; ; {
+		old := b.nodes[x]
+		b.detach(x)
+		b.attach(x, parent)
+		b.nodes[x].up, b.nodes[x].length, b.nodes[x].flow = edge.up, edge.length, edge.flow
+		if x == top {
+			break
+		}
+		x, parent, edge = old.parent, x, node{up: !old.up, length: old.length, flow: old.flow}
+	}
+	for x := v; ; {
+		b.follow(x)
+		if child := b.nodes[x].child; child != none {
+			x = child
+			continue
+		}
+		for x != v && b.nodes[x].next == none {
+			x = b.nodes[x].parent
+		}
+		if x == v {
+			return
+		}
+		x = b.nodes[x].next
+	}
+}
+
+// follow derives v's depth and potential from its parent's.
+func (b *basis) follow(v uint32) {
+	x := &b.nodes[v]
+	rise := x.length
+	if x.up {
+		rise = -rise
+	}
+	x.depth, b.potentials[v] = b.nodes[x.parent].depth+1, b.potentials[x.parent].plus(rise)
+}
+
+func (b *basis) attach(v, parent uint32) {
+	x, p := &b.nodes[v], &b.nodes[parent]
+	if x.parent, x.previous, x.next, p.child = parent, none, p.child, v; x.next != none {
+		b.nodes[x.next].previous = v
+	}
+}
+
+func (b *basis) detach(v uint32) {
+	x := &b.nodes[v]
+	if x.previous == none {
+		b.nodes[x.parent].child = x.next
+	} else {
+		b.nodes[x.previous].next = x.next
+	}
+	if x.next != none {
+		b.nodes[x.next].previous = x.previous
+	}
+}

@@ -1,0 +1,121 @@
+package transship
+
+import (
+	"context"
+	"math"
+
+	"streamrun/algorithms/internal/queue"
+)
+
+// improve pivots until no edge in memory violates the potentials.
+func (s *solver) improve(ctx context.Context) error {
+	// Where few vertices carry flow, most pivots would only rearrange the others, and one
+	// search does that work. The rounds are limited because that could cycle.
+	const mostRounds = 64
+	loaded := make([]bool, len(s.nodes))
+	for round := 0; round < mostRounds && s.markLoaded(loaded) <= len(loaded)*3/4; round++ {
+		s.rehangIdle(loaded)
+		if pivoted, err := s.sweep(ctx, loaded); err != nil || !pivoted {
+			break
+		}
+	}
+	for {
+		if pivoted, err := s.sweep(ctx, nil); err != nil || !pivoted {
+			return err
+		}
+	}
+}
+
+// sweep looks at the edges into the given vertices, or all, and pivots on the most
+// gainful in each block of them.
+func (s *solver) sweep(ctx context.Context, only []bool) (pivoted bool, err error) {
+	block := 1 + int(math.Sqrt(float64(len(s.nodes))))/4
+	var best candidate
+	var to uint32
+	consider := func(u, v uint32, length float64) {
+		if gain := s.gain(u, v, length); gain > best.gain && s.violates(gain, length) {
+			best, to = candidate{u, length, gain}, v
+		}
+	}
+	seen := 0
+	for v := range uint32(len(s.nodes)) {
+		if only == nil || only[v] {
+			seen++
+			for _, arcs := range s.sketch.Arcs(v) {
+				for i := range arcs {
+					consider(arcs[i].To, v, arcs[i].Length())
+				}
+			}
+			if s.best != nil && s.best[v].gain > 0 {
+				consider(s.best[v].from, v, s.best[v].length)
+			}
+		}
+		if best.gain > 0 && (seen >= block || int(v) == len(s.nodes)-1) {
+			s.pivot(best.from, to, best.length)
+			if best, seen, pivoted = (candidate{}), 0, true; ctx.Err() != nil {
+				break
+			}
+		}
+	}
+	return pivoted, ctx.Err()
+}
+
+// markLoaded marks the roots, and the vertices with flow at or below them. It returns how many.
+func (s *solver) markLoaded(loaded []bool) (count int) {
+	clear(loaded)
+	for v, x := range s.nodes {
+		if x.flow == 0 && x.parent != none {
+			continue
+		}
+		for u := uint32(v); u != none && !loaded[u]; u = s.nodes[u].parent {
+			loaded[u] = true
+			count++
+		}
+	}
+	return count
+}
+
+// rehangIdle gives the other vertices shortest paths from the loaded ones.
+func (s *solver) rehangIdle(loaded []bool) {
+	least := 0.0
+	for _, p := range s.potentials {
+		least = min(least, p.high)
+	}
+	q := queue.New(len(s.nodes))
+	defer q.Release()
+	// A vertex hangs only from one that is settled, so no cycle can form.
+	settled := append([]bool(nil), loaded...)
+	for v, isLoaded := range loaded {
+		if isLoaded {
+			q.Push(uint32(v), s.potentials[v].high-least)
+		} else {
+			s.potentials[v] = potential{high: math.Inf(1)}
+		}
+	}
+	reach := func(v uint32, p potential) bool {
+		if old := s.potentials[v]; settled[v] || !math.IsInf(old.high, 1) && p.minus(old) >= 0 {
+			return false
+		}
+		q.Push(v, max(0, min(p.high, s.potentials[v].high)-least))
+		s.potentials[v] = p
+		return true
+	}
+	for !q.Empty() {
+		u, _ := q.Pop()
+		if settled[u] = true; !loaded[u] {
+			s.follow(u)
+		}
+		for v := s.nodes[u].child; v != none; v = s.nodes[v].next {
+			reach(v, s.potentials[u].plus(s.nodes[v].length))
+		}
+		for _, arcs := range s.sketch.Arcs(u) {
+			for _, arc := range arcs {
+				if v := arc.To; reach(v, s.potentials[u].plus(arc.Length())) {
+					s.detach(v)
+					s.attach(v, u)
+					s.nodes[v].up, s.nodes[v].length = false, arc.Length()
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,162 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/pflag"
+
+	"streamrun/algorithms/buyatbulk"
+	"streamrun/internal/output"
+	"streamrun/internal/report"
+	"streamrun/sources"
+	"streamrun/stream"
+)
+
+type bulkFlags struct {
+	demands, cables, routes string
+	trees                   int
+}
+
+func buyAtBulkCommand() *command {
+	var f bulkFlags
+	return &command{
+		name:  "buyatbulk",
+		short: "Cables to buy so that all demands can flow at once",
+		long: `Writes src,dst,cable,count. The demands file has the columns src,dst,demand, and the
+cables file capacity,cost, with the cost per unit of length. A cable is known by its
+"cable" or "name" column, or else by its row, from 0.
+
+The routes come from an FRT tree, or from shortest paths if that ends up cheaper, and are
+then moved to share more cables. --method tree keeps the tree's routes as they are.`,
+		example: `  streamrun buyatbulk roads.arrow --demands traffic.csv --cables cables.csv --routes routes.csv`,
+		methods: []string{"tree"},
+		flags: func(flags *pflag.FlagSet) {
+			flags.StringVar(&f.demands, "demands", "", "the `FILE` of src,dst,demand")
+			flags.StringVar(&f.cables, "cables", "", "the `FILE` of capacity,cost")
+			flags.StringVar(&f.routes, "routes", "", "write demand,step,vertex to `FILE`, with demands counted from 0")
+			atLeast(flags, &f.trees, "count", 8, 1, "try `N` trees")
+		},
+		required: []string{"demands", "cables"},
+		run:      func(j *job) error { return runBuyAtBulk(j, f) },
+	}
+}
+
+func runBuyAtBulk(j *job, f bulkFlags) (err error) {
+	var routes *output.Destination
+	if f.routes != "" {
+		if routes, err = j.destination(f.routes); err != nil {
+			return err
+		}
+	}
+	options := buyatbulk.Options{Trees: f.trees, Seed: j.seed, TreeOnly: j.method == "tree"}
+	var names []string
+	if options.Cables, names, err = readCables(j, f.cables); err != nil {
+		return err
+	}
+	if options.Demands, err = readTraffic(j, f.demands); err != nil {
+		return err
+	}
+	if err := j.open(); err != nil {
+		return err
+	}
+	result, err := buyatbulk.Solve(j.ctx, j.engine, options)
+	if err != nil {
+		return err
+	}
+	describeNetwork(&j.record, result)
+
+	cable, vertices := intColumn("cable"), j.engine.Vertices()
+	if names != nil {
+		cable.Kind = output.Text
+	}
+	rows, err := j.begin(schema("buyatbulk", idColumn("src"), idColumn("dst"), cable, intColumn("count")))
+	for i := 0; i < len(result.Purchases) && err == nil; i++ {
+		p := result.Purchases[i]
+		rows.ID(vertices.ID(p.U))
+		if rows.ID(vertices.ID(p.V)); names != nil {
+			rows.Text(names[p.Cable])
+		} else {
+			rows.Int(int64(p.Cable))
+		}
+		rows.Int(p.Count)
+		err = rows.End()
+	}
+	if err != nil || routes == nil {
+		return err
+	}
+	rows, err = routes.Begin(schema("buyatbulk-routes", intColumn("demand"), intColumn("step"), idColumn("vertex")), output.IDTypeOf(vertices))
+	for demand, route := range result.Routes {
+		for step := 0; step < len(route) && err == nil; step++ {
+			rows.Int(int64(demand))
+			rows.Int(int64(step))
+			rows.ID(vertices.ID(route[step]))
+			err = rows.End()
+		}
+	}
+	return err
+}
+
+func describeNetwork(r *report.Report, result *buyatbulk.Result) {
+	ratio := 1.0
+	if result.Cost > result.LowerBound {
+		ratio = result.Cost / result.LowerBound
+	}
+	r.Result = report.Figures{
+		"demands": len(result.Routes), "cost": report.Number(result.Cost), "tree_cost": report.Number(result.TreeCost),
+		"shortest_path_cost": report.Number(result.ShortestPathCost), "lower_bound": report.Number(result.LowerBound),
+	}
+	r.CertifiedRatio, r.StoppedEarly = new(report.Number(ratio)), !result.Certified
+	r.Guarantee = fmt.Sprintf("%s routed at a cost of %.8g; shortest paths cost %.8g, and no network costs less than %.8g",
+		report.Count(len(result.Routes), "demand", ""), result.Cost, result.ShortestPathCost, result.LowerBound)
+	if r.StoppedEarly {
+		r.Guarantee = stoppedEarly + r.Guarantee
+	}
+}
+
+// readCables returns no names if the file has none.
+func readCables(j *job, path string) (cables []buyatbulk.Cable, names []string, err error) {
+	table, err := j.openTable(path, "capacity", "cost")
+	if err != nil {
+		return nil, nil, err
+	}
+	columns := []string{"capacity", "cost"}
+	for _, name := range []string{"cable", "name"} {
+		if table.Has(name) {
+			columns = append(columns, name)
+		}
+	}
+	err = table.EachRow(j.ctx, columns, func(cells [][]byte) error {
+		capacity, capacityErr := parseNumber("capacity", cells[0])
+		cost, costErr := parseNumber("cost", cells[1])
+		if cables = append(cables, buyatbulk.Cable{Capacity: capacity, Cost: cost}); len(cells) > 2 {
+			names = append(names, string(cells[2]))
+		}
+		if err := errors.Join(capacityErr, costErr); err != nil || capacity > 0 && cost >= 0 {
+			return err
+		}
+		return errors.New("a cable needs a capacity above 0 and a cost of at least 0")
+	})
+	return cables, names, err
+}
+
+// readTraffic reads demands as edges whose lengths are the amounts.
+func readTraffic(j *job, path string) (demands []buyatbulk.Demand, err error) {
+	table, err := j.openTable(path, "", "")
+	if err != nil {
+		return nil, err
+	}
+	options := sources.Options{Weight: "3", Spool: sources.SpoolOff}
+	for _, name := range []string{"weight", "volume", "flow", "amount", "demand"} {
+		if table.Has(name) {
+			options.Weight = name
+		}
+	}
+	err = j.eachBatch(path, options, func(rows *stream.Rows) error {
+		for row, amount := range rows.Length {
+			demands = append(demands, buyatbulk.Demand{From: rows.Src.At(row), To: rows.Dst.At(row), Amount: amount})
+		}
+		return rows.Check()
+	})
+	return demands, err
+}

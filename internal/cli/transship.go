@@ -1,0 +1,96 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"streamrun/algorithms/transship"
+	"streamrun/internal/report"
+	"streamrun/sources"
+	"streamrun/stream"
+)
+
+func transshipCommand() *command {
+	var demands string
+	return &command{
+		name:  "transship",
+		short: "The cheapest flow from supplies to demands",
+		long: `Writes src,dst,flow for the edges that carry any. The demands file has the columns
+vertex,demand; a supply is negative, and each component must balance. The cost, the sum
+of flow times length, is certified to be the least, or within --epsilon of it.
+--method tree routes on a forest of low stretch instead, and says what it can certify.`,
+		example: `  streamrun transship roads.arrow --demands demands.csv --out flows.csv`,
+		methods: []string{"tree"},
+		flags: func(flags *pflag.FlagSet) {
+			flags.StringVar(&demands, "demands", "", "the `FILE` of vertex,demand")
+		},
+		required: []string{"demands"},
+		run:      func(j *job) error { return runTransship(j, demands) },
+	}
+}
+
+func runTransship(j *job, path string) error {
+	table, err := j.openTable(path, "vertex", "demand")
+	if err != nil {
+		return err
+	}
+	var demands []transship.Demand
+	err = table.EachRow(j.ctx, []string{"vertex", "demand"}, func(cells [][]byte) error {
+		amount, err := parseNumber("demand", cells[1])
+		demands = append(demands, transship.Demand{Vertex: stream.ParseID(string(cells[0])), Amount: amount})
+		return errors.Join(stream.CheckName(cells[0]), err)
+	})
+	if err != nil {
+		return err
+	}
+	if err := j.open(); err != nil {
+		return err
+	}
+	var result *transship.Result
+	if j.method == "tree" {
+		result, err = transship.ByTrees(j.ctx, j.engine, demands, j.seed)
+	} else {
+		result, err = transship.Solve(j.ctx, j.engine, demands, j.epsilon)
+	}
+	if errors.Is(err, transship.ErrUnbalanced) || errors.Is(err, stream.ErrUnknownVertex) {
+		return fmt.Errorf("%s: %w", path, err)
+	} else if err != nil {
+		return err
+	}
+
+	j.record.Result = report.Figures{
+		"cost": report.Number(result.Cost), "lower_bound": report.Number(result.Cost / result.Ratio), "flows": len(result.Flows), "pivots": result.Pivots, "epsilon": j.epsilon,
+	}
+	j.record.Guarantee = fmt.Sprintf("all demands are met at a cost of %v, which is %s", result.Cost, quality(result.Ratio, "the least", "not certified"))
+	j.certify(result.Ratio, j.method == "tree")
+	rows, err := j.begin(schema("transship", idColumn("src"), idColumn("dst"), floatColumn("flow")))
+	for i := 0; i < len(result.Flows) && err == nil; i++ {
+		f := result.Flows[i]
+		rows.ID(j.engine.Vertices().ID(f.From))
+		rows.ID(j.engine.Vertices().ID(f.To))
+		rows.Float(f.Amount)
+		err = rows.End()
+	}
+	return err
+}
+
+// openTable opens a side file, whose header is known by two of its columns.
+func (j *job) openTable(path, first, second string) (*sources.Table, error) {
+	if err := j.protect(path); err != nil {
+		return nil, err
+	}
+	return sources.OpenTable(path, sources.Options{Src: first, Dst: second})
+}
+
+func parseNumber(what string, cell []byte) (float64, error) {
+	x, err := strconv.ParseFloat(strings.TrimSpace(string(cell)), 64)
+	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
+		return 0, fmt.Errorf("the %s %q is not a finite number, written with a decimal point", what, cell)
+	}
+	return x, nil
+}
