@@ -12,10 +12,14 @@ const none = stream.NoVertex
 // A basis is a spanning forest with a flow on it, and potentials that rise by an edge's
 // length in the direction of its flow. Edges without flow point away from the root, which
 // keeps the simplex method from cycling.
+//
+// It numbers the vertices anew, in depth-first order of the first forest. Pivots spend
+// their time walking subtrees, and those then lie close together in memory.
 type basis struct {
-	nodes      []node
-	potentials []potential
-	pivots     int64
+	vertex, index []uint32 // each other's inverse
+	nodes         []node
+	potentials    []potential
+	pivots        int64
 }
 
 type node struct {
@@ -38,31 +42,40 @@ func (p potential) plus(x float64) potential {
 
 func (p potential) minus(q potential) float64 { return (p.high - q.high) + (p.low - q.low) }
 
-// plant makes a basis of a forest, given what must enter each node's subtree.
-func (b *basis) plant(t *tree.Tree, inflow []float64) {
-	if b.nodes == nil {
-		b.nodes, b.potentials = make([]node, len(t.Vertex)), make([]potential, len(t.Vertex))
-	}
-	for i, v := range t.Vertex {
-		b.nodes[v], b.potentials[v] = node{parent: none, child: none, up: inflow[i] < 0, length: t.Length[i], flow: math.Abs(inflow[i])}, potential{}
-		if t.Parent[i] != none {
-			b.attach(v, t.Vertex[t.Parent[i]])
-			b.follow(v)
+// newBasis takes a forest, and what must enter each node's subtree.
+func newBasis(t *tree.Tree, inflow []float64) basis {
+	n := len(t.Vertex)
+	b := basis{vertex: make([]uint32, n), index: make([]uint32, n), nodes: make([]node, n), potentials: make([]potential, n)}
+	size, next, nextRoot := make([]uint32, n), make([]uint32, n), uint32(0)
+	for i := n - 1; i >= 0; i-- {
+		if size[i]++; t.Parent[i] != none {
+			size[t.Parent[i]] += size[i]
 		}
 	}
+	for i, v := range t.Vertex {
+		free := &nextRoot
+		if t.Parent[i] != none {
+			free = &next[t.Parent[i]]
+		}
+		x := *free
+		*free, next[i], b.vertex[x], b.index[v] = x+size[i], x+1, v, x
+		b.nodes[x] = node{parent: none, child: none, up: inflow[i] < 0, length: t.Length[i], flow: math.Abs(inflow[i])}
+		if t.Parent[i] != none {
+			b.attach(x, b.index[t.Vertex[t.Parent[i]]])
+			b.follow(x)
+		}
+	}
+	return b
 }
 
 func (b *basis) forest() *tree.Tree {
 	var edges stream.Batch
-	var roots []uint32
-	for v, x := range b.nodes {
-		if x.parent == none {
-			roots = append(roots, uint32(v))
-		} else {
-			edges.Append(x.parent, uint32(v), x.length)
+	for i, x := range b.nodes {
+		if x.parent != none {
+			edges.Append(b.vertex[x.parent], b.vertex[i], x.length)
 		}
 	}
-	return tree.Spanning(len(b.nodes), edges, roots...)
+	return tree.Spanning(len(b.nodes), edges)
 }
 
 // gain returns by how much the potential rises from u to v beyond an edge's length, or 0.

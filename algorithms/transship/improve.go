@@ -41,9 +41,9 @@ func (s *solver) sweep(ctx context.Context, only []bool) (pivoted bool, err erro
 	for v := range uint32(len(s.nodes)) {
 		if only == nil || only[v] {
 			seen++
-			for _, arcs := range s.sketch.Arcs(v) {
+			for _, arcs := range s.sketch.Arcs(s.vertex[v]) {
 				for i := range arcs {
-					consider(arcs[i].To, v, arcs[i].Length())
+					consider(s.index[arcs[i].To], v, arcs[i].Length())
 				}
 			}
 			if s.best != nil && s.best[v].gain > 0 {
@@ -108,9 +108,9 @@ func (s *solver) rehangIdle(loaded []bool) {
 		for v := s.nodes[u].child; v != none; v = s.nodes[v].next {
 			reach(v, s.potentials[u].plus(s.nodes[v].length))
 		}
-		for _, arcs := range s.sketch.Arcs(u) {
+		for _, arcs := range s.sketch.Arcs(s.vertex[u]) {
 			for _, arc := range arcs {
-				if v := arc.To; reach(v, s.potentials[u].plus(arc.Length())) {
+				if v := s.index[arc.To]; reach(v, s.potentials[u].plus(arc.Length())) {
 					s.detach(v)
 					s.attach(v, u)
 					s.nodes[v].up, s.nodes[v].length = false, arc.Length()

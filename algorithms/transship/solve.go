@@ -32,9 +32,11 @@ func Solve(ctx context.Context, engine *passes.Engine, demands []Demand, epsilon
 	if s.amounts, err = number(engine.Vertices(), demands); err != nil {
 		return nil, err
 	}
-	if err := s.replant(start); err != nil {
+	inflow, err := inflows(start, s.amounts, engine.Vertices())
+	if err != nil {
 		return nil, err
 	}
+	s.basis = newBasis(start, inflow)
 	for s.ratio > 1+epsilon {
 		if err := s.improve(ctx); err != nil {
 			return nil, err
@@ -89,27 +91,7 @@ func (s *solver) collect(ctx context.Context) (*tree.Tree, error) {
 	if collector.Finish(); s.sketch.Empty() {
 		return mst.Find(ctx, s.engine)
 	}
-	var sets sketch.Partition
-	sets.Grow(vertices.Len())
-	var edges stream.Batch
-	for u := range uint32(vertices.Len()) {
-		for _, arcs := range s.sketch.Arcs(u) {
-			for _, arc := range arcs {
-				if sets.Union(u, arc.To) != none {
-					edges.Append(u, arc.To, arc.Length())
-				}
-			}
-		}
-	}
-	return tree.Spanning(vertices.Len(), edges), nil
-}
-
-func (s *solver) replant(t *tree.Tree) error {
-	inflow, err := inflows(t, s.amounts, s.engine.Vertices())
-	if err == nil {
-		s.plant(t, inflow)
-	}
-	return err
+	return tree.Across(s.sketch, vertices.Len()), nil
 }
 
 // violates reports whether a gain is beyond what epsilon tolerates.
@@ -127,7 +109,7 @@ func (s *solver) worstInSketch() float64 {
 	for v := range uint32(len(s.nodes)) {
 		for _, arcs := range s.sketch.Arcs(v) {
 			for _, arc := range arcs {
-				worst = max(worst, ratioOf(s.gain(arc.To, v, arc.Length()), arc.Length()))
+				worst = max(worst, ratioOf(s.gain(s.index[arc.To], s.index[v], arc.Length()), arc.Length()))
 			}
 		}
 	}
@@ -162,7 +144,7 @@ func (s *solver) check(ctx context.Context) error {
 
 // score ranks edges by their slack.
 func (s *solver) score(u, v uint32, length float64) sketch.Score {
-	return sketch.ScoreOf(length - math.Abs(s.potentials[v].minus(s.potentials[u])))
+	return sketch.ScoreOf(length - math.Abs(s.potentials[s.index[v]].minus(s.potentials[s.index[u]])))
 }
 
 // Violations implements [passes.Checker].
@@ -176,13 +158,13 @@ func (c *checking) Fork() stream.Partial {
 			offers = offers[:0]
 			for i, length := range b.Length {
 				u, v := b.Src[i], b.Dst[i]
-				if c.potentials[v].minus(c.potentials[u]) < 0 {
+				if c.potentials[c.index[v]].minus(c.potentials[c.index[u]]) < 0 {
 					u, v = v, u
 				}
-				gain := c.gain(u, v, length)
+				gain := c.gain(c.index[u], c.index[v], length)
 				if worst = max(worst, ratioOf(gain, length)); c.violates(gain, length) {
 					violations++
-					c.consider(v, candidate{u, length, gain})
+					c.consider(c.index[v], candidate{c.index[u], length, gain})
 				}
 				if u != v {
 					offers = append(offers, sketch.Offer{From: u, To: v, Length: length, Score: c.score(u, v, length)})

@@ -10,12 +10,17 @@ import (
 // vertex, in which parents come before their children. A component's root is the
 // first of roots in it, or else its least vertex.
 func Spanning(n int, edges stream.Batch, roots ...uint32) *Tree {
+	graph := sketch.Of(n, edges)
+	defer graph.Release()
+	return Across(graph, n, roots...)
+}
+
+// Across is [Spanning] for the breadth-first forest of a sketch.
+func Across(graph *sketch.Sketch, n int, roots ...uint32) *Tree {
 	t := &Tree{
 		Parent: make([]uint32, 0, n), Length: make([]float64, 0, n), Vertex: make([]uint32, 0, n),
 		Image: bulk.Filled[uint32](n, stream.NoVertex),
 	}
-	graph := sketch.Of(n, edges)
-	defer graph.Release()
 	grow := func(root uint32) {
 		if t.Image[root] != stream.NoVertex {
 			return
