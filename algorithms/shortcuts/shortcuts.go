@@ -51,7 +51,7 @@ func Survey(ctx context.Context, engine *passes.Engine) (*Map, error) {
 	err = engine.Run(ctx, "find shortcuts", view.Func(func(b stream.Batch) error {
 		for i, u := range b.Src {
 			v := b.Dst[i]
-			if x, y := t.Image[u], t.Image[v]; x != y && t.Parent[x] != y && t.Parent[y] != x && !(isShortcut[u].Load() && isShortcut[v].Load()) {
+			if x, y := t.Image[u], t.Image[v]; x != y && t.Parent[x] != y && t.Parent[y] != x && (!isShortcut[u].Load() || !isShortcut[v].Load()) {
 				isShortcut[u].Store(true)
 				isShortcut[v].Store(true)
 			}

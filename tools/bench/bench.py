@@ -165,7 +165,8 @@ def main() -> None:
     parser.add_argument("--broker", default="127.0.0.1:9092", help="for the case kafka, from tools/kafka/start")
     parser.add_argument("--peers", nargs="+", choices=PEERS, default=PEERS)
     args = parser.parse_args()
-    cases = {**CASES, "billion": billion, "kafka": lambda b: methods(b, args.broker)}
+    cases = dict(CASES)
+    cases |= {"billion": billion, "kafka": lambda b: methods(b, args.broker)}
     if unknown := set(args.cases) - set(cases):
         parser.error(f"no such case: {', '.join(unknown)}")
     with tempfile.TemporaryDirectory() as scratch:
