@@ -16,13 +16,19 @@ ROOT = Path(__file__).parent.parent
 
 class Streamrun:
     def __init__(self, binary, folder):
-        self.binary, self.folder = binary, folder
+        self.binary, self.folder, self.started = binary, folder, []
 
     def command(self, *args):
         return [self.binary, *map(str, args)]
 
     def process(self, *args, **options):
         return subprocess.run(self.command(*args), cwd=self.folder, capture_output=True, timeout=600, **options)
+
+    def start(self, *args, **options):
+        """Start a run, whose log `events` can follow."""
+        options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, **options}
+        self.started.append(subprocess.Popen(self.command(*args, "--log-format", "json"), cwd=self.folder, **options))
+        return self.started[-1]
 
     def __call__(self, *args, **options):
         """Run to success; return the result as an Arrow table, and the report."""
@@ -44,6 +50,10 @@ class Streamrun:
         return out
 
 
+def events(process, kind):
+    return (event for event in map(json.loads, process.stderr) if event["event"] == kind)
+
+
 @pytest.fixture(scope="session")
 def binary(tmp_path_factory):
     folder = tmp_path_factory.mktemp("bin")
@@ -53,7 +63,10 @@ def binary(tmp_path_factory):
 
 @pytest.fixture
 def streamrun(binary, tmp_path):
-    yield Streamrun(binary, tmp_path)
+    yield (runner := Streamrun(binary, tmp_path))
+    for process in runner.started:
+        with process:
+            process.kill()
     for path in tmp_path.glob("*.arrow"):  # some are gigabytes
         path.unlink()
 

@@ -1,9 +1,11 @@
 """Against a real broker, with records written by librdkafka."""
 
 import contextlib
+import csv
 import io
 import json
 import os
+import random
 import signal
 import socket
 import subprocess
@@ -22,7 +24,7 @@ from confluent_kafka.admin import (
     ScramMechanism,
     UserScramCredentialUpsertion,
 )
-from conftest import ROOT
+from conftest import ROOT, events
 
 PASSWORD = "correct-horse"
 AVRO = {
@@ -323,3 +325,54 @@ def test_memory_does_not_grow_with_the_topic(streamrun, broker, topic):
         streamrun.convert(f"gen://band?n=5000&degree={degree}", address, "--kafka-out-format", "arrow")
         peaks.append(streamrun("sssp", address, "--spool", "off")[1]["peak_rss_bytes"])
     assert peaks[1] < 1.25 * peaks[0]
+
+
+@pytest.mark.parametrize("budget", [16, 2])
+def test_following(streamrun, tmp_path, broker, topic, budget):
+    address, producer, rng = broker.create(topic, 3), broker.producer(**{"linger.ms": 0}), random.Random(1)
+
+    def send(count, partition):
+        values = [f"{rng.randrange(2000)},{rng.randrange(2000)},{rng.randrange(1, 999)}" for _ in range(count)]
+        broker.produce(topic, values, [partition], producer=producer)
+        ends[partition] += count
+        return ",".join(f"{p}:{end}" for p, end in enumerate(ends))
+
+    ends, resident, offsets = [0, 0, 0], [], []
+    send(20000, 0)
+    run = ("sssp", address, "--source", 0, "--edges-per-vertex", budget)
+    with open(tmp_path / "rows.csv", "w") as rows:
+        process = streamrun.start(*run, "--follow", "--interval", "1ms", "--report", "follow.json", stdout=rows)
+    updates = events(process, "update")
+    while len(offsets) < 200:
+        latest = send(100, len(offsets) % 3)
+        while not offsets or offsets[-1] != latest:
+            offsets.append(next(updates)["offsets"])
+        with open(f"/proc/{process.pid}/statm") as statm:
+            resident.append(int(statm.read().split()[1]) * os.sysconf("SC_PAGE_SIZE"))
+    process.send_signal(signal.SIGINT)
+    assert process.wait() == 0
+    print("resident MiB:", [round(max(resident[i : i + 50]) / 2**20, 1) for i in range(0, 200, 50)])
+    assert max(resident[150:]) < 1.15 * max(resident[:75])
+
+    rows, told = list(csv.DictReader((tmp_path / "rows.csv").read_text().splitlines())), {}
+    for end in offsets:
+        told |= {int(row["vertex"]): float(row["distance"]) for row in rows if row["offsets"] == end}
+        assert told == distances_by_vertex(streamrun(*run, "--kafka-to", end)[0])
+    assert told == distances_by_vertex(streamrun(*run, "--kafka-pin", "follow.json")[0])
+
+
+def distances_by_vertex(table):
+    return dict(zip(table["vertex"].to_pylist(), table["distance"].to_pylist(), strict=True))
+
+
+@pytest.mark.parametrize("value_format", ["json", "arrow"])
+def test_following_into_a_topic(streamrun, broker, topic, value_format):
+    address, out = broker.create(topic), broker.create(topic + "-out")
+    broker.produce(topic, path(0, 5))
+    flags = ("--follow", "--interval", "10ms", "--out", out, "--kafka-out-format", value_format)
+    updates = events(streamrun.start("sssp", address, *flags), "update")
+    next(updates)
+    broker.produce(topic, ['{"src": 0, "dst": 5}'])
+    assert next(updates)["rows"] == 2
+    published, _ = streamrun("convert", out, "--src", "vertex", "--dst", "offsets", "--weight", "distance")
+    assert published.slice(6).to_pydict() == {"src": ["4", "5"], "dst": ["0:6", "0:6"], "weight": [2, 1]}

@@ -20,8 +20,10 @@ var mayImport = map[string][]string{
 	"cmd":        {"internal"},
 }
 
+var helpers = []string{"internal/bulk", "internal/scratch", "internal/codec", "internal/checkpoint"}
+
 func layerOf(path string) (layer string, ours bool) {
-	if path, ours = strings.CutPrefix(path, "streamrun/"); path == "internal/bulk" || path == "internal/scratch" {
+	if path, ours = strings.CutPrefix(path, "streamrun/"); slices.Contains(helpers, path) {
 		return "helpers", ours
 	}
 	if path == "internal/outline" {

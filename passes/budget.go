@@ -1,6 +1,7 @@
 package passes
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -23,6 +24,9 @@ type Budget struct {
 	perVertex int64
 	peakEdges int64
 	scratch   int64
+	// numbering is what the vertices took after the first pass. A resumed run must plan
+	// with the same figure.
+	numbering int64
 }
 
 // Reserve sets aside memory for an algorithm's state, until release is called.
@@ -87,7 +91,7 @@ func (b *Budget) need(n int) int64 { return b.countingBytes() + b.perVertex*int6
 // countingBytes is the memory that a pass takes with no fold. The numbering
 // counts twice, because it is copied when it grows.
 func (b *Budget) countingBytes() int64 {
-	return processBytes + workerBytes*int64(b.options.Workers) + 2*b.vertices.Bytes()
+	return processBytes + workerBytes*int64(b.options.Workers) + 2*cmp.Or(b.numbering, b.vertices.Bytes())
 }
 
 func (b *Budget) canCount() bool { return b.countingBytes() <= b.options.Memory }

@@ -14,6 +14,7 @@ import (
 	"sync"
 	"time"
 
+	"streamrun/internal/checkpoint"
 	"streamrun/stream"
 )
 
@@ -46,6 +47,8 @@ type Options struct {
 	Vertices *stream.Vertices
 	// Observer, if set, is told of each pass's progress.
 	Observer Observer
+	// Checkpoint is for the streamrun command to set.
+	Checkpoint *checkpoint.Store
 }
 
 // An Observer follows the passes. Its methods are never called concurrently.
@@ -66,6 +69,8 @@ type Record struct {
 	ResidentBytes int64
 	// Violations is the sum over the pass's [Checker] folds.
 	Violations int64
+	// Ratio is what a [Certifier] had certified by then, or 0 if the pass had none.
+	Ratio float64
 }
 
 // A Checker is a fold that tests the edges against a solution.
@@ -73,6 +78,13 @@ type Checker interface {
 	stream.Fold
 	// Violations returns how often an edge showed the solution to be wrong.
 	Violations() int64
+}
+
+// A Certifier is a fold that bounds the error of a solution.
+type Certifier interface {
+	stream.Fold
+	// Certify is called after the merge. It returns the bound as a ratio, or +Inf.
+	Certify() float64
 }
 
 // An Engine runs passes over one source, one pass at a time.
@@ -87,8 +99,11 @@ type state struct {
 	options  Options
 	vertices *stream.Vertices
 	budget   Budget
+	passes   int
 	log      []Record
+	steps    int         // begun so far, or -1 once no more can be saved
 	expected fingerprint // of the first pass
+	extended bool        // since the last pass
 	failed   error       // a failed first pass leaves the numbering unfinished
 
 	mu         sync.Mutex
@@ -121,13 +136,13 @@ func (e *Engine) Run(ctx context.Context, purpose string, folds ...stream.Fold) 
 	if err := e.budget.check(true); err != nil {
 		return err
 	}
-	record := Record{Number: len(e.log) + 1, Purpose: purpose}
+	record := Record{Number: e.passes + 1, Purpose: purpose}
 	if e.options.Observer != nil {
 		e.options.Observer.PassStarted(record.Number, purpose)
 	}
 
 	start := time.Now()
-	seen, err := newPass(e, e.changed(folds)).run(ctx)
+	seen, err := newPass(e, e.source, e.changed(folds), !e.Started()).run(ctx)
 	switch {
 	case err != nil && !e.Started():
 		e.failed = err
@@ -135,15 +150,21 @@ func (e *Engine) Run(ctx context.Context, purpose string, folds ...stream.Fold) 
 	case err != nil:
 		return err
 	case !e.Started():
-		e.expected = seen
+		e.expected, e.budget.numbering = seen, e.vertices.Bytes()
 	case seen.rows != e.expected.rows:
 		return fmt.Errorf("%w: pass %d read %d edges, pass 1 read %d", ErrInputChanged, record.Number, seen.rows, e.expected.rows)
+	case e.extended: // the batches now end elsewhere
+		e.expected, e.extended = seen, false
 	case seen != e.expected:
 		return fmt.Errorf("%w: pass %d read as many edges as pass 1, but not the same ones", ErrInputChanged, record.Number)
 	}
 
 	record.Edges, record.Duration, record.ResidentBytes = seen.rows, time.Since(start), residentBytes()
+	e.passes++
 	for _, fold := range folds {
+		if certifier, ok := fold.(Certifier); ok {
+			record.Ratio = certifier.Certify()
+		}
 		if checker, ok := fold.(Checker); ok {
 			record.Violations += checker.Violations()
 		}
@@ -156,17 +177,20 @@ func (e *Engine) Run(ctx context.Context, purpose string, folds ...stream.Fold) 
 }
 
 // Started reports whether the first pass is done, which fixes the vertices.
-func (e *Engine) Started() bool { return len(e.log) > 0 }
+func (e *Engine) Started() bool { return e.passes > 0 }
+
+// Passes returns how many passes are done.
+func (e *Engine) Passes() int { return e.passes }
 
 // PassesLeft returns how many more passes may run, or -1 without a limit.
 func (e *Engine) PassesLeft() int {
 	if e.options.MaxPasses <= 0 {
 		return -1
 	}
-	return e.options.MaxPasses - len(e.log)
+	return e.options.MaxPasses - e.passes
 }
 
-// Log returns the finished passes.
+// Log returns the finished passes, of which [Engine.Extend] keeps the last 10,000.
 func (e *Engine) Log() []Record { return slices.Clone(e.log) }
 
 // Vertices returns the numbering, which is final once [Engine.Started].

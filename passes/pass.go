@@ -17,10 +17,12 @@ const progressInterval = 100 * time.Millisecond
 
 // A pass is one scan of all splits.
 type pass struct {
-	engine  *Engine
-	folds   []stream.Fold
-	isFirst bool
-	growing []stream.Growing // set in the first pass
+	engine   *Engine
+	source   stream.Source
+	observer Observer
+	folds    []stream.Fold
+	isFirst  bool
+	growing  []stream.Growing // set in the first pass
 
 	splits             []stream.Split
 	claimed, completed atomic.Int64
@@ -35,8 +37,9 @@ type pass struct {
 	overBudget atomic.Bool
 }
 
-func newPass(e *Engine, folds []stream.Fold) *pass {
-	p := &pass{engine: e, folds: folds, isFirst: !e.Started()}
+// newPass prepares a scan, which validates the rows and numbers the vertices if it isFirst.
+func newPass(e *Engine, source stream.Source, folds []stream.Fold, isFirst bool) *pass {
+	p := &pass{engine: e, source: source, observer: e.options.Observer, folds: folds, isFirst: isFirst}
 	for _, fold := range folds {
 		if growing, ok := fold.(stream.Growing); ok && p.isFirst {
 			p.growing = append(p.growing, growing)
@@ -46,7 +49,7 @@ func newPass(e *Engine, folds []stream.Fold) *pass {
 }
 
 func (p *pass) run(ctx context.Context) (seen fingerprint, err error) {
-	if p.splits, err = p.engine.source.Splits(ctx); err != nil {
+	if p.splits, err = p.source.Splits(ctx); err != nil {
 		return seen, err
 	}
 	workers := make([]worker, min(p.engine.Workers(), len(p.splits)))
@@ -86,7 +89,7 @@ func (p *pass) run(ctx context.Context) (seen fingerprint, err error) {
 
 // watch waits for the workers and keeps the observer informed.
 func (p *pass) watch(workers *errgroup.Group) error {
-	observer := p.engine.options.Observer
+	observer := p.observer
 	if observer == nil {
 		return workers.Wait()
 	}
@@ -146,7 +149,7 @@ func (w *worker) run(ctx context.Context) error {
 		if split >= len(w.splits) {
 			return nil
 		}
-		atStart := w.isFirst
+		atStart := !w.engine.Started()
 		err := w.splits[split].Scan(ctx, func(rows *stream.Rows) error {
 			if err := ctx.Err(); err != nil {
 				return err

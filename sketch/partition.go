@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 
 	"streamrun/internal/bulk"
+	"streamrun/internal/codec"
 	"streamrun/stream"
 )
 
@@ -54,5 +55,12 @@ func (p *Partition) Union(u, v uint32) uint32 {
 		if low, high := min(u, v), max(u, v); atomic.CompareAndSwapUint32(&p.parent[high], high, low) {
 			return high
 		}
+	}
+}
+
+// Findings writes the sets, or joins those that it reads with its own.
+func (p *Partition) Findings(c *codec.Coder) {
+	for v, parent := range codec.Carry(c, p.parent) {
+		p.Union(uint32(v), parent)
 	}
 }

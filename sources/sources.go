@@ -75,9 +75,14 @@ type Graph struct {
 	options  Options
 	parts    []stream.Source
 	files    []string
-	topics   []*kafka.Topic
+	topics   []topic
 	readings []reading
 	spool    *spool.Store
+}
+
+type topic struct {
+	*kafka.Topic
+	part stream.Source // the same, or its spool
 }
 
 // A reading is one way in which inputs were read.
@@ -140,12 +145,13 @@ func (g *Graph) add(ctx context.Context, address string) error {
 func (g *Graph) addTopic(ctx context.Context, address string) error {
 	o, k := &g.options, g.options.Kafka
 	k.Src, k.Dst, k.Weight, k.Delimiter, k.Decimal = o.Src, o.Dst, o.Weight, o.Delimiter, o.Decimal
-	topic, err := kafka.Open(ctx, address, k)
+	t, err := kafka.Open(ctx, address, k)
 	if err != nil {
 		return err
 	}
-	g.topics, g.parts = append(g.topics, topic), append(g.parts, g.spooled(topic, false, false))
-	g.note(address, topic.Describe())
+	part := g.spooled(t, false, false)
+	g.topics, g.parts = append(g.topics, topic{t, part}), append(g.parts, part)
+	g.note(address, t.Describe())
 	return nil
 }
 
@@ -205,6 +211,28 @@ func (g *Graph) Splits(ctx context.Context) ([]stream.Split, error) {
 		all = append(all, splits...)
 	}
 	return all, nil
+}
+
+// Advance returns the records that the topics have gained, or nil if there are none. Call it
+// after a pass. Once they have been read, one time, they are part of the graph.
+func (g *Graph) Advance(ctx context.Context) (stream.Source, error) {
+	var gained Graph
+	for _, t := range g.topics {
+		added, err := t.Advance(ctx)
+		if spooled, ok := t.part.(*spool.Source); ok && added != nil {
+			added, err = spooled.Extend(ctx, added)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if added != nil {
+			gained.parts = append(gained.parts, added)
+		}
+	}
+	if gained.parts == nil {
+		return nil, nil
+	}
+	return &gained, nil
 }
 
 // Describe says how the inputs are read: their formats, and the columns used

@@ -36,7 +36,8 @@ func NewGraph(ctx context.Context, oracle sssp.Oracle) (*Graph, error) {
 		return nil, err
 	}
 	g := &Graph{Oracle: oracle, member: make([]bool, oracle.Vertices().Len())}
-	return g, g.run(ctx, oracle)
+	g.start(len(g.member))
+	return g, oracle.Scan(ctx, nil, nil, surveying{&g.survey})
 }
 
 // Explore is the oracle's, counted.

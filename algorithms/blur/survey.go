@@ -1,16 +1,19 @@
 package blur
 
 import (
-	"context"
 	"iter"
 	"math"
+	"sync"
 
-	"streamrun/algorithms/sssp"
+	"streamrun/internal/codec"
 	"streamrun/sketch"
 	"streamrun/stream"
 )
 
+// A survey is the fold that looks over the edges once, and what it has found.
 type survey struct {
+	mu         sync.Mutex
+	vertices   int
 	shortest   float64 // positive length
 	components sketch.Partition
 	// ring links each vertex to the next at distance 0 from it; leaders is the
@@ -19,27 +22,54 @@ type survey struct {
 	leaders sketch.Partition
 }
 
-func (s *survey) run(ctx context.Context, oracle sssp.Oracle) error {
-	n := oracle.Vertices().Len()
-	s.shortest = math.Inf(1)
+func (s *survey) start(n int) {
+	s.vertices, s.shortest = n, math.Inf(1)
 	s.components.Grow(n)
-	return oracle.Edges(ctx, nil, nil, func(b stream.Batch) {
+}
+
+// surveying keeps the fold's methods out of [Graph].
+type surveying struct{ *survey }
+
+func (s surveying) Fork() stream.Partial {
+	return stream.Partial{Add: func(b stream.Batch) error {
+		s.mu.Lock()
+		defer s.mu.Unlock()
 		for i, length := range b.Length {
 			u, v := b.Src[i], b.Dst[i]
 			if s.components.Union(u, v); length > 0 && u != v {
 				s.shortest = min(s.shortest, length)
 			} else if u != v {
-				s.joinGroups(u, v, n)
+				s.joinGroups(u, v)
 			}
 		}
-	})
+		return nil
+	}}
 }
 
-func (s *survey) joinGroups(u, v uint32, n int) {
-	for len(s.ring) < n {
+// Findings implements [codec.Finder].
+func (s surveying) Findings(c *codec.Coder) {
+	s.shortest = min(s.shortest, codec.Pass(c, s.shortest))
+	s.components.Findings(c)
+	switch ring := codec.Carry(c, s.ring); {
+	case ring == nil:
+	case s.ring == nil: // a resumed run must find the groups in the same order
+		s.ring = ring
+		s.leaders.Grow(s.vertices)
+		for u, v := range ring {
+			s.leaders.Union(uint32(u), v)
+		}
+	default:
+		for u, v := range ring {
+			s.joinGroups(uint32(u), v)
+		}
+	}
+}
+
+func (s *survey) joinGroups(u, v uint32) {
+	for len(s.ring) < s.vertices {
 		s.ring = append(s.ring, uint32(len(s.ring)))
 	}
-	if s.leaders.Grow(n); s.leaders.Union(u, v) != stream.NoVertex {
+	if s.leaders.Grow(s.vertices); s.leaders.Union(u, v) != stream.NoVertex {
 		s.ring[u], s.ring[v] = s.ring[v], s.ring[u]
 	}
 }

@@ -59,6 +59,14 @@ func (c *checking) run(ctx context.Context, engine *passes.Engine) error {
 // Violations implements [passes.Checker].
 func (c *checking) Violations() int64 { return c.violations }
 
+// Certify implements [passes.Certifier].
+func (c *checking) Certify() float64 {
+	if c.violations > 0 {
+		return math.Inf(1)
+	}
+	return 1
+}
+
 // settled reports that an edge has passed its check since its endpoints' lists
 // last changed.
 func (c *checking) settled(u, v uint32) bool {

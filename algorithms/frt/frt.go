@@ -18,6 +18,8 @@ import (
 	"fmt"
 	"math"
 
+	"streamrun/algorithms/internal/collect"
+	"streamrun/internal/codec"
 	"streamrun/passes"
 	"streamrun/sketch"
 )
@@ -78,12 +80,21 @@ func Sample(ctx context.Context, engine *passes.Engine, options Options, yield f
 
 	sk := sketch.New(false, budget)
 	defer sk.Release()
-	if err := collect(ctx, engine, sk, options.Method == Relax); err != nil {
+	var detours detours
+	count, together := max(1, options.Count), 0
+	err := engine.Step("collect sketch", func(c *codec.Coder) {
+		sk.CodeWhole(c)
+		codec.Slice(c, (*[]float32)(&detours))
+		codec.Value(c, &together)
+	}, sk.CodePart, func(func() error) error {
+		err := fill(ctx, engine, sk, options.Method == Relax)
+		detours, together = findDetours(sk, engine.Vertices().Len()), samplesAtOnce(engine, sk)
+		return err
+	})
+	if err != nil {
 		return err
 	}
 
-	detours := findDetours(sk, engine.Vertices().Len())
-	count, together := max(1, options.Count), samplesAtOnce(engine, sk)
 	for first := 0; first < count; first += together {
 		group := make([]*Lists, min(together, count-first))
 		for i := range group {
@@ -105,7 +116,7 @@ func Sample(ctx context.Context, engine *passes.Engine, options Options, yield f
 	return nil
 }
 
-func collect(ctx context.Context, engine *passes.Engine, sk *sketch.Sketch, skip bool) error {
+func fill(ctx context.Context, engine *passes.Engine, sk *sketch.Sketch, skip bool) error {
 	switch {
 	case skip && !engine.Started():
 		return engine.Run(ctx, "find vertices")
@@ -114,12 +125,7 @@ func collect(ctx context.Context, engine *passes.Engine, sk *sketch.Sketch, skip
 	}
 	collector := sk.Collect(engine.Vertices().Len())
 	collector.Prune = engine.Vertices()
-	if err := engine.Run(ctx, "collect sketch", collector); err != nil {
-		collector.Abandon()
-		return err
-	}
-	collector.Finish()
-	return nil
+	return collect.Run(ctx, engine, "collect sketch", collector, collector)
 }
 
 func samplesAtOnce(engine *passes.Engine, sk *sketch.Sketch) int {

@@ -20,31 +20,39 @@ const solverBytes = queue.BytesPerVertex + 8 + 64 + 12 + 24 + sketch.BytesPerVer
 // or the passes run out.
 func solve(ctx context.Context, engine *passes.Engine, sk *sketch.Sketch, detours detours, group []*Lists) error {
 	c := newChecking(sk, detours, group)
-	exact, touch := false, c.touch
-	if sk.Complete() { // no pass will ask what changed
-		touch = func(uint32) {}
-	}
-	for !exact {
+	spread := func(touch func(uint32)) error {
 		searches, searchCtx := errgroup.WithContext(ctx)
 		searches.SetLimit(engine.Workers())
 		for _, lists := range group {
 			searches.Go(func() error { return lists.spread(searchCtx, sk, touch) })
 		}
-		if err := searches.Wait(); err != nil {
-			return err
-		}
-		if exact = sk.Complete(); exact || engine.PassesLeft() == 0 {
-			break
-		}
-		if err := c.run(ctx, engine); err != nil {
-			return err
-		}
-		exact = c.Violations() == 0
+		return searches.Wait()
 	}
-	for _, lists := range group {
+	if sk.Complete() { // no pass will ask what changed
+		c.setExact(true)
+		return spread(func(uint32) {})
+	}
+	return engine.Step("solve LE lists", c.codeLists, c.codeWorking, func(save func() error) error {
+		for !group[0].Exact {
+			if err := spread(c.touch); err != nil || engine.PassesLeft() == 0 {
+				return err
+			}
+			if err := c.run(ctx, engine); err != nil {
+				return err
+			}
+			c.setExact(c.Violations() == 0)
+			if err := save(); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (c *checking) setExact(exact bool) {
+	for _, lists := range c.group {
 		lists.Exact = exact
 	}
-	return nil
 }
 
 // spread carries the fresh entries along the sketch's edges, with one Dijkstra

@@ -5,6 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"streamrun/algorithms/internal/collect"
 	"streamrun/passes"
 	"streamrun/sketch"
 	"streamrun/stream"
@@ -25,11 +26,10 @@ func NewGraph(ctx context.Context, engine *passes.Engine, directed bool) (*Graph
 	s := sketch.New(directed, engine.Budget())
 	collector := s.Collect(engine.Vertices().Len())
 	collector.WholeOnly = true
-	if err := engine.Run(ctx, "find vertices", collector); err != nil {
-		collector.Abandon()
+	if err := collect.Step(ctx, engine, "find vertices", s, collector, collector); err != nil {
 		return nil, err
 	}
-	if collector.Finish(); s.Complete() {
+	if s.Complete() {
 		return &Graph{engine: engine, directed: directed, held: []*sketch.Sketch{s}}, nil
 	}
 	return &Graph{engine: engine, directed: directed, streamed: true}, nil

@@ -16,6 +16,7 @@ import (
 	"github.com/RoaringBitmap/roaring/v2"
 
 	"streamrun/internal/bulk"
+	"streamrun/internal/codec"
 	"streamrun/passes"
 	"streamrun/stream"
 )
@@ -93,22 +94,50 @@ func Solve[M any](ctx context.Context, g *Graph, algorithm Algorithm[M], hops in
 
 // Advance takes several runs up to so many further iterations, sharing each pass.
 func Advance[M any](ctx context.Context, g *Graph, hops int, runs ...*Run[M]) error {
-	for i := 0; i != hops; i++ {
-		if runs = slices.DeleteFunc(slices.Clone(runs), (*Run[M]).Converged); len(runs) == 0 {
-			break
+	done := 0
+	work := func(save func() error) error {
+		for done != hops && slices.ContainsFunc(runs, func(r *Run[M]) bool { return !r.Converged() }) {
+			if err := advanceOnce(ctx, g, runs); err != nil {
+				return err
+			}
+			done++
+			if err := save(); err != nil {
+				return err
+			}
 		}
-		folds := make([]iteration, len(runs))
-		for j, r := range runs {
-			folds[j] = &step[M]{r, g.directed}
-		}
-		if err := g.iterate(ctx, folds); err != nil {
-			return err
-		}
-		for _, r := range runs {
-			r.commit()
-		}
+		return nil
+	}
+	if maps, ok := any(runs).([]*Run[Map]); ok && g.streamed { // other states have no stored form
+		return g.engine.Step("iterate", func(c *codec.Coder) { codeRuns(c, &done, maps) }, nil, work)
+	}
+	return work(func() error { return nil })
+}
+
+func advanceOnce[M any](ctx context.Context, g *Graph, runs []*Run[M]) error {
+	runs = slices.DeleteFunc(slices.Clone(runs), (*Run[M]).Converged)
+	folds := make([]iteration, len(runs))
+	for i, r := range runs {
+		folds[i] = &step[M]{r, g.directed}
+	}
+	if err := g.iterate(ctx, folds); err != nil {
+		return err
+	}
+	for _, r := range runs {
+		r.commit()
 	}
 	return nil
+}
+
+func codeRuns(c *codec.Coder, done *int, runs []*Run[Map]) {
+	codec.Value(c, done)
+	for _, r := range runs {
+		codec.Value(c, &r.Iterations)
+		codec.Slice(c, &r.frontier)
+		codec.Slice(c, &r.active)
+		for v := range r.States {
+			codec.Slice(c, (*[]Entry)(&r.States[v]))
+		}
+	}
 }
 
 // Partial separates running out of passes from failure.

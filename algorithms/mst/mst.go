@@ -13,6 +13,7 @@ import (
 
 	"streamrun/algorithms/tree"
 	"streamrun/internal/bulk"
+	"streamrun/internal/codec"
 	"streamrun/passes"
 	"streamrun/sketch"
 	"streamrun/stream"
@@ -26,10 +27,16 @@ const bytesPerVertex = 160
 func Find(ctx context.Context, engine *passes.Engine) (*tree.Tree, error) {
 	defer engine.Budget().Reserve(bytesPerVertex)()
 	f := &fold{budget: engine.Budget(), vertices: engine.Vertices().Len()}
-	if err := engine.Run(ctx, "span", f); err != nil {
+	err := engine.Step("span", func(c *codec.Coder) { codec.Slice(c, &f.forest) }, nil, func(func() error) error {
+		if err := engine.Run(ctx, "span", f); err != nil {
+			return err
+		}
+		f.merge()
+		return nil
+	})
+	if err != nil {
 		return nil, err
 	}
-	f.merge()
 	return tree.Spanning(engine.Vertices().Len(), f.batch()), nil
 }
 

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"streamrun/internal/bulk"
+	"streamrun/internal/codec"
 	"streamrun/stream"
 )
 
@@ -46,14 +47,27 @@ func (t *table) start(v uint32, column int, offset float64) {
 // lengths count factor times, and paths beyond bound are dropped.
 func (t *table) spread(ctx context.Context, factor float64, hops int, bound float64) error {
 	t.factor, t.bound = factor, bound
-	for range hops {
-		t.sweep++
-		t.improvements = 0
-		if err := t.Scan(ctx, "extend paths", t); err != nil || t.improvements == 0 {
-			return err
+	return t.Step("extend paths", t.code, func(save func() error) error {
+		for int(t.sweep) <= hops && (t.sweep == 1 || t.improvements > 0) {
+			t.sweep++
+			t.improvements = 0
+			if err := t.Scan(ctx, "extend paths", t); err != nil {
+				return err
+			}
+			if err := save(); err != nil {
+				return err
+			}
 		}
-	}
-	return nil
+		return nil
+	})
+}
+
+func (t *table) code(c *codec.Coder) {
+	codec.Slice(c, &t.distance, &t.length)
+	codec.Slice(c, &t.parent)
+	codec.Slice(c, &t.changed)
+	codec.Value(c, &t.sweep)
+	codec.Value(c, &t.improvements)
 }
 
 // Violations implements [passes.Checker].

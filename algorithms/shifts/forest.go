@@ -11,6 +11,7 @@ import (
 	"streamrun/algorithms/sssp"
 	"streamrun/algorithms/tree"
 	"streamrun/internal/bulk"
+	"streamrun/internal/codec"
 	"streamrun/passes"
 	"streamrun/stream"
 )
@@ -161,7 +162,7 @@ func (c *contraction) join(ctx context.Context, paths *sssp.Forest) (gap float64
 	links := bulk.Filled(n, link{between: math.Inf(1)})
 	defer bulk.Release(links)
 	gap = math.Inf(1)
-	err = c.Scan(ctx, "join clusters", view.Func(func(b stream.Batch) error {
+	findLinks := view.Func(func(b stream.Batch) error {
 		least := math.Inf(1)
 		for i, length := range b.Length {
 			u, v := b.Src[i], b.Dst[i]
@@ -183,7 +184,11 @@ func (c *contraction) join(ctx context.Context, paths *sssp.Forest) (gap float64
 		defer mu.Unlock()
 		gap = min(gap, least)
 		return nil
-	}))
+	})
+	err = c.Step("join clusters", func(coder *codec.Coder) {
+		codec.Slice(coder, &links)
+		codec.Value(coder, &gap)
+	}, func(func() error) error { return c.Scan(ctx, "join clusters", findLinks) })
 	if err != nil || paths == nil {
 		return gap, err
 	}

@@ -19,6 +19,7 @@ import (
 	"streamrun/algorithms/mst"
 	"streamrun/algorithms/sssp"
 	"streamrun/algorithms/tree"
+	"streamrun/internal/codec"
 	"streamrun/passes"
 	"streamrun/stream"
 )
@@ -48,7 +49,7 @@ func Survey(ctx context.Context, engine *passes.Engine) (*Map, error) {
 	}
 	isShortcut := make([]atomic.Bool, len(t.Image))
 	// An edge beside one of the forest's is no shorter, and counts as in it.
-	err = engine.Run(ctx, "find shortcuts", view.Func(func(b stream.Batch) error {
+	mark := view.Func(func(b stream.Batch) error {
 		for i, u := range b.Src {
 			v := b.Dst[i]
 			if x, y := t.Image[u], t.Image[v]; x != y && t.Parent[x] != y && t.Parent[y] != x && (!isShortcut[u].Load() || !isShortcut[v].Load()) {
@@ -57,7 +58,9 @@ func Survey(ctx context.Context, engine *passes.Engine) (*Map, error) {
 			}
 		}
 		return nil
-	}))
+	})
+	err = engine.Step("find shortcuts", func(c *codec.Coder) { codec.Slice(c, &isShortcut) }, nil,
+		func(func() error) error { return engine.Run(ctx, "find shortcuts", mark) })
 	if err != nil && !errors.Is(err, passes.ErrPassLimit) {
 		return nil, err
 	}

@@ -110,6 +110,9 @@ func TestOracleEqualsTheExplicitGraph(t *testing.T) {
 		edges := graphtest.Draw(t, 30)
 		checkAgainstExplicit(t, edges, graphtest.DrawEngine(t, edges, graphtest.DrawOptions(t)), rapid.IntRange(1, 8).Draw(t, "hops"), rapid.Uint64().Draw(t, "seed"))
 	})
+	if testing.Short() {
+		return
+	}
 	edges := graphtest.Load(t, "gen://geometric?n=200&degree=3", sources.Options{})
 	checkAgainstExplicit(t, edges, passes.New(edges, passes.Options{EdgesPerVertex: new(0)}), math.MaxInt, 1)
 }

@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 
+	"streamrun/internal/codec"
 	"streamrun/passes"
 	"streamrun/stream"
 )
@@ -48,11 +49,19 @@ func Build(ctx context.Context, engine *passes.Engine, options Options) (*Spanne
 		return nil, fmt.Errorf("the stretch must be at least 1, not %v", options.Stretch)
 	}
 	defer engine.Budget().Reserve(bytesPerVertex)()
+	s := new(Spanner)
+	if err := engine.Step("build spanner", s.code, nil, func(func() error) error { return s.build(ctx, engine, options) }); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Spanner) build(ctx context.Context, engine *passes.Engine, options Options) error {
 	b := &builder{ctx: ctx, options: options, engine: engine, loosened: 1}
 	b.Grow(engine.Vertices().Len())
 	b.seed()
 	if err := engine.Run(ctx, "build spanner", b); err != nil {
-		return nil, err
+		return err
 	}
 	b.vertices = engine.Vertices().Len()
 	var whole []edge
@@ -60,11 +69,22 @@ func Build(ctx context.Context, engine *passes.Engine, options Options) (*Spanne
 		whole = b.buffer
 	}
 	if err := b.merge(); err != nil {
-		return nil, err
+		return err
 	}
-	s := &Spanner{Edges: b.batch(b.kept.edges()), Stretch: b.stretch() * b.loosened}
+	s.Edges, s.Stretch = b.batch(b.kept.edges()), b.stretch()*b.loosened
 	if whole != nil {
 		s.Whole = new(b.batch(whole))
 	}
-	return s, nil
+	return nil
+}
+
+func (s *Spanner) code(c *codec.Coder) {
+	codeBatch := func(b *stream.Batch) {
+		codec.Slice(c, &b.Src, &b.Dst)
+		codec.Slice(c, &b.Length)
+		codec.Value(c, &b.Vertices)
+	}
+	codeBatch(&s.Edges)
+	codec.Optional(c, &s.Whole, codeBatch)
+	codec.Value(c, &s.Stretch)
 }

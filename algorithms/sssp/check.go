@@ -38,15 +38,18 @@ func (s *search) check(ctx context.Context) error {
 	if s.nearlyDone = c.refreshing && s.few(c.Violations()); c.refreshing {
 		s.sketch.Commit()
 	}
-	if err != nil {
-		return err
-	}
+	return err
+}
+
+// Certify implements [passes.Certifier].
+func (c *checking) Certify() float64 {
+	s := c.search
 	// Distances only fall, so earlier certificates still hold.
 	s.ratio = min(s.ratio, c.worstRatio())
 	if s.ratio > 1+s.Epsilon && (s.Epsilon > 0 || s.engine.PassesLeft() == 0 || s.lastCheck) {
 		s.ratio = min(s.ratio, gapRatio(s.checked, s.paths.distance))
 	}
-	return nil
+	return s.ratio
 }
 
 // snapshot freezes the distances for a checking pass.

@@ -1,6 +1,7 @@
 package sssp
 
 import (
+	"cmp"
 	"context"
 
 	"streamrun/algorithms/internal/queue"
@@ -79,7 +80,21 @@ func (m *Memory) Explore(ctx context.Context, search Search) (*Forest, error) {
 	return f, nil
 }
 
-// Edges implements [Oracle].
+// Scan implements [Oracle].
+func (m *Memory) Scan(ctx context.Context, within *Subgraph, vertices []uint32, fold stream.Fold) (err error) {
+	partial := fold.Fork()
+	stopped := m.Edges(ctx, within, vertices, func(b stream.Batch) {
+		if err == nil {
+			err = partial.Add(b)
+		}
+	})
+	if err = cmp.Or(err, stopped); err == nil && partial.Merge != nil {
+		partial.Merge()
+	}
+	return err
+}
+
+// Edges is [Memory.Scan] for a function.
 func (m *Memory) Edges(ctx context.Context, within *Subgraph, vertices []uint32, visit func(stream.Batch)) error {
 	b := stream.Batch{Vertices: m.vertices.Len()}
 	count := len(vertices)

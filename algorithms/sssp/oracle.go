@@ -5,6 +5,8 @@ import (
 	"slices"
 	"sync"
 
+	"streamrun/algorithms/internal/collect"
+	"streamrun/internal/codec"
 	"streamrun/sketch"
 	"streamrun/stream"
 )
@@ -18,9 +20,9 @@ type Oracle interface {
 	// vertex within Radius/(1+Epsilon), and none by a path longer than Radius.
 	// The forest is valid until the next call of any method.
 	Explore(ctx context.Context, search Search) (*Forest, error)
-	// Edges passes the edges of a subgraph to visit, a batch at a time. It may
-	// leave out loops. If vertices is set, it lists all that are not excluded.
-	Edges(ctx context.Context, within *Subgraph, vertices []uint32, visit func(stream.Batch)) error
+	// Scan feeds the edges of a subgraph to a fold. It may leave out loops. If
+	// vertices is set, it lists all that are not excluded.
+	Scan(ctx context.Context, within *Subgraph, vertices []uint32, fold stream.Fold) error
 	// Focus promises that calls stay within a subgraph until the next Focus, so
 	// that the oracle may hold just that. Nil is the whole graph.
 	Focus(ctx context.Context, within *Subgraph) error
@@ -75,11 +77,9 @@ func (s *Solver) Focus(ctx context.Context, within *Subgraph) error {
 	} else if s.options.DistancesOnly {
 		collector.Prune = s.Vertices()
 	}
-	if err := s.engine.Run(ctx, "collect sketch", fold); err != nil {
-		collector.Abandon()
+	if err := collect.Step(ctx, s.engine, "collect sketch", s.sketch, collector, fold); err != nil {
 		return err
 	}
-	collector.Finish()
 	s.scope, s.tried, s.collected = within.clone(), true, true
 	return nil
 }
@@ -130,7 +130,7 @@ func (s *Solver) Explore(ctx context.Context, search Search) (*Forest, error) {
 	for _, start := range search.Starts {
 		r.start(start.Vertex, start.Offset)
 	}
-	if err := r.converge(ctx); err != nil {
+	if err := r.step(func() error { return r.converge(ctx) }); err != nil {
 		return nil, err
 	}
 	s.exhausted = r.ratio > 1+search.Epsilon
@@ -139,13 +139,22 @@ func (s *Solver) Explore(ctx context.Context, search Search) (*Forest, error) {
 	return &Forest{order, r.paths.distance, r.paths.parent, r.paths.length}, nil
 }
 
-// Edges implements [Oracle].
-func (s *Solver) Edges(ctx context.Context, within *Subgraph, vertices []uint32, visit func(stream.Batch)) error {
+// Scan implements [Oracle].
+func (s *Solver) Scan(ctx context.Context, within *Subgraph, vertices []uint32, fold stream.Fold) error {
 	if !s.needsPass() {
 		held, _ := s.InMemory()
-		return held.Edges(ctx, within, vertices, visit)
+		return held.Scan(ctx, within, vertices, fold)
 	}
-	return s.engine.Run(ctx, "scan edges", restricted{&visiting{visit: visit}, within})
+	pass := func(func() error) error { return s.engine.Run(ctx, "scan edges", restricted{fold, within}) }
+	if finder, ok := fold.(codec.Finder); ok {
+		return s.engine.Step("scan edges", finder.Findings, s.sketch.CodePart, pass)
+	}
+	return pass(nil)
+}
+
+// Edges is [Solver.Scan] for a function, which gets one batch at a time.
+func (s *Solver) Edges(ctx context.Context, within *Subgraph, vertices []uint32, visit func(stream.Batch)) error {
+	return s.Scan(ctx, within, vertices, &visiting{visit: visit})
 }
 
 // visiting is the fold that hands batches to a function, one at a time.

@@ -19,6 +19,9 @@ type paths struct {
 }
 
 func (p *paths) grow(n int) {
+	if n <= len(p.distance) { // workers may be reading the slices
+		return
+	}
 	p.distance = bulk.Grow(p.distance, n, unreached)
 	p.parent = bulk.Grow(p.parent, n, stream.NoVertex)
 	p.length = bulk.Extend(p.length, n)

@@ -55,13 +55,18 @@ func (r *relaxation) run(ctx context.Context, purpose string) error {
 		r.crowded = r.crowded || l.crowded && r.listed > 0
 	}
 	r.engine.Budget().Held(held, 0)
-	switch {
-	case (r.Violations() > 0 || r.eager) && held > 0:
+	if (r.Violations() > 0 || r.eager) && held > 0 {
 		r.sweep(lists)
-	case r.Violations() == 0 && !r.isFirst && !r.eager:
-		r.ratio = r.worstRatio()
 	}
 	return nil
+}
+
+// Certify implements [passes.Certifier].
+func (r *relaxation) Certify() float64 {
+	if r.Violations() == 0 && !r.isFirst && !r.eager {
+		r.ratio = r.worstRatio()
+	}
+	return r.ratio
 }
 
 func (s *search) draw() {

@@ -38,10 +38,12 @@ type search struct {
 	// nearlyDone says that the last checking pass refreshed the sketch and found little.
 	nearlyDone bool
 	lastCheck  bool // no pass will follow
+	tracked    bool // edges may be added
+	save       func() error
 }
 
 func newSearch(s *Solver, query Query) *search {
-	r := &search{Solver: s, Query: query, radius: math.MaxFloat64, ratio: math.Inf(1)}
+	r := &search{Solver: s, Query: query, radius: math.MaxFloat64, ratio: math.Inf(1), save: func() error { return nil }}
 	if query.Radius != nil {
 		r.radius = min(*query.Radius, r.radius)
 	}
@@ -59,7 +61,7 @@ func (s *search) run(ctx context.Context) error {
 	if err := s.placeSources(); err != nil {
 		return err
 	}
-	if s.sketch.Complete() { // exact distances need no settling
+	if s.sketch.Complete() && !s.tracked { // exact distances need no settling
 		bulk.Release(s.paths.length)
 		s.paths.length = nil
 	}
@@ -70,8 +72,8 @@ func (s *search) run(ctx context.Context) error {
 // certified or the passes run out.
 func (s *search) converge(ctx context.Context) error {
 	for {
-		if s.ratio == 1 {
-			return nil
+		if err := s.save(); err != nil || s.ratio == 1 {
+			return err
 		}
 		if err := s.repair(ctx); err != nil {
 			return err
@@ -181,11 +183,16 @@ func convergesSlowly(violations []int64) bool {
 	return n >= patience || n > grace && 2*violations[n-1] > violations[n-2]
 }
 
+// result ends the search.
 func (s *search) result() *Result {
+	defer bulk.Release(s.paths.length)
+	return s.answer()
+}
+
+func (s *search) answer() *Result {
 	if s.ratio > 1 { // exact distances are settled already
 		s.paths.settle()
 	}
-	bulk.Release(s.paths.length)
 	method := s.options.Method
 	if method == Auto {
 		method = Relax

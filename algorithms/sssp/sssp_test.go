@@ -147,6 +147,9 @@ func solveAndVerify(t *testing.T, edges stream.Edges, limits passes.Options, opt
 }
 
 func TestFewPassesOnEveryFamily(t *testing.T) {
+	if testing.Short() {
+		t.Skip("one worker, so nothing for the race detector")
+	}
 	for address, most := range map[string]int{
 		"gen://grid?side=40&max=9": 1, "gen://kron?scale=10&degree=64": 5, "gen://geometric?n=2000&degree=40": 6,
 		"gen://chain?n=2000&block=40": 6, "gen://band?n=4000&degree=40": 8,
@@ -198,6 +201,9 @@ func TestPruningKeepsDistances(t *testing.T) {
 // The hub makes the graph look like a small world, but its edges are too long
 // to be on a shortest path.
 func TestAutoTurnsToTheSketchWhenRelaxingIsSlow(t *testing.T) {
+	if testing.Short() {
+		t.Skip("one worker, so nothing for the race detector")
+	}
 	edges := graphtest.Load(t, "gen://chain?n=6000&block=30", sources.Options{})
 	spokes := make(stream.Edges, 6000)
 	for v := range spokes {

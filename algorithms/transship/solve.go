@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"streamrun/algorithms/internal/collect"
 	"streamrun/algorithms/mst"
 	"streamrun/algorithms/tree"
 	"streamrun/internal/bulk"
@@ -84,11 +85,10 @@ func (s *solver) collect(ctx context.Context) (*tree.Tree, error) {
 	}
 	collector := s.sketch.Collect(vertices.Len())
 	collector.Prune = vertices
-	if err := s.engine.Run(ctx, "collect sketch", collector); err != nil {
-		collector.Abandon()
+	if err := collect.Run(ctx, s.engine, "collect sketch", collector, collector); err != nil {
 		return nil, err
 	}
-	if collector.Finish(); s.sketch.Empty() {
+	if s.sketch.Empty() {
 		return mst.Find(ctx, s.engine)
 	}
 	return tree.Across(s.sketch, vertices.Len()), nil
@@ -136,7 +136,7 @@ func (s *solver) check(ctx context.Context) error {
 	if err := s.engine.Run(ctx, "check potentials", c); err != nil {
 		return err
 	}
-	if s.ratio = min(s.ratio, c.worst); s.sketch.Partial() {
+	if s.sketch.Partial() {
 		s.sketch.Commit()
 	}
 	return nil
@@ -149,6 +149,12 @@ func (s *solver) score(u, v uint32, length float64) sketch.Score {
 
 // Violations implements [passes.Checker].
 func (c *checking) Violations() int64 { return c.violations }
+
+// Certify implements [passes.Certifier].
+func (c *checking) Certify() float64 {
+	c.ratio = min(c.ratio, c.worst)
+	return c.ratio
+}
 
 func (c *checking) Fork() stream.Partial {
 	worst, violations := 1.0, int64(0)

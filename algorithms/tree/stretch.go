@@ -2,6 +2,7 @@ package tree
 
 import (
 	"fmt"
+	"iter"
 	"math"
 
 	"streamrun/stream"
@@ -46,6 +47,22 @@ func (s *Stretch) Quantile(q float64) float64 {
 		}
 	}
 	return math.NaN()
+}
+
+// Octaves returns each power of two, or 0 or +Inf, with the number of edges whose stretch
+// rounds down to it. It leaves out those without any.
+func (s *Stretch) Octaves() iter.Seq2[float64, int64] {
+	return func(yield func(float64, int64) bool) {
+		for octave, counts := range s.counts {
+			var edges int64
+			for _, count := range counts {
+				edges += count
+			}
+			if edges > 0 && !yield(math.Float64frombits(uint64(octave)<<mantissaBits), edges) {
+				return
+			}
+		}
+	}
 }
 
 // Merge adds the edges of other to s, for figures over several trees.

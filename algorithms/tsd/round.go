@@ -9,7 +9,6 @@ import (
 	"streamrun/algorithms/blur"
 	"streamrun/algorithms/sssp"
 	"streamrun/internal/bulk"
-	"streamrun/stream"
 )
 
 // A refiner is the state of one call of Refine. Each round costs in proportion
@@ -141,32 +140,17 @@ func (r *refiner) trimCells(ctx context.Context) error {
 // findBorders makes a start of each vertex within reach of a border that lies on
 // one of its own edges.
 func (r *refiner) findBorders(ctx context.Context, reach float64) error {
-	r.starts = r.starts[:0]
 	crossing := r.live
 	if r.border > 0 {
 		crossing.MaxLength = new(min(r.longest, reach/r.border))
 	}
-	err := r.graph.Edges(ctx, &crossing, r.active, func(b stream.Batch) {
-		for i, length := range b.Length {
-			if u, v := b.Src[i], b.Dst[i]; r.cells.at[u].cell != r.cells.at[v].cell {
-				r.noteBorder(u, r.border*length)
-				r.noteBorder(v, r.border*length)
-			}
-		}
-	})
+	b := &borders{at: r.cells.at, share: r.border, starts: r.starts[:0], index: r.band}
+	err := r.graph.Scan(ctx, &crossing, r.active, b)
+	r.starts = b.starts
 	for _, start := range r.starts {
 		r.band[start.Vertex] = sssp.Excluded
 	}
 	return err
-}
-
-// noteBorder keeps one start per vertex, whose index it leaves in band meanwhile.
-func (r *refiner) noteBorder(v uint32, distance float64) {
-	if r.band[v] == sssp.Excluded {
-		r.band[v], r.starts = uint32(len(r.starts)), append(r.starts, sssp.Start{Vertex: v, Offset: distance})
-	}
-	start := &r.starts[r.band[v]]
-	start.Offset = min(start.Offset, distance)
 }
 
 // adoptCells turns the cells' members into clusters. It reports whether a cell

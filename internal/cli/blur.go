@@ -21,8 +21,9 @@ func blurCommand() *command {
 		long: `Writes the vertices of a set that contains the sources and stays within
 radius/(1-α) of them, where α = 1/(2 log₂ n). An edge is cut with probability
 O(length/radius).`,
-		example: `  streamrun blur roads.arrow --source 17 --radius 500`,
-		methods: oracleMethods,
+		example:   `  streamrun blur roads.arrow --source 17 --radius 500`,
+		methods:   oracleMethods,
+		resumable: true,
 		flags: func(flags *pflag.FlagSet) {
 			flags.StringArrayVar(&from, "source", nil, "grow from vertex `V`; repeatable (default the first vertex read)")
 			atLeast(flags, &radius, "radius", 0, 0, "the greatest radius `R` of the first ball")
@@ -66,10 +67,7 @@ func runBlur(j *job, from []string, radius float64) error {
 
 // findSources resolves --source once the vertices are known.
 func (j *job) findSources(from []string) (sources []uint32, err error) {
-	if first, ok := j.engine.FirstVertex(); ok && len(from) == 0 {
-		from = []string{first.String()}
-	}
-	for _, text := range from {
+	for _, text := range j.sourceNames(from) {
 		v, ok := j.engine.Vertices().Find(stream.ParseID(text))
 		if !ok {
 			return nil, fmt.Errorf("source %q is %w", text, stream.ErrUnknownVertex)

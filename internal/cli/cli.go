@@ -10,9 +10,12 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"streamrun/internal/report"
 )
 
 const version = "0.1.0"
@@ -29,7 +32,10 @@ var errStoppedEarly = errors.New("stopped early")
 
 // A failure is an error met while doing what was asked. Any other error is in
 // how it was asked.
-type failure struct{ error }
+type failure struct {
+	error
+	asJSON bool
+}
 
 func (f failure) Unwrap() error { return f.error }
 
@@ -47,7 +53,8 @@ func Main() int {
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	context.AfterFunc(ctx, stop) // a second signal kills
+	context.AfterFunc(ctx, stop)                            // a second signal kills
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // a closed pipe is an error like any other
 
 	root := newRoot()
 	root.SetArgs(os.Args[1:])
@@ -58,19 +65,18 @@ func Main() int {
 // explain prints the error, if any, and returns the exit status.
 func explain(w io.Writer, cmd *cobra.Command, err error) int {
 	status, message := statusUsage, fmt.Sprintf("%v\nRun '%s --help' for usage.", err, cmd.CommandPath())
-	_, failed := errors.AsType[failure](err)
+	f, failed := errors.AsType[failure](err)
 	_, misused := errors.AsType[usageError](err)
 	switch {
 	case err == nil:
 		return statusDone
 	case errors.Is(err, errStoppedEarly):
 		return statusStoppedEarly
-	case errors.Is(err, context.Canceled):
-		status, message = statusFailed, "interrupted"
 	case failed && !misused:
 		status, message = statusFailed, err.Error()
 	}
-	_, _ = fmt.Fprintln(w, "streamrun:", message)
+	format := cmd.Flags().Lookup("log-format")
+	report.NewConsole(w, f.asJSON || format != nil && format.Value.String() == "json").Error(message, status)
 	return status
 }
 
@@ -96,8 +102,18 @@ Exit status: 0 done, 1 failed, 2 wrong usage, 3 stopped early with a weaker resu
 	for _, c := range commands() {
 		root.AddCommand(c.cobra())
 	}
-	root.AddCommand(newRunCommand())
+	root.AddCommand(newRunCommand(), newCompareCommand(), newReportCommand())
 	return root
+}
+
+func commandNamed(name string) (*command, error) {
+	var names []string
+	for _, c := range commands() {
+		if names = append(names, c.name); c.name == name {
+			return c, nil
+		}
+	}
+	return nil, fmt.Errorf("the command is %q, but must be one of %s", name, strings.Join(names, ", "))
 }
 
 func commands() []*command {

@@ -1,8 +1,13 @@
 package cli
 
 import (
+	"context"
+	"errors"
+	"fmt"
 	"slices"
 	"strings"
+	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -18,6 +23,10 @@ type command struct {
 	directed bool
 	// onePass spares the spool.
 	onePass bool
+	// resumable says that all its passes but the last belong to steps of a checkpoint.
+	resumable bool
+	// summary says that the result is a few rows, which a person may read.
+	summary bool
 	// noGraph says that the command reads no edges, and so needs no INPUT.
 	noGraph bool
 	// flags declares the command's own flags, and required names those it needs.
@@ -70,6 +79,10 @@ func (c *command) check(flags *pflag.FlagSet, inputs []string) error {
 		return usagef("standard input can be given only once")
 	case c.common.source.Directed && !c.directed:
 		return usagef("%s cannot honour --directed: it is defined for undirected graphs only", c.name)
+	case c.common.checkpoint != "" && !c.resumable:
+		return usagef("%s cannot honour --checkpoint", c.name)
+	case c.common.checkpoint == "" && flags.Changed("checkpoint-every"):
+		return usagef("--checkpoint-every needs --checkpoint")
 	}
 	return nil
 }
@@ -79,11 +92,26 @@ func (c *command) execute(cmd *cobra.Command, inputs []string) error {
 		return err
 	}
 	j := newJob(cmd, c, inputs)
-	defer j.close()
-	if err := j.execute(); err != nil {
-		return failure{err}
+	ended := make(chan error, 1)
+	go func() {
+		err := j.execute()
+		j.close()
+		ended <- err
+	}()
+	// Not all work in memory heeds an interruption. Abandoning it is as safe as a kill.
+	const grace = 1200 * time.Millisecond
+	defer context.AfterFunc(cmd.Context(), func() { time.AfterFunc(grace, func() { ended <- context.Canceled }) })()
+
+	err := <-ended
+	switch {
+	case err == nil:
+		return nil
+	case cmd.Context().Err() != nil:
+		err = j.interrupted()
+	case errors.Is(err, syscall.EPIPE):
+		err = fmt.Errorf("the output was closed before the result was complete: %w", err)
 	}
-	return nil
+	return failure{err, c.common.logFormat == "json"}
 }
 
 // A choice is a flag that takes one of a few words.

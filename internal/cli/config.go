@@ -28,7 +28,7 @@ type config struct {
 func readConfig(path string) (*config, error) {
 	text, err := os.ReadFile(path)
 	if err != nil {
-		return nil, failure{err}
+		return nil, failure{error: err}
 	}
 	var document yaml.Node
 	if err := yaml.Unmarshal(text, &document); err != nil {

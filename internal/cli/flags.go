@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"time"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/pflag"
@@ -23,6 +24,9 @@ type commonFlags struct {
 	source              sources.Options
 	kafka               kafkaFlags
 	limits              passes.Options
+
+	checkpoint, logFormat, metricsAddress string
+	checkpointEvery                       time.Duration
 }
 
 func (c *commonFlags) declare(flags *pflag.FlagSet, methods []string) {
@@ -36,14 +40,18 @@ func (c *commonFlags) declare(flags *pflag.FlagSet, methods []string) {
 
 	c.limits.EdgesPerVertex = new(int)
 	atLeast(flags, c.limits.EdgesPerVertex, "edges-per-vertex", passes.DefaultEdgesPerVertex, 0, "hold at most `K` edges per vertex")
-	flags.Func("memory", "cap the resident memory at `SIZE`, such as 512MiB", c.setMemory)
+	textFlag(flags, "memory", "cap the resident memory at `SIZE`, such as 512MiB", c.setMemory)
 	atLeast(flags, &c.limits.MaxPasses, "max-passes", 0, 1, "stop after `N` passes with the best answer so far")
 	atLeast(flags, &c.limits.Workers, "workers", 0, 1, "read with `N` workers (default one per core)")
 	flags.StringVar(&c.source.Spool, "spool", sources.SpoolAuto, "keep a disk copy of slow inputs: auto, off or a `DIR`")
+	flags.StringVar(&c.checkpoint, "checkpoint", "", "save progress in `DIR` after a pass, and resume from there")
+	flags.DurationVar(&c.checkpointEvery, "checkpoint-every", 0, "save at most once per `DURATION`; 0 is after every pass (default as often as is cheap)")
 
 	c.declareReading(flags)
 	flags.StringVar(&c.config, "config", "", "take further flags and inputs from a YAML `FILE`")
 	flags.BoolVarP(&c.quiet, "quiet", "q", false, "print no progress and no summary")
+	oneOf(flags, &c.logFormat, "log-format", "the lines on stderr", "text", "json")
+	flags.StringVar(&c.metricsAddress, "metrics-addr", "", "serve Prometheus metrics at `[HOST:]PORT`; the default host is loopback")
 	c.kafka.declare(flags)
 }
 
@@ -53,24 +61,42 @@ func (c *commonFlags) declareReading(flags *pflag.FlagSet) {
 	flags.StringVar(&o.Dst, "dst", "", "the destination `COLUMN`")
 	flags.StringVar(&o.Weight, "weight", "", "the length `COLUMN`, or none for unit lengths")
 	flags.StringVar(&o.Vertices, "vertices", "", "also count the IDs in `FILE` as vertices, with or without edges")
-	flags.Func("header", "whether text starts with column names: `yes|no` (default detect)",
+	textFlag(flags, "header", "whether text starts with column names: `yes|no` (default detect)",
 		lookUp(&o.Header, map[string]*bool{"yes": new(true), "true": new(true), "no": new(false), "false": new(false), "auto": nil}, "yes or no"))
-	flags.Func("delimiter", "the `CHAR` between fields, or tab or space (default detect)", func(text string) error {
+	textFlag(flags, "delimiter", "the `CHAR` between fields, or tab or space (default detect)", func(text string) error {
 		if len(text) == 1 && text != `"` && text != "\n" {
 			o.Delimiter = text[0]
 			return nil
 		}
 		return lookUp(&o.Delimiter, map[string]byte{"tab": '\t', `\t`: '\t', "space": ' '}, "one character, tab or space")(text)
 	})
-	flags.Func("decimal", "the decimal mark: `point|comma` (default detect)",
+	textFlag(flags, "decimal", "the decimal mark: `point|comma` (default detect)",
 		lookUp(&o.Decimal, map[string]byte{"point": '.', ".": '.', "comma": ',', ",": ','}, "point or comma"))
-	flags.Func("comments", "the `CHARS` that start a comment line, or none (default #, % and //)", func(text string) error {
+	textFlag(flags, "comments", "the `CHARS` that start a comment line, or none (default #, % and //)", func(text string) error {
 		if o.Comments = &text; text == "none" {
 			text = ""
 		}
 		return nil
 	})
 	flags.StringVar(&o.Encoding, "encoding", "", "the code `PAGE` of text that is not Unicode (default windows-1252)")
+}
+
+// A parsed is a flag that a function interprets. It keeps the text as given.
+type parsed struct {
+	text  string
+	parse func(string) error
+}
+
+func textFlag(flags *pflag.FlagSet, name, usage string, parse func(string) error) {
+	flags.Var(&parsed{parse: parse}, name, usage)
+}
+
+func (p *parsed) String() string { return p.text }
+func (*parsed) Type() string     { return "text" }
+
+func (p *parsed) Set(text string) error {
+	p.text = text
+	return p.parse(text)
 }
 
 func lookUp[T any](target *T, meanings map[string]T, expected string) func(string) error {

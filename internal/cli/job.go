@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,16 +9,18 @@ import (
 	"math"
 	"os"
 	"runtime/debug"
-	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
+	"streamrun/internal/checkpoint"
+	"streamrun/internal/metrics"
 	"streamrun/internal/output"
 	"streamrun/internal/report"
 	"streamrun/passes"
 	"streamrun/sources"
-	"streamrun/sources/kafka"
 )
 
 // A job is one run of a command. Its outputs are checked before any work is
@@ -29,7 +32,7 @@ type job struct {
 	stdout  io.Writer
 	console *report.Console
 	started time.Time
-	given   func(flag string) bool
+	flags   *pflag.FlagSet
 
 	graph        *sources.Graph
 	engine       *passes.Engine
@@ -38,6 +41,8 @@ type job struct {
 	reportFile   *output.File
 	written      []string // the paths of all outputs
 	record       report.Report
+	store        atomic.Pointer[checkpoint.Store]
+	metrics      *metrics.Server
 }
 
 func newJob(cmd *cobra.Command, c *command, inputs []string) *job {
@@ -47,13 +52,16 @@ func newJob(cmd *cobra.Command, c *command, inputs []string) *job {
 	}
 	return &job{
 		commonFlags: &c.common, command: c, ctx: cmd.Context(),
-		stdout: cmd.OutOrStdout(), console: report.NewConsole(stderr), started: time.Now(), given: cmd.Flags().Changed,
+		stdout: cmd.OutOrStdout(), console: report.NewConsole(stderr, c.common.logFormat == "json"), started: time.Now(), flags: cmd.Flags(),
 		record: report.Report{
-			Version: version, Command: c.name, Method: c.common.method, Seed: c.common.seed,
+			Version: version, Command: c.name, Method: c.common.method, RequestedMethod: c.common.method, Seed: c.common.seed,
 			Inputs: append([]string{}, inputs...), Directed: c.common.source.Directed, Result: report.Figures{},
+			EdgesPerVertex: c.common.limits.EdgesPerVertex, Epsilon: c.common.epsilon,
 		},
 	}
 }
+
+func (j *job) given(flag string) bool { return j.flags.Changed(flag) }
 
 func (j *job) execute() (err error) {
 	if memory := j.limits.Memory; memory > 0 {
@@ -73,6 +81,9 @@ func (j *job) execute() (err error) {
 		if j.reportFile, err = output.NewFile(j.report); err != nil {
 			return err
 		}
+	}
+	if err := j.serveMetrics(); err != nil {
+		return err
 	}
 	if err := j.command.run(j); err != nil {
 		return err
@@ -108,9 +119,12 @@ func (j *job) destination(path string) (d *output.Destination, err error) {
 	if err := j.claim(path); err != nil {
 		return nil, err
 	}
-	if strings.HasPrefix(path, kafka.Scheme) {
+	switch {
+	case isTopic(path):
 		d, err = j.openTopic(path)
-	} else {
+	case j.command.summary:
+		d, err = output.OpenSummary(path, j.stdout, report.IsTerminal(j.stdout), j.spreadsheet)
+	default:
 		d, err = output.Open(path, j.stdout, j.spreadsheet)
 	}
 	if errors.Is(err, output.ErrFormat) {
@@ -124,6 +138,9 @@ func (j *job) destination(path string) (d *output.Destination, err error) {
 
 // open prepares the graph and the engine.
 func (j *job) open() (err error) {
+	if err := j.openCheckpoint(); err != nil {
+		return err
+	}
 	reading := j.source
 	if j.command.onePass && reading.Spool == sources.SpoolAuto {
 		reading.Spool = sources.SpoolOff
@@ -132,7 +149,11 @@ func (j *job) open() (err error) {
 		return err
 	}
 	options := j.limits
-	options.Observer = j.console
+	if options.Observer, options.Checkpoint = (audience{j}), j.store.Load(); options.Checkpoint != nil {
+		if err := j.matchCheckpoint(options.Checkpoint); err != nil {
+			return err
+		}
+	}
 	switch j.source.Spool {
 	case sources.SpoolOff, sources.SpoolPipes:
 	case sources.SpoolAuto:
@@ -191,21 +212,34 @@ func (j *job) finish() error {
 	if err := j.ctx.Err(); err != nil {
 		return err
 	}
+	// Nothing is replaced until the disk has had room for everything.
 	for _, d := range j.destinations {
-		if err := d.Commit(); err != nil {
+		if err := d.Flush(); err != nil {
 			return err
 		}
 	}
 	var spoolBytes int64
 	if j.graph != nil {
 		j.record.ReadAs, spoolBytes = append(j.graph.Describe(), j.record.ReadAs...), j.graph.SpoolBytes()
-		j.record.Kafka = j.graph.Snapshots()
+		if j.record.Kafka == nil {
+			j.record.Kafka = j.graph.Snapshots()
+		}
 	}
 	j.record.Account(j.engine, spoolBytes, time.Since(j.started))
+	if store := j.store.Load(); store != nil {
+		j.record.Checkpoint = new(store.Usage())
+	}
 	if j.reportFile != nil {
-		if err := j.record.WriteJSON(j.reportFile); err != nil {
+		if err := cmp.Or(j.record.WriteJSON(j.reportFile), j.reportFile.Flush()); err != nil {
 			return err
 		}
+	}
+	for _, d := range j.destinations {
+		if err := d.Commit(); err != nil {
+			return err
+		}
+	}
+	if j.reportFile != nil {
 		if err := j.reportFile.Commit(); err != nil {
 			return err
 		}
@@ -228,6 +262,12 @@ func (j *job) close() {
 	if j.graph != nil {
 		j.graph.Close()
 	}
+	if store := j.store.Load(); store != nil {
+		store.Close()
+	}
+	if j.metrics != nil {
+		j.metrics.Close()
+	}
 }
 
 // schema describes a result whose columns have not changed since its first release.
@@ -237,4 +277,5 @@ func schema(format string, columns ...output.Column) output.Schema {
 
 func idColumn(name string) output.Column    { return output.Column{Name: name, Kind: output.ID} }
 func intColumn(name string) output.Column   { return output.Column{Name: name, Kind: output.Int} }
+func textColumn(name string) output.Column  { return output.Column{Name: name, Kind: output.Text} }
 func floatColumn(name string) output.Column { return output.Column{Name: name, Kind: output.Float} }

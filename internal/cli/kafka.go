@@ -31,8 +31,8 @@ type kafkaFlags struct {
 }
 
 func (k *kafkaFlags) declare(flags *pflag.FlagSet) {
-	flags.StringVar(&k.From, "kafka-from", "", "read a topic from this offset or RFC 3339 `TIME`")
-	flags.StringVar(&k.To, "kafka-to", "", "read a topic up to, not including, this offset or `TIME`")
+	flags.StringVar(&k.From, "kafka-from", "", "read a topic from this offset, PARTITION:OFFSET list or RFC 3339 `TIME`")
+	flags.StringVar(&k.To, "kafka-to", "", "read a topic up to, not including, this offset, list or `TIME`")
 	flags.StringVar(&k.pin, "kafka-pin", "", "read exactly the records of the run that wrote this `REPORT`")
 	oneOf(flags, &k.Format, "kafka-format", "the records' values", "auto", "json", "text", "arrow", "avro")
 	flags.StringVar(&k.AvroSchema, "avro-schema", "", "the `FILE` with the values' Avro schema")

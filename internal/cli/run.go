@@ -78,16 +78,10 @@ func accepts(cmd *cobra.Command, s setting) bool {
 }
 
 func prepareStep(path string, own, shared []setting, overrides []string) (s step, err error) {
-	name := strings.Join(find(slices.Concat(own, shared), "command"), " ")
-	var names []string
-	for _, c := range commands() {
-		if names = append(names, c.name); c.name == name {
-			s = step{command: c, cmd: c.cobra()}
-		}
+	if s.command, err = commandNamed(strings.Join(find(slices.Concat(own, shared), "command"), " ")); err != nil {
+		return s, fmt.Errorf("%s: %w", path, err)
 	}
-	if s.command == nil {
-		return s, fmt.Errorf("%s: the command is %q, but must be one of %s", path, name, strings.Join(names, ", "))
-	}
+	s.cmd = s.cobra()
 	if err := s.cmd.ParseFlags(overrides); err != nil {
 		return s, err
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"time"
 
 	"github.com/spf13/pflag"
 
@@ -20,6 +21,8 @@ var ssspMethods = map[string]sssp.Method{"auto": sssp.Auto, "relax": sssp.Relax,
 
 func ssspCommand() *command {
 	var from []string
+	var follow bool
+	var interval time.Duration
 	return &command{
 		name:  "sssp",
 		short: "Certified shortest paths from one or many sources",
@@ -31,40 +34,61 @@ The methods scaling, skeleton, forest and shortcuts come from papers on distribu
 computing, and are slower. The last two are rough, and for undirected graphs only.`,
 		example: `  streamrun sssp roads.arrow --source 17 --out distances.csv
   streamrun sssp links/ --directed --source a --source b --epsilon 0.1
-  streamrun sssp huge.arrow --memory 1GiB --max-passes 5 --report run.json`,
-		methods:  []string{"relax", "sketch", "scaling", "skeleton", "forest", "shortcuts"},
-		directed: true,
+  streamrun sssp huge.arrow --memory 1GiB --max-passes 5 --report run.json
+  streamrun sssp kafka://localhost:9092/edges --source 17 --follow`,
+		methods:   []string{"relax", "sketch", "scaling", "skeleton", "forest", "shortcuts"},
+		directed:  true,
+		resumable: true,
 		flags: func(flags *pflag.FlagSet) {
 			flags.StringArrayVar(&from, "source", nil, "start at vertex `V`; repeatable (default the first vertex read)")
+			flags.BoolVar(&follow, "follow", false, "keep reading the topic, and write the rows that change")
+			flags.DurationVar(&interval, "interval", 2*time.Second, "the `TIME` between two looks at a followed topic")
 		},
-		run: func(j *job) error { return runSSSP(j, from) },
+		run: func(j *job) error {
+			query := sssp.Query{Epsilon: j.epsilon}
+			for _, text := range from {
+				query.Sources = append(query.Sources, sssp.Source{ID: stream.ParseID(text)})
+			}
+			if follow {
+				return (&follower{job: j, interval: interval, from: from}).run(query)
+			}
+			return runSSSP(j, query, from)
+		},
 	}
 }
 
-func runSSSP(j *job, from []string) error {
+func runSSSP(j *job, query sssp.Query, from []string) error {
 	if j.source.Directed && (j.method == "forest" || j.method == "shortcuts") {
 		return usagef("--method %s cannot honour --directed", j.method)
 	}
 	if err := j.open(); err != nil {
 		return err
 	}
-	query := sssp.Query{Epsilon: j.epsilon}
-	for _, text := range from {
-		query.Sources = append(query.Sources, sssp.Source{ID: stream.ParseID(text)})
-	}
 	result, err := findPaths(j, query)
 	if err != nil {
 		return err
 	}
+	describePaths(j, result, j.sourceNames(from))
+	return j.writeVertices(pathSchema("sssp"), func(rows output.Rows, v uint32) { writePath(rows, j.engine.Vertices(), result, v) })
+}
 
+// sourceNames fills in the default of --source, once the engine has run a pass.
+func (j *job) sourceNames(from []string) []string {
 	if first, ok := j.engine.FirstVertex(); ok && len(from) == 0 {
-		from = []string{first.String()}
+		return []string{first.String()}
 	}
-	describePaths(j, result, from)
-	return j.writeVertices(schema("sssp", idColumn("vertex"), floatColumn("distance"), idColumn("parent")), func(rows output.Rows, v uint32) {
-		rows.Float(result.Distance[v])
-		output.Vertex(rows, j.engine.Vertices(), result.Parent[v])
-	})
+	return from
+}
+
+func pathSchema(format string, more ...output.Column) output.Schema {
+	s := schema(format, idColumn("vertex"), floatColumn("distance"), idColumn("parent"))
+	s.Columns, s.Keyed = append(s.Columns, more...), true
+	return s
+}
+
+func writePath(rows output.Rows, vertices *stream.Vertices, result *sssp.Result, v uint32) {
+	rows.Float(result.Distance[v])
+	output.Vertex(rows, vertices, result.Parent[v])
 }
 
 func findPaths(j *job, query sssp.Query) (*sssp.Result, error) {

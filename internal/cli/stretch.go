@@ -93,6 +93,11 @@ func describeStretch(gauges []gauge, p float64) (report.Figures, string) {
 	for _, figure := range stretchFigures {
 		figures[figure.name] = report.Number(figure.of(&all))
 	}
+	histogram := []report.Bin{}
+	for from, edges := range all.Octaves() {
+		histogram = append(histogram, report.Bin{From: new(report.Number(from)), Edges: edges})
+	}
+	figures["histogram"] = histogram
 	return figures, fmt.Sprintf("mean stretch %.4g, median %.4g, maximum %.4g", all.Mean(), all.Quantile(0.5), all.Max)
 }
 

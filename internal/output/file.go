@@ -11,7 +11,7 @@ import (
 )
 
 // A File replaces its destination in one step, when it is committed. Until then
-// the data goes to a hidden file beside it, which is made at the first write.
+// the data goes to a file beside it, unnamed or else hidden, made at the first write.
 // A destination that is a device or a pipe is written directly.
 type File struct {
 	name   string // as the user gave it
@@ -19,6 +19,7 @@ type File struct {
 	direct bool
 	mode   fs.FileMode // of the file being replaced, or 0
 	file   *os.File
+	hidden string // the name of file, if it has one
 }
 
 // NewFile checks that path can be written, without changing it.
@@ -48,12 +49,20 @@ func (f *File) open() (err error) {
 	case f.direct:
 		f.file, err = os.OpenFile(f.target, os.O_WRONLY|os.O_APPEND, 0)
 	default:
-		hidden := filepath.Join(filepath.Dir(f.target), ".streamrun-"+rand.Text()[:12]+".tmp")
-		if f.file, err = os.OpenFile(hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, cmp.Or(f.mode, 0o666)); err == nil && f.mode != 0 {
+		mode := cmp.Or(f.mode, 0o666)
+		if f.file = createUnnamed(filepath.Dir(f.target), mode); f.file == nil {
+			f.file, err = os.OpenFile(f.hide(), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+		}
+		if err == nil && f.mode != 0 {
 			err = f.file.Chmod(f.mode)
 		}
 	}
 	return f.explain(err)
+}
+
+func (f *File) hide() string {
+	f.hidden = filepath.Join(filepath.Dir(f.target), ".streamrun-"+rand.Text()[:12]+".tmp")
+	return f.hidden
 }
 
 // explain names the destination instead of the hidden file.
@@ -76,19 +85,30 @@ func (f *File) Write(p []byte) (int, error) {
 	return n, f.explain(err)
 }
 
-// Commit makes what was written the destination's content.
-func (f *File) Commit() error {
-	if err := f.open(); err != nil {
+// Flush puts what was written on the disk, after which Commit needs no more space.
+func (f *File) Flush() error {
+	if err := f.open(); err != nil || f.direct {
 		return err
 	}
+	return f.explain(f.file.Sync())
+}
+
+// Commit makes what was written the destination's content.
+func (f *File) Commit() error {
 	defer f.Discard()
-	if f.direct {
+	err := f.Flush()
+	switch {
+	case err != nil:
+		return err
+	case f.direct:
 		return f.explain(f.file.Close())
+	case f.hidden == "":
+		err = link(f.file, f.hide())
 	}
-	if err := cmp.Or(f.file.Sync(), f.file.Close()); err != nil {
-		return f.explain(err)
+	if err = cmp.Or(err, f.file.Close()); err == nil {
+		err = os.Rename(f.hidden, f.target)
 	}
-	return f.explain(os.Rename(f.file.Name(), f.target))
+	return f.explain(err)
 }
 
 // Discard drops what was written and not committed. The file can be used again.
@@ -97,10 +117,10 @@ func (f *File) Discard() {
 		return
 	}
 	_ = f.file.Close() // the contents no longer matter
-	if !f.direct {
-		_ = os.Remove(f.file.Name())
+	if f.hidden != "" {
+		_ = os.Remove(f.hidden)
 	}
-	f.file = nil
+	f.file, f.hidden = nil, ""
 }
 
 // SameFile reports whether two paths name one regular file, present or future.

@@ -126,6 +126,7 @@ var ErrFormat = errors.New("the name must end in .csv, .tsv, .jsonl, .arrow, .fe
 
 // A sink is where a table's bytes end up.
 type sink interface {
+	Flush() error
 	Commit() error
 	Discard()
 }
@@ -174,10 +175,19 @@ func (d *Destination) Begin(schema Schema, ids IDType) (rows Rows, err error) {
 	return d.encoder, err
 }
 
-// Commit finishes the table.
-func (d *Destination) Commit() error {
+// Flush writes out the rows so far. That ends the table in a file, while standard output
+// and topics can take more.
+func (d *Destination) Flush() error {
 	if err := d.encoder.close(); err != nil || d.sink == nil {
 		return err
+	}
+	return d.sink.Flush()
+}
+
+// Commit puts a flushed table in place.
+func (d *Destination) Commit() error {
+	if d.sink == nil {
+		return nil
 	}
 	return d.sink.Commit()
 }

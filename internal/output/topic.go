@@ -49,8 +49,9 @@ func (t *topic) Write(value []byte) (int, error) {
 	return len(value), err
 }
 
-func (t *topic) Commit() error { return t.publisher.Flush(t.ctx) }
-func (t *topic) Discard()      { t.publisher.Close() }
+func (t *topic) Flush() error { return t.publisher.Flush(t.ctx) }
+func (*topic) Commit() error  { return nil }
+func (t *topic) Discard()     { t.publisher.Close() }
 
 // chomped drops the line break that ends each write.
 type chomped struct{ io.Writer }

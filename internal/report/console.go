@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"io"
+	"log/slog"
 	"os"
 
 	"github.com/dustin/go-humanize"
@@ -15,25 +16,48 @@ import (
 
 const barSteps = 1000
 
-// A Console follows a run for a person: a bar per pass on a terminal, and a
-// plain line per pass elsewhere. It implements [passes.Observer].
+// A Console follows a run: for a person with a bar per pass on a terminal and plain
+// lines elsewhere, or for a program in JSON. It implements [passes.Observer].
 type Console struct {
 	w          io.Writer
+	json       *slog.Logger // nil for a person
 	isTerminal bool
 	title      string
 	bar        *progressbar.ProgressBar
 }
 
 // NewConsole returns a console that writes to w.
-func NewConsole(w io.Writer) *Console {
-	f, ok := w.(*os.File)
-	return &Console{w: w, isTerminal: ok && term.IsTerminal(int(f.Fd()))}
+func NewConsole(w io.Writer, asJSON bool) *Console {
+	if asJSON {
+		return &Console{json: slog.New(slog.NewJSONHandler(w, nil))}
+	}
+	return &Console{w: w, isTerminal: IsTerminal(w)}
 }
 
-// Printf writes a line. Failing to show progress is no reason to stop a run.
-func (c *Console) Printf(format string, args ...any) {
+// IsTerminal reports whether a person is likely to read w.
+func IsTerminal(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
+}
+
+// Event writes a line. JSON also has the event's name, and the details, which are keys
+// and values in turn. Failing to show progress is no reason to stop a run.
+func (c *Console) Event(name, line string, details ...any) {
+	if c.json != nil {
+		c.json.With("event", name).Info(line, details...)
+		return
+	}
 	c.Clear()
-	_, _ = fmt.Fprintf(c.w, format+"\n", args...)
+	_, _ = fmt.Fprintln(c.w, line)
+}
+
+// Error writes why the program ends.
+func (c *Console) Error(message string, status int) {
+	if c.json != nil {
+		c.json.Error(message, "event", "error", "status", status)
+		return
+	}
+	c.Event("error", "streamrun: "+message)
 }
 
 // Clear removes the bar.
@@ -67,31 +91,39 @@ func (c *Console) PassEnded(r passes.Record) {
 	if r.Violations > 0 {
 		violations = ", " + Count(r.Violations, "violation", "")
 	}
-	c.Printf("%s: %s in %.2f s, %s%s", c.title, Count(r.Edges, "edge", ""), r.Duration.Seconds(), size(r.ResidentBytes), violations)
+	line := fmt.Sprintf("%s: %s in %.2f s, %s%s", c.title, Count(r.Edges, "edge", ""), r.Duration.Seconds(), size(r.ResidentBytes), violations)
+	p := passOf(r)
+	c.Event("pass", line, "pass", r.Number, "purpose", p.Purpose, "edges", p.Edges, "seconds", p.Seconds, "memory", p.MemoryBytes,
+		"violations", p.Violations, "certified_ratio", p.CertifiedRatio)
 }
 
 // Summary closes a run with its passes, its memory and its guarantee.
 func (c *Console) Summary(r *Report) {
 	for _, line := range r.ReadAs {
-		c.Printf("read %s", line)
+		c.Event("input", "read "+line)
 	}
 	for _, s := range r.Kafka {
 		if s.Tombstones > 0 {
-			c.Printf("%s: ignored %s; edges cannot be deleted", s.Topic, Count(s.Tombstones, "tombstone", ""))
+			c.Event("input", fmt.Sprintf("%s: ignored %s; edges cannot be deleted", s.Topic, Count(s.Tombstones, "tombstone", "")))
 		}
 		if s.Skipped > 0 {
-			c.Printf("%s: skipped %s, such as %s", s.Topic, Count(s.Skipped, "bad record", ""), s.FirstSkipped)
+			c.Event("input", fmt.Sprintf("%s: skipped %s, such as %s", s.Topic, Count(s.Skipped, "bad record", ""), s.FirstSkipped))
 		}
 	}
 	spool := ""
 	if r.SpoolBytes > 0 {
 		spool = ", " + size(r.SpoolBytes) + " spooled"
 	}
-	c.Printf("%s: %s, %s; %s in %.2f s; peak memory %s, %s held%s", r.Command,
+	line := fmt.Sprintf("%s: %s, %s; %s in %.2f s; peak memory %s, %s held%s", r.Command,
 		Count(r.Vertices, "vertex", "vertices"), Count(r.Edges, "edge", ""), Count(r.Passes, "pass", ""),
 		r.Seconds, size(r.PeakRSSBytes), Count(r.PeakEdgesHeld, "edge", ""), spool)
+	if r.Command == "compare" { // its own costs say nothing
+		line = fmt.Sprintf("compare: done in %.2f s", r.Seconds)
+	}
+	c.Event("summary", line, "command", r.Command, "vertices", r.Vertices, "edges", r.Edges, "passes", r.Passes, "seconds", r.Seconds,
+		"peak_rss_bytes", r.PeakRSSBytes, "peak_edges_held", r.PeakEdgesHeld, "certified_ratio", r.CertifiedRatio)
 	if r.Guarantee != "" {
-		c.Printf("%s", r.Guarantee)
+		c.Event("guarantee", r.Guarantee)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"math"
 	"time"
 
+	"streamrun/internal/checkpoint"
 	"streamrun/passes"
 	"streamrun/sources/kafka"
 )
@@ -27,6 +28,10 @@ type Report struct {
 	Kafka         []kafka.Snapshot `json:"kafka,omitempty"`
 	Directed      bool             `json:"directed"`
 	Workers       int              `json:"workers"`
+	// These are as asked for.
+	RequestedMethod string  `json:"requested_method"`
+	EdgesPerVertex  *int    `json:"edges_per_vertex,omitempty"`
+	Epsilon         float64 `json:"epsilon"`
 
 	Vertices      int     `json:"vertices"`
 	Edges         int64   `json:"edges"`
@@ -42,6 +47,8 @@ type Report struct {
 	StoppedEarly   bool    `json:"stopped_early"`
 	Guarantee      string  `json:"guarantee"`
 
+	Checkpoint *checkpoint.Usage `json:"checkpoint,omitempty"`
+
 	PassLog []Pass  `json:"pass_log"`
 	Result  Figures `json:"result"`
 }
@@ -56,6 +63,16 @@ type Pass struct {
 	Seconds     float64 `json:"seconds"`
 	MemoryBytes int64   `json:"memory"`
 	Violations  int64   `json:"violations"`
+	// CertifiedRatio is as in [Report], for the search that the pass served.
+	CertifiedRatio *Number `json:"certified_ratio,omitempty"`
+}
+
+func passOf(r passes.Record) Pass {
+	p := Pass{Purpose: r.Purpose, Edges: r.Edges, Seconds: r.Duration.Seconds(), MemoryBytes: r.ResidentBytes, Violations: r.Violations}
+	if r.Ratio > 0 {
+		p.CertifiedRatio = new(Number(r.Ratio))
+	}
+	return p
 }
 
 // A Number is a float that is null in JSON when it is infinite or NaN.
@@ -80,11 +97,11 @@ func (r *Report) Account(engine *passes.Engine, spoolBytes int64, elapsed time.D
 		return
 	}
 	for _, p := range engine.Log() {
-		r.PassLog = append(r.PassLog, Pass{p.Purpose, p.Edges, p.Duration.Seconds(), p.ResidentBytes, p.Violations})
+		r.PassLog = append(r.PassLog, passOf(p))
 		r.PeakRSSBytes = max(r.PeakRSSBytes, p.ResidentBytes)
 	}
 	r.PeakEdgesHeld, r.ParkedBytes = engine.Budget().Peak()
-	r.Vertices, r.Edges, r.Passes, r.Workers = engine.Vertices().Len(), engine.Edges(), len(r.PassLog), engine.Workers()
+	r.Vertices, r.Edges, r.Passes, r.Workers = engine.Vertices().Len(), engine.Edges(), engine.Passes(), engine.Workers()
 }
 
 // WriteJSON writes the document.

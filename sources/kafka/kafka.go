@@ -9,6 +9,7 @@
 package kafka
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -35,8 +36,8 @@ type Options struct {
 	// two minutes.
 	Patience time.Duration
 
-	// From and To bound the snapshot in every partition, each by an offset or an
-	// RFC 3339 time. From is included and To is not.
+	// From and To bound the snapshot in every partition, each by an offset, an RFC 3339
+	// time, or a list such as "0:120,1:98" in which other partitions are at their start. From is included and To is not.
 	From, To string
 	// Pins are snapshots of earlier runs. A topic is read exactly as in its own.
 	Pins []Snapshot
@@ -77,6 +78,14 @@ type Partition struct {
 	Checksum uint64 `json:"checksum,string"`
 }
 
+func (p *Partition) add(other Partition) {
+	p.Records, p.Checksum = p.Records+other.Records, p.Checksum+other.Checksum
+}
+
+func (s *Snapshot) addSkipped(other Snapshot) {
+	s.Tombstones, s.Skipped, s.FirstSkipped = s.Tombstones+other.Tombstones, s.Skipped+other.Skipped, cmp.Or(s.FirstSkipped, other.FirstSkipped)
+}
+
 // A Topic is a snapshot as a [stream.Source].
 type Topic struct {
 	cluster *cluster
@@ -88,6 +97,8 @@ type Topic struct {
 	snapshot Snapshot
 	// verified lists the partitions whose records and checksum are known.
 	verified map[int32]bool
+	// earlier, if set, is the snapshot that this one continues.
+	earlier *Topic
 }
 
 // Open freezes the snapshot and detects the format of its values. Close the

@@ -34,9 +34,8 @@ func (p *pass) account(s *scanner) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	seen, known := &p.seen.Partitions[s.index], &p.snapshot.Partitions[s.index]
-	seen.Records, seen.Checksum = seen.Records+s.log.records, seen.Checksum+s.log.checksum
-	p.seen.Tombstones, p.seen.Skipped = p.seen.Tombstones+s.tombstones, p.seen.Skipped+s.skipped
-	p.seen.FirstSkipped = cmp.Or(p.seen.FirstSkipped, s.firstSkipped)
+	seen.add(Partition{Records: s.log.records, Checksum: s.log.checksum})
+	p.seen.addSkipped(Snapshot{Tombstones: s.tombstones, Skipped: s.skipped, FirstSkipped: s.firstSkipped})
 
 	if p.unread[s.index]--; p.unread[s.index] == 0 {
 		if p.verified[s.partition] && (seen.Records != known.Records || seen.Checksum != known.Checksum) {
@@ -47,6 +46,9 @@ func (p *pass) account(s *scanner) error {
 	}
 	if p.finished++; p.finished == len(p.pieces) {
 		p.snapshot.Tombstones, p.snapshot.Skipped, p.snapshot.FirstSkipped = p.seen.Tombstones, p.seen.Skipped, p.seen.FirstSkipped
+		if p.earlier != nil {
+			p.earlier.include(p.Topic)
+		}
 	}
 	return nil
 }

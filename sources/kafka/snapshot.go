@@ -4,8 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	kafkago "github.com/segmentio/kafka-go"
@@ -19,23 +22,25 @@ type piece struct {
 	start, end int64
 }
 
+// extent returns the partitions, and the offsets that each has.
+func (c *cluster) extent(ctx context.Context) (ids []int32, starts, ends map[int32]int64, err error) {
+	// The end comes first, so that retention cannot move the start past it unseen.
+	if ids, err = c.partitions(ctx); err == nil {
+		ends, err = c.offsets(ctx, ids, kafkago.LastOffset)
+	}
+	if err == nil {
+		starts, err = c.offsets(ctx, ids, kafkago.FirstOffset)
+	}
+	return ids, starts, ends, err
+}
+
 // freeze fixes the offsets.
 func (t *Topic) freeze(ctx context.Context) error {
-	c := t.cluster
-	ids, err := c.partitions(ctx)
+	ids, starts, ends, err := t.cluster.extent(ctx)
 	if err != nil {
 		return err
 	}
-	// The end comes first, so that retention cannot move the start past it unseen.
-	ends, err := c.offsets(ctx, ids, kafkago.LastOffset)
-	if err != nil {
-		return err
-	}
-	starts, err := c.offsets(ctx, ids, kafkago.FirstOffset)
-	if err != nil {
-		return err
-	}
-	t.snapshot.Topic = c.topic
+	t.snapshot.Topic = t.cluster.topic
 	if len(t.options.Pins) > 0 {
 		err = t.pin(starts, ends)
 	} else {
@@ -50,7 +55,8 @@ func (t *Topic) pin(starts, ends map[int32]int64) error {
 	if i < 0 {
 		return errors.New("the pinned run did not read this topic")
 	}
-	t.snapshot.Partitions = slices.Clone(t.options.Pins[i].Partitions)
+	t.snapshot = t.options.Pins[i]
+	t.snapshot.Partitions = slices.Clone(t.snapshot.Partitions)
 	for _, p := range t.snapshot.Partitions {
 		start, exists := starts[p.Partition]
 		if p.Start < p.End && (!exists || p.Start < start || p.End > ends[p.Partition]) {
@@ -62,11 +68,11 @@ func (t *Topic) pin(starts, ends map[int32]int64) error {
 }
 
 func (t *Topic) bound(ctx context.Context, ids []int32, starts, ends map[int32]int64) error {
-	from, err := t.cluster.locate(ctx, ids, t.options.From, starts)
+	from, err := t.cluster.locate(ctx, ids, t.options.From, starts, starts)
 	if err != nil {
 		return err
 	}
-	to, err := t.cluster.locate(ctx, ids, t.options.To, ends)
+	to, err := t.cluster.locate(ctx, ids, t.options.To, starts, ends)
 	if err != nil {
 		return err
 	}
@@ -88,7 +94,7 @@ func (t *Topic) bound(ctx context.Context, ids []int32, starts, ends map[int32]i
 }
 
 // locate returns each partition's offset for a bound, or else the fallback.
-func (c *cluster) locate(ctx context.Context, ids []int32, bound string, fallback map[int32]int64) (map[int32]int64, error) {
+func (c *cluster) locate(ctx context.Context, ids []int32, bound string, starts, fallback map[int32]int64) (map[int32]int64, error) {
 	if bound == "" {
 		return fallback, nil
 	}
@@ -99,11 +105,30 @@ func (c *cluster) locate(ctx context.Context, ids []int32, bound string, fallbac
 		}
 		return offsets, nil
 	}
+	if offsetList.MatchString(bound) {
+		return parseOffsets(bound, starts)
+	}
 	instant, err := time.Parse(time.RFC3339, bound)
 	if err != nil {
-		return nil, fmt.Errorf("the bound %q is neither an offset nor a time such as 2026-01-31T12:00:00Z", bound)
+		return nil, fmt.Errorf("the bound %q is not an offset, a list such as 0:120,1:98, or a time such as 2026-01-31T12:00:00Z", bound)
 	}
 	return c.offsets(ctx, ids, max(0, instant.UnixMilli()))
+}
+
+var offsetList = regexp.MustCompile(`^\d+:\d+(,\d+:\d+)*$`)
+
+func parseOffsets(list string, starts map[int32]int64) (map[int32]int64, error) {
+	offsets := maps.Clone(starts)
+	for item := range strings.SplitSeq(list, ",") {
+		var id int32
+		var offset int64
+		_, err := fmt.Sscanf(item, "%d:%d", &id, &offset)
+		if _, exists := starts[id]; err != nil || !exists {
+			return nil, fmt.Errorf("the bound %q is not a partition of the topic and an offset", item)
+		}
+		offsets[id] = offset
+	}
+	return offsets, nil
 }
 
 // offsets looks up a timestamp, or the first or last offset. The last is the
@@ -147,6 +172,7 @@ func (t *Topic) divide() {
 		total += p.End - p.Start
 	}
 	size := max(leastOffsets, total/pieces+1)
+	t.pieces = nil
 	for i, p := range t.snapshot.Partitions {
 		for start := p.Start; start < p.End; start += size {
 			t.pieces = append(t.pieces, piece{i, p.Partition, start, min(start+size, p.End)})

@@ -6,8 +6,10 @@ package view
 import (
 	"context"
 
+	"streamrun/algorithms/internal/collect"
 	"streamrun/algorithms/sssp"
 	"streamrun/internal/bulk"
+	"streamrun/internal/codec"
 	"streamrun/passes"
 	"streamrun/sketch"
 	"streamrun/stream"
@@ -44,16 +46,23 @@ func Open(ctx context.Context, engine *passes.Engine, options Options) (*Graph, 
 	if options.First != nil {
 		folds = append(folds, options.First)
 	}
-	if err := engine.Run(ctx, "collect the graph", folds...); err != nil {
-		collector.Abandon()
+	if err := collect.Step(ctx, engine, "collect the graph", g.held, collector, folds...); err != nil {
 		return nil, err
 	}
-	collector.Finish()
 	return g, nil
 }
 
 // Release frees the edges held.
 func (g *Graph) Release() { g.held.Release() }
+
+// Step is the engine's, for work that consists of scans. Those of a graph that is held
+// are simply repeated.
+func (g *Graph) Step(name string, result codec.Func, work func(save func() error) error) error {
+	if g.held.Complete() {
+		return work(func() error { return nil })
+	}
+	return g.Engine.Step(name, result, nil, work)
+}
 
 // Scan feeds every edge to a fold. It fails with [passes.ErrPassLimit] if that takes
 // a pass and none is left.

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 
 	"streamrun/internal/bulk"
@@ -70,11 +71,12 @@ func (s *Store) write(bytes []byte, optional bool) (seg segment, err error) {
 
 // Wrap returns a source that reads inner once and the store from then on. If
 // the spool is optional and cannot be written, inner is reread instead.
-func (s *Store) Wrap(inner stream.Source, optional bool) stream.Source {
-	return &source{store: s, inner: inner, optional: optional}
+func (s *Store) Wrap(inner stream.Source, optional bool) *Source {
+	return &Source{store: s, inner: inner, optional: optional}
 }
 
-type source struct {
+// A Source is one input's spool.
+type Source struct {
 	store    *Store
 	inner    stream.Source
 	optional bool
@@ -85,24 +87,54 @@ type source struct {
 	givenUp  bool
 }
 
-func (s *source) Splits(ctx context.Context) ([]stream.Split, error) {
-	if s.segments != nil && s.recorded == len(s.segments) && !s.givenUp {
-		var splits []stream.Split
-		for _, segments := range s.segments {
-			for _, seg := range segments {
-				splits = append(splits, s.store.replay(seg))
-			}
-		}
-		return splits, nil
+func (s *Source) isWhole() bool {
+	return s.segments != nil && s.recorded == len(s.segments) && !s.givenUp
+}
+
+// Splits implements [stream.Source].
+func (s *Source) Splits(ctx context.Context) ([]stream.Split, error) {
+	if !s.isWhole() {
+		s.segments, s.recorded = [][]segment{}, 0
+		return s.recording(ctx, s.inner)
 	}
-	inner, err := s.inner.Splits(ctx)
+	var splits []stream.Split
+	for _, seg := range slices.Concat(s.segments...) {
+		splits = append(splits, s.store.replay(seg))
+	}
+	return splits, nil
+}
+
+// Extend takes edges that the input has gained, and returns them such that reading them,
+// one time, adds them to the spool.
+func (s *Source) Extend(ctx context.Context, added stream.Source) (stream.Source, error) {
+	if !s.isWhole() {
+		return added, nil
+	}
+	var joined []segment // or else each small addition would stay a split
+	for _, seg := range slices.Concat(s.segments...) {
+		if i := len(joined) - 1; i >= 0 && joined[i].offset+int64(joined[i].size) == seg.offset && joined[i].size < segmentBytes {
+			joined[i].size += seg.size
+		} else {
+			joined = append(joined, seg)
+		}
+	}
+	s.segments, s.recorded = [][]segment{joined}, 1
+	splits, err := s.recording(ctx, added)
+	return stream.Splits(splits), err
+}
+
+func (s *Source) recording(ctx context.Context, source stream.Source) ([]stream.Split, error) {
+	inner, err := source.Splits(ctx)
+	if err != nil {
+		s.segments = nil
+	}
 	if err != nil || s.givenUp {
 		return inner, err
 	}
-	s.segments, s.recorded = make([][]segment, len(inner)), 0
 	splits := make([]stream.Split, len(inner))
 	for i, split := range inner {
-		splits[i] = s.record(i, split)
+		splits[i] = s.record(len(s.segments), split)
+		s.segments = append(s.segments, nil)
 	}
 	return splits, nil
 }
@@ -114,7 +146,7 @@ type buffer struct {
 	rows  stream.Rows
 }
 
-func (s *source) record(index int, split stream.Split) stream.SplitFunc {
+func (s *Source) record(index int, split stream.Split) stream.SplitFunc {
 	return func(ctx context.Context, yield func(*stream.Rows) error) error {
 		b := buffers.Get().(*buffer)
 		defer buffers.Put(b)
@@ -135,7 +167,7 @@ func (s *source) record(index int, split stream.Split) stream.SplitFunc {
 	}
 }
 
-func (s *source) flush(index int, b *buffer, isLast bool) error {
+func (s *Source) flush(index int, b *buffer, isLast bool) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if len(b.bytes) > 0 && !s.givenUp {

@@ -1,0 +1,25 @@
+// Package collect runs the pass that fills a sketch.
+package collect
+
+import (
+	"context"
+
+	"streamrun/passes"
+	"streamrun/sketch"
+	"streamrun/stream"
+)
+
+// Run takes a pass with folds that feed a collector, and finishes or abandons that.
+func Run(ctx context.Context, engine *passes.Engine, purpose string, collector *sketch.Collector, folds ...stream.Fold) error {
+	if err := engine.Run(ctx, purpose, folds...); err != nil {
+		collector.Abandon()
+		return err
+	}
+	collector.Finish()
+	return nil
+}
+
+// Step is [Run] as a step of its own, whose only result is the sketch.
+func Step(ctx context.Context, engine *passes.Engine, purpose string, s *sketch.Sketch, collector *sketch.Collector, folds ...stream.Fold) error {
+	return engine.Step(purpose, s.CodeWhole, s.CodePart, func(func() error) error { return Run(ctx, engine, purpose, collector, folds...) })
+}

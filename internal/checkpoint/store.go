@@ -1,0 +1,206 @@
+// Package checkpoint keeps the progress of a run in a folder, so that a later run can
+// take it up.
+//
+// A run is a sequence of steps, each of which takes passes. The folder holds the result
+// of every finished step, and the working state of the last. A resumed run starts from
+// the top and loads those instead of reading edges, so it repeats only what happened
+// in memory between the steps.
+//
+// Files never change once written. A manifest lists them with their checksums, and
+// replacing it is what commits a checkpoint.
+package checkpoint
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"sync/atomic"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"streamrun/internal/codec"
+)
+
+// Options configures a [Store].
+type Options struct {
+	// Identity has everything that a resumed run must share with the first.
+	Identity map[string]string
+	// Interval is the least time between two commits. If it is nil, commits are spaced
+	// to take a small share of the run.
+	Interval *time.Duration
+}
+
+// A Store is a folder that one run has locked. It is not safe for concurrent use.
+type Store struct {
+	dir      string
+	interval *time.Duration
+	lock     *flock.Flock
+
+	committed manifest // as on disk
+	pending   manifest // with the steps that have ended since
+	unsynced  []string
+	passes    atomic.Int64
+
+	recordCost time.Duration // of the last result
+	lastCommit time.Time
+	lastCost   time.Duration
+	lastBytes  int64
+	usage      Usage
+}
+
+// Usage is what a store has done for this run.
+type Usage struct {
+	// ResumedAfter is the number of passes that earlier runs had saved.
+	ResumedAfter int     `json:"resumed_after_pass"`
+	Saves        int     `json:"saves"`
+	Bytes        int64   `json:"bytes_written"`
+	Seconds      float64 `json:"seconds"`
+}
+
+// Open locks dir, which it creates if need be, and verifies any checkpoint in it.
+func Open(dir string, options Options) (*Store, error) {
+	s := &Store{dir: dir, interval: options.Interval, lock: flock.New(filepath.Join(dir, lockName))}
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return nil, s.explain(err)
+	}
+	if locked, err := s.lock.TryLock(); err != nil {
+		return nil, s.explain(err)
+	} else if !locked {
+		return nil, fmt.Errorf("the checkpoint %s is in use by another run", dir)
+	}
+	if err := s.load(options.Identity); err != nil {
+		s.Close()
+		return nil, err
+	}
+	s.pending, s.usage.ResumedAfter, s.lastCommit = s.committed.clone(), s.committed.Passes, time.Now()
+	s.passes.Store(int64(s.committed.Passes))
+	s.sweep()
+	return s, nil
+}
+
+func (s *Store) explain(err error) error {
+	if pathError, ok := errors.AsType[*os.PathError](err); ok {
+		err = pathError.Err
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write the checkpoint %s: %w", s.dir, err)
+	}
+	return nil
+}
+
+// Refuse says why the checkpoint cannot be resumed.
+func (s *Store) Refuse(format string, args ...any) error {
+	return fmt.Errorf("the checkpoint %s %s; remove it or give another folder to start afresh", s.dir, fmt.Sprintf(format, args...))
+}
+
+// Expect adds to the run's identity, or refuses a checkpoint that disagrees.
+func (s *Store) Expect(name, value string) error {
+	s.Remember(name, value)
+	return s.match(name, value)
+}
+
+// Remember stores a value with the next commit.
+func (s *Store) Remember(name, value string) { s.pending.Identity[name] = value }
+
+func (s *Store) match(name, value string) error {
+	if was := s.committed.Identity[name]; s.committed.Passes > 0 && was != value {
+		return s.Refuse("is from another run: %s was %s, and is now %s", name, cmp.Or(was, "not given"), cmp.Or(value, "not given"))
+	}
+	return nil
+}
+
+// Recall returns what an earlier run gave [Store.Remember], or "".
+func (s *Store) Recall(name string) string { return s.committed.Identity[name] }
+
+// Passes returns the number of passes that are saved. It alone is safe for concurrent use.
+func (s *Store) Passes() int { return int(s.passes.Load()) }
+
+// Usage returns the accounts so far.
+func (s *Store) Usage() Usage { return s.usage }
+
+// Restore loads the step of that index, and returns the passes that the run had done by
+// then, or 0 if the step is not in the checkpoint. Only the last has working state.
+func (s *Store) Restore(index int, name string, result, working codec.Func) (passes int, finished bool, err error) {
+	steps := s.committed.Steps
+	if index >= len(steps) {
+		return 0, false, nil
+	}
+	if steps[index].Name != name {
+		return 0, false, s.Refuse("is from a run that went another way: its step %d is %q, not %q", index+1, steps[index].Name, name)
+	}
+	if err = s.read(steps[index].Result, result); err == nil && index == len(steps)-1 {
+		err = s.read(s.committed.Working, working)
+	}
+	return steps[index].Passes, steps[index].Finished, err
+}
+
+// RestoreShared loads what all steps share: that which the first pass fixed, and
+// the accounts of the passes.
+func (s *Store) RestoreShared(fixed, accounts codec.Func) error {
+	return cmp.Or(s.read(s.committed.Fixed, fixed), s.read(s.committed.Accounts, accounts))
+}
+
+// Due reports whether it is time to commit a run that has done so many passes.
+func (s *Store) Due(passes int) bool {
+	const negligibleBytes, spacing = 8 << 20, 15
+	switch elapsed := time.Since(s.lastCommit); {
+	case passes <= s.committed.Passes:
+		return false
+	case s.interval != nil:
+		return elapsed >= *s.interval
+	default:
+		return s.lastBytes < negligibleBytes || elapsed >= spacing*s.lastCost
+	}
+}
+
+// Record writes a step's result, for the next commit to include.
+func (s *Store) Record(index int, name string, passes int, finished bool, result codec.Func) error {
+	start := time.Now()
+	defer s.spend(start)
+	f, err := s.write(result)
+	s.recordCost = time.Since(start)
+	s.pending.Steps = append(s.pending.Steps[:index], step{name, passes, finished, f})
+	s.pending.Passes = passes
+	return s.explain(err)
+}
+
+// Commit makes the recorded steps the checkpoint. If it fails, the last one stands.
+func (s *Store) Commit(working, fixed, accounts codec.Func) (err error) {
+	defer s.spend(time.Now())
+	start, m := time.Now(), &s.pending
+	write := func(f *file, code codec.Func) {
+		if err == nil {
+			*f, err = s.write(code)
+		}
+	}
+	if m.Fixed.Name == "" {
+		write(&m.Fixed, fixed)
+	}
+	write(&m.Working, working)
+	if write(&m.Accounts, accounts); err == nil {
+		err = s.replaceManifest()
+	}
+	if err != nil {
+		return s.explain(err)
+	}
+	s.committed = m.clone()
+	s.passes.Store(int64(m.Passes))
+	s.sweep()
+	s.lastCommit = time.Now()
+	s.lastCost, s.lastBytes = time.Since(start)+s.recordCost, m.Working.Size+m.Steps[len(m.Steps)-1].Result.Size
+	s.usage.Saves++
+	return nil
+}
+
+func (s *Store) spend(since time.Time) { s.usage.Seconds += time.Since(since).Seconds() }
+
+// Close drops what was not committed, and unlocks the folder.
+func (s *Store) Close() {
+	if s.pending.Identity != nil {
+		s.sweep()
+	}
+	_ = s.lock.Close() // the lock ends with the process anyway
+}

@@ -1,0 +1,59 @@
+package cli
+
+import (
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"streamrun/internal/output"
+	"streamrun/internal/page"
+	"streamrun/internal/report"
+)
+
+func newReportCommand() *cobra.Command {
+	var out string
+	cmd := &cobra.Command{
+		Use:   "report RUN.json...",
+		Short: "Draw runs' reports on one page",
+		Long: `Takes the files that --report wrote, also for compare, and makes one HTML page that
+needs no network and no scripts.`,
+		Example: `  streamrun report run.json other.json --out page.html`,
+		Args:    cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			if err := writePage(cmd, paths, out); err != nil {
+				return failure{error: err}
+			}
+			return nil
+		},
+	}
+	cmd.Flags().StringVarP(&out, "out", "o", "", "write the page to `FILE` instead of stdout")
+	return cmd
+}
+
+func writePage(cmd *cobra.Command, paths []string, out string) error {
+	var runs []page.Run
+	for _, path := range paths {
+		if output.SameFile(path, out) {
+			return usagef("%s is both an input and an output", out)
+		}
+		stored, err := report.Read(path)
+		if err != nil {
+			return err
+		}
+		for _, s := range stored {
+			runs = append(runs, page.Run{File: filepath.Base(path), Stored: s})
+		}
+	}
+	if out == "" || out == "-" {
+		return page.Write(cmd.OutOrStdout(), runs)
+	}
+	file, err := output.NewFile(out)
+	if err != nil {
+		return err
+	}
+	defer file.Discard()
+	if err := page.Write(file, runs); err != nil {
+		return err
+	}
+	return file.Commit()
+}

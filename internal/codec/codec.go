@@ -1,0 +1,140 @@
+// Package codec stores and restores in-memory state. One function per type names
+// the fields in order, and so serves both directions.
+//
+// Values are stored as they lie in memory on a 64-bit little-endian machine, and must
+// hold no pointers. The bytes are trusted: a caller verifies their checksum first.
+package codec
+
+import (
+	"bufio"
+	"cmp"
+	"errors"
+	"io"
+	"unsafe"
+
+	"streamrun/internal/bulk"
+)
+
+// A Func passes some state through a coder.
+type Func func(*Coder)
+
+// A Finder is a fold whose findings can be carried to another like it.
+type Finder interface {
+	// Findings writes what the fold has found, or merges in what it reads.
+	Findings(*Coder)
+}
+
+// A Coder either writes or reads. After an error it does nothing.
+type Coder struct {
+	w    *bufio.Writer
+	r    *bufio.Reader
+	left int64 // bytes not yet read
+	err  error
+}
+
+const bufferBytes = 256 << 10
+
+// ErrMismatch reports bytes that were not written by the function that reads them.
+var ErrMismatch = errors.New("the stored state has another layout")
+
+// Write stores what code names.
+func Write(w io.Writer, code Func) error {
+	c := &Coder{w: bufio.NewWriterSize(w, bufferBytes)}
+	code(c)
+	return cmp.Or(c.err, c.w.Flush())
+}
+
+// Read restores what code names, which must be all size bytes of r.
+func Read(r io.Reader, size int64, code Func) error {
+	c := &Coder{r: bufio.NewReaderSize(r, bufferBytes), left: size}
+	if code(c); c.left != 0 {
+		c.Fail(ErrMismatch)
+	}
+	return c.err
+}
+
+// Reading reports whether the coder restores.
+func (c *Coder) Reading() bool { return c.r != nil }
+
+// Fail stops the coder, unless err is nil.
+func (c *Coder) Fail(err error) { c.err = cmp.Or(c.err, err) }
+
+// OK reports that there has been no error.
+func (c *Coder) OK() bool { return c.err == nil }
+
+func (c *Coder) bytes(b []byte) {
+	switch {
+	case c.err != nil:
+	case c.w != nil:
+		_, c.err = c.w.Write(b)
+	case int64(len(b)) > c.left:
+		c.err = ErrMismatch
+	default:
+		c.left -= int64(len(b))
+		_, c.err = io.ReadFull(c.r, b)
+	}
+}
+
+// Value codes single values.
+func Value[T any](c *Coder, values ...*T) {
+	for _, value := range values {
+		c.bytes(bulk.Bytes(unsafe.Slice(value, 1)))
+	}
+}
+
+// Pass writes x and returns it, or returns the value read.
+func Pass[T any](c *Coder, x T) T {
+	Value(c, &x)
+	return x
+}
+
+// Slice codes arrays. Reading reuses their storage if it is large enough, and keeps
+// nil apart from empty.
+func Slice[T any](c *Coder, arrays ...*[]T) {
+	for _, s := range arrays {
+		n := Pass(c, len(*s)-bulk.One(*s == nil))
+		switch {
+		case !c.Reading():
+		case c.err != nil || int64(n) > c.left:
+			c.Fail(ErrMismatch)
+			*s = nil
+		case n < 0:
+			*s = nil
+		case n <= cap(*s) && *s != nil:
+			*s = (*s)[:n]
+		default:
+			*s = bulk.Make[T](n)
+		}
+		c.bytes(bulk.Bytes(*s))
+	}
+}
+
+// Carry writes s and returns nil, or returns the array read. It suits [Finder].
+func Carry[T any](c *Coder, s []T) (read []T) {
+	if c.Reading() {
+		Slice(c, &read)
+	} else {
+		Slice(c, &s)
+	}
+	return read
+}
+
+// String codes text.
+func String(c *Coder, text *string) {
+	b := []byte(*text)
+	Slice(c, &b)
+	*text = string(b)
+}
+
+// Optional codes a pointer that may be nil, and what it points to by code.
+func Optional[T any](c *Coder, p **T, code func(*T)) {
+	present := Pass(c, *p != nil)
+	if c.Reading() {
+		if *p = nil; present && c.OK() {
+			*p = new(T)
+		}
+	}
+	if *p != nil {
+		code(*p)
+	}
+}

@@ -1,0 +1,38 @@
+package sketch
+
+// Reopen returns a collector that adds to the sketch, as in a first pass. A sketch that
+// is neither complete nor partial is left empty.
+func (s *Sketch) Reopen() *Collector {
+	c := &Collector{sketch: s, capacity: s.vertices}
+	switch s.form {
+	case complete:
+		s.eachEdge(c.backlog.hold)
+		s.forward.release()
+		s.backward.release()
+		s.form, s.forward, s.backward = empty, adjacency{}, adjacency{}
+	case partial:
+		c.phase = thinning
+		c.forest.grow(s.vertices)
+	default:
+		c.Abandon()
+	}
+	return c
+}
+
+// eachEdge passes the edges to visit, a chunk at a time.
+func (s *Sketch) eachEdge(visit func([]edge)) {
+	var chunk []edge
+	for u := range uint32(s.vertices) {
+		for _, arcs := range s.Arcs(u) {
+			for _, arc := range arcs {
+				if s.directed || u < arc.To {
+					chunk = append(chunk, edge{u, arc.To, arc.Length()})
+				}
+			}
+		}
+		if len(chunk) >= chunkEdges || len(chunk) > 0 && int(u) == s.vertices-1 {
+			visit(chunk)
+			chunk = chunk[:0]
+		}
+	}
+}
