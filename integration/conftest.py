@@ -10,8 +10,7 @@ import pyarrow as pa
 import pyarrow.feather
 import pytest
 import scipy.sparse
-
-ROOT = Path(__file__).parent.parent
+from servers import ROOT, Broker
 
 
 class Streamrun:
@@ -69,6 +68,15 @@ def streamrun(binary, tmp_path):
             process.kill()
     for path in tmp_path.glob("*.arrow"):  # some are gigabytes
         path.unlink()
+
+
+@pytest.fixture(scope="session")
+def broker(tmp_path_factory):
+    broker = Broker(tmp_path_factory.mktemp("kafka"))
+    broker.tool("stop", "--purge")
+    broker.tool("start")
+    yield broker
+    broker.tool("stop", "--purge")
 
 
 @pytest.fixture(scope="session")

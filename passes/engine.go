@@ -47,8 +47,9 @@ type Options struct {
 	Vertices *stream.Vertices
 	// Observer, if set, is told of each pass's progress.
 	Observer Observer
-	// Checkpoint is for the streamrun command to set.
+	// These are for the streamrun command to set.
 	Checkpoint *checkpoint.Store
+	Cluster    Cluster
 }
 
 // An Observer follows the passes. Its methods are never called concurrently.
@@ -71,6 +72,8 @@ type Record struct {
 	Violations int64
 	// Ratio is what a [Certifier] had certified by then, or 0 if the pass had none.
 	Ratio float64
+	// These are the state sent to a [Cluster], and the findings of all its tasks.
+	BroadcastBytes, CollectedBytes int64
 }
 
 // A Checker is a fold that tests the edges against a solution.
@@ -116,10 +119,10 @@ func New(source stream.Source, options Options) *Engine {
 	if options.Workers <= 0 {
 		options.Workers = runtime.GOMAXPROCS(0)
 	}
-	if options.Vertices == nil {
-		options.Vertices = stream.NewVertices()
-	}
 	e := &Engine{state: &state{source: source, options: options, vertices: options.Vertices, firstSplit: -1}}
+	if e.vertices == nil {
+		e.vertices = stream.NewVertices()
+	}
 	e.budget = Budget{options: &e.options, vertices: e.vertices}
 	return e
 }
@@ -136,13 +139,23 @@ func (e *Engine) Run(ctx context.Context, purpose string, folds ...stream.Fold) 
 	if err := e.budget.check(true); err != nil {
 		return err
 	}
+	if e.options.Cluster != nil {
+		return e.distribute(ctx, purpose, folds)
+	}
+	return e.account(purpose, folds, func(*Record) (fingerprint, error) {
+		return newPass(e, e.source, e.changed(folds), !e.Started()).run(ctx)
+	})
+}
+
+// account runs a pass by scan, verifies what it saw, and logs it.
+func (e *Engine) account(purpose string, folds []stream.Fold, scan func(*Record) (fingerprint, error)) error {
 	record := Record{Number: e.passes + 1, Purpose: purpose}
 	if e.options.Observer != nil {
 		e.options.Observer.PassStarted(record.Number, purpose)
 	}
 
 	start := time.Now()
-	seen, err := newPass(e, e.source, e.changed(folds), !e.Started()).run(ctx)
+	seen, err := scan(&record)
 	switch {
 	case err != nil && !e.Started():
 		e.failed = err

@@ -40,10 +40,8 @@ type pass struct {
 // newPass prepares a scan, which validates the rows and numbers the vertices if it isFirst.
 func newPass(e *Engine, source stream.Source, folds []stream.Fold, isFirst bool) *pass {
 	p := &pass{engine: e, source: source, observer: e.options.Observer, folds: folds, isFirst: isFirst}
-	for _, fold := range folds {
-		if growing, ok := fold.(stream.Growing); ok && p.isFirst {
-			p.growing = append(p.growing, growing)
-		}
+	if isFirst {
+		eachGrowing(folds, func(f stream.Growing) { p.growing = append(p.growing, f) })
 	}
 	return p
 }

@@ -70,9 +70,14 @@ func (e *Engine) codeGraph(c *codec.Coder) {
 	}
 	codec.Value(c, &e.expected)
 	codec.Value(c, &e.budget.numbering)
+	e.first, e.firstSplit = e.passFirst(c)
+}
+
+// passFirst is [codec.Pass] for the first vertex and where it was read.
+func (e *Engine) passFirst(c *codec.Coder) (stream.ID, int) {
 	first := e.first.String()
 	codec.String(c, &first)
-	e.first, e.firstSplit = stream.ParseID(first), codec.Pass(c, e.firstSplit)
+	return stream.ParseID(first), codec.Pass(c, e.firstSplit)
 }
 
 // codeIDs writes the IDs in order of number, or adds those that it reads.
@@ -116,7 +121,7 @@ func (e *Engine) codeAccounts(c *codec.Coder) {
 		}
 		r := &e.log[i]
 		codec.String(c, &r.Purpose)
-		codec.Value(c, &r.Edges, (*int64)(&r.Duration), &r.ResidentBytes, &r.Violations)
+		codec.Value(c, &r.Edges, (*int64)(&r.Duration), &r.ResidentBytes, &r.Violations, &r.BroadcastBytes, &r.CollectedBytes)
 		codec.Value(c, &r.Ratio)
 	}
 }

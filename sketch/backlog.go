@@ -38,8 +38,8 @@ type backlog struct {
 
 	file   *scratch.File
 	parked int
-	// lost says that parked edges could not be read back. The backlog is then
-	// no longer the whole graph, which costs passes but never correctness.
+	// lost says that parked edges could not be read back, or that another process left
+	// some out. The backlog is then no longer the whole graph, which costs passes but never correctness.
 	lost bool
 }
 

@@ -53,6 +53,8 @@ type Sketch struct {
 	pruned   bool
 
 	slots *slots // nil unless the sketch is partial
+	// ceilings are the bars of the sketch that this one gathers offers for, if any.
+	ceilings []int32
 	// An edge is in forward, or in a slot, under one endpoint, and in backward
 	// under the other.
 	forward, backward adjacency

@@ -73,16 +73,17 @@ func (o *Options) spoolDir() string {
 // A Graph is the edges of several inputs as one [stream.Source].
 type Graph struct {
 	options  Options
-	parts    []stream.Source
+	parts    []part
 	files    []string
-	topics   []topic
 	readings []reading
 	spool    *spool.Store
 }
 
-type topic struct {
-	*kafka.Topic
-	part stream.Source // the same, or its spool
+// A part is one file, topic or generator.
+type part struct {
+	stream.Source
+	address string       // "" for the list of vertices
+	topic   *kafka.Topic // that it is or spools, if any
 }
 
 // A reading is one way in which inputs were read.
@@ -97,6 +98,10 @@ func Open(ctx context.Context, inputs []string, options Options) (*Graph, error)
 	if len(inputs) == 0 {
 		return nil, errors.New("no input is given")
 	}
+	return open(ctx, inputs, options)
+}
+
+func open(ctx context.Context, inputs []string, options Options) (*Graph, error) {
 	options.Spool = cmp.Or(options.Spool, SpoolAuto)
 	if dir := options.spoolDir(); dir != "" {
 		if err := os.MkdirAll(dir, 0o700); err != nil {
@@ -116,7 +121,7 @@ func Open(ctx context.Context, inputs []string, options Options) (*Graph, error)
 			g.Close()
 			return nil, err
 		}
-		g.files, g.parts = append(g.files, options.Vertices), append(g.parts, g.spooled(declaring(f), false, f.in.OneShot()))
+		g.files, g.parts = append(g.files, options.Vertices), append(g.parts, part{Source: g.spooled(declaring(f), false, f.in.OneShot())})
 	}
 	if len(g.parts) == 0 {
 		return nil, fmt.Errorf("%s: the input is empty", strings.Join(inputs, ", "))
@@ -128,7 +133,7 @@ func (g *Graph) add(ctx context.Context, address string) error {
 	if strings.HasPrefix(address, gen.Scheme) {
 		source, err := gen.Open(address)
 		if err == nil {
-			g.parts = append(g.parts, g.spooled(source, true, false))
+			g.parts = append(g.parts, part{g.spooled(source, true, false), address, nil})
 		}
 		return err
 	}
@@ -149,8 +154,7 @@ func (g *Graph) addTopic(ctx context.Context, address string) error {
 	if err != nil {
 		return err
 	}
-	part := g.spooled(t, false, false)
-	g.topics, g.parts = append(g.topics, topic{t, part}), append(g.parts, part)
+	g.parts = append(g.parts, part{g.spooled(t, false, false), address, t})
 	g.note(address, t.Describe())
 	return nil
 }
@@ -178,7 +182,7 @@ func (g *Graph) addFile(path string) error {
 	if f.slow || f.in.OneShot() {
 		source = g.spooled(source, false, f.in.OneShot())
 	}
-	g.parts = append(g.parts, source)
+	g.parts = append(g.parts, part{source, path, nil})
 	g.note(f.in.Name, f.format+": "+layout.String())
 	return nil
 }
@@ -213,20 +217,24 @@ func (g *Graph) Splits(ctx context.Context) ([]stream.Split, error) {
 	return all, nil
 }
 
+func (g *Graph) topics() []part {
+	return slices.DeleteFunc(slices.Clone(g.parts), func(p part) bool { return p.topic == nil })
+}
+
 // Advance returns the records that the topics have gained, or nil if there are none. Call it
 // after a pass. Once they have been read, one time, they are part of the graph.
 func (g *Graph) Advance(ctx context.Context) (stream.Source, error) {
 	var gained Graph
-	for _, t := range g.topics {
-		added, err := t.Advance(ctx)
-		if spooled, ok := t.part.(*spool.Source); ok && added != nil {
+	for _, p := range g.topics() {
+		added, err := p.topic.Advance(ctx)
+		if spooled, ok := p.Source.(*spool.Source); ok && added != nil {
 			added, err = spooled.Extend(ctx, added)
 		}
 		if err != nil {
 			return nil, err
 		}
 		if added != nil {
-			gained.parts = append(gained.parts, added)
+			gained.parts = append(gained.parts, part{Source: added})
 		}
 	}
 	if gained.parts == nil {
@@ -256,8 +264,8 @@ func (g *Graph) SpoolBytes() int64 { return g.spool.Size() }
 
 // Snapshots says what was read of each topic.
 func (g *Graph) Snapshots() (snapshots []kafka.Snapshot) {
-	for _, topic := range g.topics {
-		snapshots = append(snapshots, topic.Snapshot())
+	for _, p := range g.topics() {
+		snapshots = append(snapshots, p.topic.Snapshot())
 	}
 	return snapshots
 }
@@ -265,7 +273,7 @@ func (g *Graph) Snapshots() (snapshots []kafka.Snapshot) {
 // Close removes the spool and ends all connections.
 func (g *Graph) Close() {
 	g.spool.Close()
-	for _, topic := range g.topics {
-		topic.Close()
+	for _, p := range g.topics() {
+		p.topic.Close()
 	}
 }

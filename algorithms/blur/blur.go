@@ -37,7 +37,7 @@ func NewGraph(ctx context.Context, oracle sssp.Oracle) (*Graph, error) {
 	}
 	g := &Graph{Oracle: oracle, member: make([]bool, oracle.Vertices().Len())}
 	g.start(len(g.member))
-	return g, oracle.Scan(ctx, nil, nil, surveying{&g.survey})
+	return g, oracle.Scan(ctx, nil, nil, &surveying{&g.survey})
 }
 
 // Explore is the oracle's, counted.

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"streamrun/internal/codec"
+	"streamrun/passes"
 	"streamrun/sketch"
 	"streamrun/stream"
 )
@@ -30,7 +31,16 @@ func (s *survey) start(n int) {
 // surveying keeps the fold's methods out of [Graph].
 type surveying struct{ *survey }
 
-func (s surveying) Fork() stream.Partial {
+func init() { passes.Register[surveying]() }
+
+func (s *surveying) Setup(e *passes.Engine, c *codec.Coder) {
+	if c.Reading() {
+		s.survey = new(survey)
+		s.start(e.Vertices().Len())
+	}
+}
+
+func (s *surveying) Fork() stream.Partial {
 	return stream.Partial{Add: func(b stream.Batch) error {
 		s.mu.Lock()
 		defer s.mu.Unlock()
@@ -47,7 +57,7 @@ func (s surveying) Fork() stream.Partial {
 }
 
 // Findings implements [codec.Finder].
-func (s surveying) Findings(c *codec.Coder) {
+func (s *surveying) Findings(c *codec.Coder) {
 	s.shortest = min(s.shortest, codec.Pass(c, s.shortest))
 	s.components.Findings(c)
 	switch ring := codec.Carry(c, s.ring); {

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"streamrun/internal/bulk"
+	"streamrun/internal/codec"
 	"streamrun/passes"
 	"streamrun/sketch"
 	"streamrun/stream"
@@ -47,6 +48,10 @@ type joining struct {
 	sketch.Partition
 	to []uint32
 }
+
+func init() { passes.Register[joining]() }
+
+func (j *joining) Setup(e *passes.Engine, _ *codec.Coder) { j.Grow(e.Vertices().Len()) }
 
 func (j *joining) Renumber(to []uint32) { j.to = to }
 

@@ -125,7 +125,7 @@ func fill(ctx context.Context, engine *passes.Engine, sk *sketch.Sketch, skip bo
 	}
 	collector := sk.Collect(engine.Vertices().Len())
 	collector.Prune = engine.Vertices()
-	return collect.Run(ctx, engine, "collect sketch", collector, collector)
+	return collect.Run(ctx, engine, "collect sketch", collector, &collect.Fold{Collector: collector})
 }
 
 func samplesAtOnce(engine *passes.Engine, sk *sketch.Sketch) int {

@@ -75,7 +75,11 @@ func drawOptions(t *rapid.T, methods ...frt.Method) frt.Options {
 func TestListsEqualBruteForce(t *testing.T) {
 	graphtest.Property(t, func(t *rapid.T) {
 		edges, options := graphtest.Draw(t, 50), drawOptions(t, frt.Sketch, frt.Sketch, frt.Relax, frt.MBF)
-		engine := graphtest.DrawEngine(t, edges, graphtest.DrawOptions(t))
+		draw := graphtest.DrawAnyEngine
+		if options.Method == frt.MBF {
+			draw = graphtest.DrawEngine
+		}
+		engine := draw(t, edges, graphtest.DrawOptions(t))
 		sample := 0
 		graphtest.Check(t, frt.Sample(context.Background(), engine, options, func(lists *frt.Lists) error {
 			distances := graphtest.NewOracle(edges, engine.Vertices(), false).AllPairs()

@@ -61,21 +61,21 @@ func listBytes(n int) int { return 16*roomFor(n)*4/3 + 24 + 8 + 4 }
 
 // newLists draws an order and starts each list with its own vertex.
 func newLists(vertices *stream.Vertices, seed uint64, sample int) *Lists {
-	n, room := vertices.Len(), roomFor(vertices.Len())
 	seed = random.Seed(seed, sample)
-	l := &Lists{
-		Ratio:  1,
-		beta:   1 + float64(seed>>12)/(1<<52),
-		byRank: random.Order(vertices, seed),
-		room:   room,
-		lists:  bulk.Make[list](n),
-		slab:   bulk.Make[entry](n * room),
-		reach:  bulk.Make[atomic.Uint64](n),
-	}
-	for rank, v := range l.byRank {
-		start := int(v) * room
-		l.lists[v] = l.slab[start : start : start+room]
+	order := random.Order(vertices, seed)
+	l := emptyLists(len(order))
+	l.beta, l.byRank = 1+float64(seed>>12)/(1<<52), order
+	for rank, v := range order {
 		l.insert(v, entry{rank: uint32(rank), via: v | fresh})
+	}
+	return l
+}
+
+func emptyLists(n int) *Lists {
+	room := roomFor(n)
+	l := &Lists{Ratio: 1, room: room, lists: bulk.Make[list](n), slab: bulk.Make[entry](n * room), reach: bulk.Make[atomic.Uint64](n)}
+	for v := range l.lists {
+		l.lists[v] = l.slab[v*room : v*room : (v+1)*room]
 	}
 	return l
 }

@@ -26,7 +26,7 @@ func NewGraph(ctx context.Context, engine *passes.Engine, directed bool) (*Graph
 	s := sketch.New(directed, engine.Budget())
 	collector := s.Collect(engine.Vertices().Len())
 	collector.WholeOnly = true
-	if err := collect.Step(ctx, engine, "find vertices", s, collector, collector); err != nil {
+	if err := collect.Step(ctx, engine, "collect the graph", s, collector, collector); err != nil {
 		return nil, err
 	}
 	if s.Complete() {

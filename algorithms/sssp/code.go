@@ -25,9 +25,3 @@ func (s *search) codeWorking(c *codec.Coder) {
 	codec.Value(c, &s.sampled, &s.crowded, &s.smallWorld, &s.nearlyDone)
 	s.sketch.CodePart(c)
 }
-
-func (g *Subgraph) code(c *codec.Coder) {
-	codec.Slice(c, &g.Labels)
-	codec.Value(c, &g.MinLength)
-	codec.Optional(c, &g.MaxLength, func(length *float64) { codec.Value(c, length) })
-}

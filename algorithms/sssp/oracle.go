@@ -7,7 +7,6 @@ import (
 
 	"streamrun/algorithms/internal/collect"
 	"streamrun/internal/codec"
-	"streamrun/sketch"
 	"streamrun/stream"
 )
 
@@ -71,10 +70,8 @@ func (s *Solver) Focus(ctx context.Context, within *Subgraph) error {
 		return nil
 	}
 	collector := s.sketch.Collect(s.Vertices().Len())
-	var fold stream.Fold = collector
-	if within != nil {
-		fold = restrictedCollector{collector, within}
-	} else if s.options.DistancesOnly {
+	fold := &restrictedCollector{collect.Fold{Collector: collector}, within}
+	if within == nil && s.options.DistancesOnly {
 		collector.Prune = s.Vertices()
 	}
 	if err := collect.Step(ctx, s.engine, "collect sketch", s.sketch, collector, fold); err != nil {
@@ -145,7 +142,7 @@ func (s *Solver) Scan(ctx context.Context, within *Subgraph, vertices []uint32, 
 		held, _ := s.InMemory()
 		return held.Scan(ctx, within, vertices, fold)
 	}
-	pass := func(func() error) error { return s.engine.Run(ctx, "scan edges", restricted{fold, within}) }
+	pass := func(func() error) error { return s.engine.Run(ctx, "scan edges", &restricted{fold, within}) }
 	if finder, ok := fold.(codec.Finder); ok {
 		return s.engine.Step("scan edges", finder.Findings, s.sketch.CodePart, pass)
 	}
@@ -178,15 +175,15 @@ type restricted struct {
 	within *Subgraph
 }
 
-func (r restricted) Fork() stream.Partial { return r.within.restrict(r.Fold.Fork()) }
+func (r *restricted) Fork() stream.Partial { return r.within.restrict(r.Fold.Fork()) }
 
 // restrictedCollector can also run in the first pass.
 type restrictedCollector struct {
-	*sketch.Collector
+	collect.Fold
 	within *Subgraph
 }
 
-func (r restrictedCollector) Fork() stream.Partial { return r.within.restrict(r.Collector.Fork()) }
+func (r *restrictedCollector) Fork() stream.Partial { return r.within.restrict(r.Collector.Fork()) }
 
 func (g *Subgraph) clone() *Subgraph {
 	if g == nil {

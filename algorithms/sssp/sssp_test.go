@@ -103,7 +103,7 @@ func TestAgreesWithDijkstra(t *testing.T) {
 		graphtest.Property(t, func(t *rapid.T) {
 			edges, limits, options := graphtest.Draw(t, 60), graphtest.DrawOptions(t), drawOptions(t)
 			limits.MaxPasses = maxPasses
-			engine, query := graphtest.DrawEngine(t, edges, limits), drawQuery(t, edges)
+			engine, query := graphtest.DrawAnyEngine(t, edges, limits), drawQuery(t, edges)
 			result, err := sssp.NewSolver(engine, options).Solve(context.Background(), query)
 			graphtest.Check(t, err)
 			verify(t, edges, engine, options.Directed, query, result)
@@ -114,7 +114,7 @@ func TestAgreesWithDijkstra(t *testing.T) {
 func TestQueriesOnSubgraphsShareASolver(t *testing.T) {
 	graphtest.Property(t, func(t *rapid.T) {
 		edges, options := graphtest.Draw(t, 40), drawOptions(t)
-		engine := graphtest.DrawEngine(t, edges, graphtest.DrawOptions(t))
+		engine := graphtest.DrawAnyEngine(t, edges, graphtest.DrawOptions(t))
 		graphtest.Check(t, engine.Run(context.Background(), "find vertices"))
 		solver, n := sssp.NewSolver(engine, options), engine.Vertices().Len()
 		for range 3 {

@@ -4,7 +4,9 @@ import (
 	"sync"
 
 	"streamrun/algorithms/sssp"
+	"streamrun/internal/bulk"
 	"streamrun/internal/codec"
+	"streamrun/passes"
 	"streamrun/stream"
 )
 
@@ -17,6 +19,15 @@ type borders struct {
 	mu     sync.Mutex
 	starts []sssp.Start
 	index  []uint32 // of each vertex in starts, or Excluded
+}
+
+func init() { passes.Register[borders]() }
+
+func (f *borders) Setup(_ *passes.Engine, c *codec.Coder) {
+	codec.Value(c, &f.share)
+	if codec.Slice(c, &f.at); c.Reading() {
+		f.index = bulk.Filled[uint32](len(f.at), sssp.Excluded)
+	}
 }
 
 func (f *borders) Fork() stream.Partial {

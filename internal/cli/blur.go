@@ -21,9 +21,10 @@ func blurCommand() *command {
 		long: `Writes the vertices of a set that contains the sources and stays within
 radius/(1-α) of them, where α = 1/(2 log₂ n). An edge is cut with probability
 O(length/radius).`,
-		example:   `  streamrun blur roads.arrow --source 17 --radius 500`,
-		methods:   oracleMethods,
-		resumable: true,
+		example:     `  streamrun blur roads.arrow --source 17 --radius 500`,
+		methods:     oracleMethods,
+		resumable:   true,
+		distributed: true,
 		flags: func(flags *pflag.FlagSet) {
 			flags.StringArrayVar(&from, "source", nil, "grow from vertex `V`; repeatable (default the first vertex read)")
 			atLeast(flags, &radius, "radius", 0, 0, "the greatest radius `R` of the first ball")

@@ -102,7 +102,7 @@ Exit status: 0 done, 1 failed, 2 wrong usage, 3 stopped early with a weaker resu
 	for _, c := range commands() {
 		root.AddCommand(c.cobra())
 	}
-	root.AddCommand(newRunCommand(), newCompareCommand(), newReportCommand())
+	root.AddCommand(newRunCommand(), newCompareCommand(), newReportCommand(), newTaskCommand())
 	return root
 }
 

@@ -25,6 +25,8 @@ type command struct {
 	onePass bool
 	// resumable says that all its passes but the last belong to steps of a checkpoint.
 	resumable bool
+	// distributed says that it can run on Spark, at least by its default method.
+	distributed bool
 	// summary says that the result is a few rows, which a person may read.
 	summary bool
 	// noGraph says that the command reads no edges, and so needs no INPUT.
@@ -84,7 +86,7 @@ func (c *command) check(flags *pflag.FlagSet, inputs []string) error {
 	case c.common.checkpoint == "" && flags.Changed("checkpoint-every"):
 		return usagef("--checkpoint-every needs --checkpoint")
 	}
-	return nil
+	return c.checkSpark(flags)
 }
 
 func (c *command) execute(cmd *cobra.Command, inputs []string) error {

@@ -72,7 +72,7 @@ func runCompare(parent *cobra.Command, args []string) error {
 	if err := target.check(cmd.Flags(), inputs); err != nil {
 		return err
 	}
-	own := &command{name: "compare", directed: true, summary: true, common: target.common, run: c.run}
+	own := &command{name: "compare", directed: true, distributed: true, summary: true, common: target.common, run: c.run}
 	own.common.metricsAddress, own.common.limits.Memory = "", 0 // those are for the runs
 	cmd.SetContext(parent.Context())
 	return own.execute(cmd, inputs)

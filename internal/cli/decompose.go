@@ -41,9 +41,10 @@ func decomposeCommand() *command {
 		long: `Writes vertex,cluster. Each cluster has a supporting tree of real edges that joins
 its members, in which no path is longer than --diameter. An edge is cut with
 probability O(length · log n / diameter).`,
-		example:   `  streamrun decompose roads.arrow --diameter 5000 --out clusters.csv --trees trees.csv`,
-		methods:   append(slices.Clone(oracleMethods), "shifts"),
-		resumable: true,
+		example:     `  streamrun decompose roads.arrow --diameter 5000 --out clusters.csv --trees trees.csv`,
+		methods:     append(slices.Clone(oracleMethods), "shifts"),
+		resumable:   true,
+		distributed: true,
 		flags: func(flags *pflag.FlagSet) {
 			atLeast(flags, &diameter, "diameter", 0, 0, "the bound `D` on the supporting trees")
 			flags.StringVar(&trees, "trees", "", "write cluster,vertex,parent,length to `FILE`")
@@ -84,9 +85,10 @@ func hierarchyCommand() *command {
 		long: `Writes level,vertex,cluster. Level 0 is the connected components, and each level
 splits the one before to at most half its diameter bound. In the last level, the
 vertices of a cluster are at distance 0 from each other.`,
-		example:   `  streamrun hierarchy roads.arrow --out levels.arrow --trees trees.arrow --report run.json`,
-		methods:   oracleMethods,
-		resumable: true,
+		example:     `  streamrun hierarchy roads.arrow --out levels.arrow --trees trees.arrow --report run.json`,
+		methods:     oracleMethods,
+		resumable:   true,
+		distributed: true,
 		flags: func(flags *pflag.FlagSet) {
 			flags.StringVar(&trees, "trees", "", "write level,cluster,vertex,parent,length to `FILE`")
 			f.declare(flags)

@@ -23,6 +23,7 @@ type commonFlags struct {
 	seed                uint64
 	source              sources.Options
 	kafka               kafkaFlags
+	spark               sparkFlags
 	limits              passes.Options
 
 	checkpoint, logFormat, metricsAddress string
@@ -52,6 +53,7 @@ func (c *commonFlags) declare(flags *pflag.FlagSet, methods []string) {
 	flags.BoolVarP(&c.quiet, "quiet", "q", false, "print no progress and no summary")
 	oneOf(flags, &c.logFormat, "log-format", "the lines on stderr", "text", "json")
 	flags.StringVar(&c.metricsAddress, "metrics-addr", "", "serve Prometheus metrics at `[HOST:]PORT`; the default host is loopback")
+	c.spark.declare(flags)
 	c.kafka.declare(flags)
 }
 

@@ -28,7 +28,7 @@ type follower struct {
 func isTopic(address string) bool { return strings.HasPrefix(address, kafka.Scheme) }
 
 func (f *follower) check() error {
-	for _, flag := range []string{"kafka-to", "max-passes", "checkpoint", "spark-master"} {
+	for _, flag := range []string{"kafka-to", "max-passes", "checkpoint"} {
 		if f.given(flag) {
 			return usagef("--follow excludes --%s", flag)
 		}
@@ -42,6 +42,8 @@ func (f *follower) check() error {
 		return usagef("--follow writes to standard output or a topic, because a file is replaced only when it is complete")
 	case slices.Contains(inputs, f.out):
 		return usagef("%s is both an input and an output", f.out)
+	case f.onSpark():
+		return usagef("--follow excludes --engine spark")
 	case !known:
 		return usagef("--follow does not go with --method %s", f.method)
 	case f.interval <= 0:

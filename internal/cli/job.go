@@ -19,6 +19,7 @@ import (
 	"streamrun/internal/metrics"
 	"streamrun/internal/output"
 	"streamrun/internal/report"
+	"streamrun/internal/spark"
 	"streamrun/passes"
 	"streamrun/sources"
 )
@@ -43,6 +44,7 @@ type job struct {
 	record       report.Report
 	store        atomic.Pointer[checkpoint.Store]
 	metrics      *metrics.Server
+	cluster      *spark.Cluster
 }
 
 func newJob(cmd *cobra.Command, c *command, inputs []string) *job {
@@ -56,7 +58,7 @@ func newJob(cmd *cobra.Command, c *command, inputs []string) *job {
 		record: report.Report{
 			Version: version, Command: c.name, Method: c.common.method, RequestedMethod: c.common.method, Seed: c.common.seed,
 			Inputs: append([]string{}, inputs...), Directed: c.common.source.Directed, Result: report.Figures{},
-			EdgesPerVertex: c.common.limits.EdgesPerVertex, Epsilon: c.common.epsilon,
+			EdgesPerVertex: c.common.limits.EdgesPerVertex, Epsilon: c.common.epsilon, Engine: c.common.spark.engine,
 		},
 	}
 }
@@ -142,7 +144,7 @@ func (j *job) open() (err error) {
 		return err
 	}
 	reading := j.source
-	if j.command.onePass && reading.Spool == sources.SpoolAuto {
+	if j.command.onePass && reading.Spool == sources.SpoolAuto || j.onSpark() {
 		reading.Spool = sources.SpoolOff
 	}
 	if j.graph, err = sources.Open(j.ctx, j.record.Inputs, reading); err != nil {
@@ -153,6 +155,12 @@ func (j *job) open() (err error) {
 		if err := j.matchCheckpoint(options.Checkpoint); err != nil {
 			return err
 		}
+	}
+	if j.onSpark() {
+		if err := j.openCluster(); err != nil {
+			return err
+		}
+		options.Cluster = j.cluster
 	}
 	switch j.source.Spool {
 	case sources.SpoolOff, sources.SpoolPipes:
@@ -264,6 +272,9 @@ func (j *job) close() {
 	}
 	if store := j.store.Load(); store != nil {
 		store.Close()
+	}
+	if j.cluster != nil {
+		j.cluster.Close()
 	}
 	if j.metrics != nil {
 		j.metrics.Close()

@@ -37,11 +37,12 @@ func leListsCommand() *command {
 		long: `Writes vertex,center,distance,rank: for each vertex, nearest first, the centres
 that are closer to it than every vertex of lower rank. The rank is the centre's
 place in the random order, from 0. These are the lists behind tree 0 of the same seed.`,
-		example:   `  streamrun lelists roads.arrow --seed 7 --out lists.csv`,
-		methods:   listMethodNames,
-		resumable: true,
-		flags:     f.declare,
-		run:       func(j *job) error { return runLELists(j, f) },
+		example:     `  streamrun lelists roads.arrow --seed 7 --out lists.csv`,
+		methods:     listMethodNames,
+		resumable:   true,
+		distributed: true,
+		flags:       f.declare,
+		run:         func(j *job) error { return runLELists(j, f) },
 	}
 }
 

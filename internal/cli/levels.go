@@ -8,8 +8,10 @@ import (
 	"streamrun/algorithms/htsd"
 	"streamrun/algorithms/tsd"
 	"streamrun/internal/bulk"
+	"streamrun/internal/codec"
 	"streamrun/internal/output"
 	"streamrun/internal/report"
+	"streamrun/passes"
 	"streamrun/stream"
 )
 
@@ -46,6 +48,19 @@ type cutMeter struct {
 	levels   []htsd.Level
 	firstCut []int64
 }
+
+func init() { passes.Register[cutMeter]() }
+
+func (m *cutMeter) Setup(_ *passes.Engine, c *codec.Coder) {
+	if codec.Slice(c, &m.firstCut); c.Reading() && c.OK() {
+		m.levels = make([]htsd.Level, len(m.firstCut)-1)
+	}
+	for i := range m.levels {
+		codec.Slice(c, &m.levels[i].Of)
+	}
+}
+
+func (m *cutMeter) Findings(c *codec.Coder) { codec.Sum(c, m.firstCut) }
 
 func (m *cutMeter) Fork() stream.Partial {
 	own := make([]int64, len(m.firstCut))

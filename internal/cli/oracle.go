@@ -39,7 +39,7 @@ func (j *job) openWorkspace(method string, bytesPerVertex int) (w *workspace, er
 	if method == "spanner" {
 		oracle, err = w.onSpanner(spanner.Options{Loosen: true})
 	} else {
-		oracle, err = w.onSketch(method == "auto")
+		oracle, err = w.onSketch(method == "auto" && !j.onSpark())
 	}
 	if err == nil {
 		w.Graph, err = blur.NewGraph(j.ctx, oracle)

@@ -36,9 +36,10 @@ computing, and are slower. The last two are rough, and for undirected graphs onl
   streamrun sssp links/ --directed --source a --source b --epsilon 0.1
   streamrun sssp huge.arrow --memory 1GiB --max-passes 5 --report run.json
   streamrun sssp kafka://localhost:9092/edges --source 17 --follow`,
-		methods:   []string{"relax", "sketch", "scaling", "skeleton", "forest", "shortcuts"},
-		directed:  true,
-		resumable: true,
+		methods:     []string{"relax", "sketch", "scaling", "skeleton", "forest", "shortcuts"},
+		directed:    true,
+		resumable:   true,
+		distributed: true,
 		flags: func(flags *pflag.FlagSet) {
 			flags.StringArrayVar(&from, "source", nil, "start at vertex `V`; repeatable (default the first vertex read)")
 			flags.BoolVar(&follow, "follow", false, "keep reading the topic, and write the rows that change")
@@ -109,7 +110,11 @@ func findPaths(j *job, query sssp.Query) (*sssp.Result, error) {
 		j.record.Result = report.Figures{"skeleton_vertices": result.Skeleton, "hop_bound": result.Hops, "scaling_rounds": result.Rounds}
 		return &result.Result, nil
 	}
-	result, err := sssp.NewSolver(j.engine, sssp.Options{Directed: j.source.Directed, Method: ssspMethods[j.method]}).Solve(j.ctx, query)
+	method := ssspMethods[j.method]
+	if method == sssp.Auto && j.onSpark() { // where passes are dear
+		method = sssp.Sketch
+	}
+	result, err := sssp.NewSolver(j.engine, sssp.Options{Directed: j.source.Directed, Method: method}).Solve(j.ctx, query)
 	for name, method := range ssspMethods {
 		if err == nil && method == result.Method {
 			j.record.Method = name

@@ -53,12 +53,13 @@ func runStats(j *job) error {
 
 func componentsCommand() *command {
 	return &command{
-		name:    "components",
-		short:   "Connected components, in one pass",
-		long:    `Writes vertex,component. A component is named after its least vertex.`,
-		example: `  streamrun components edges.arrow --out components.csv`,
-		onePass: true,
-		run:     runComponents,
+		name:        "components",
+		short:       "Connected components, in one pass",
+		long:        `Writes vertex,component. A component is named after its least vertex.`,
+		example:     `  streamrun components edges.arrow --out components.csv`,
+		distributed: true,
+		onePass:     true,
+		run:         runComponents,
 	}
 }
 

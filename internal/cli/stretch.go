@@ -28,8 +28,9 @@ func stretchCommand() *command {
 of length 0 are left out. One pass measures every tree in the file and writes a
 row for each; the summary and the report also give the figures over all trees.
 For a projected tree, the load is how many of its edges copy the same graph edge.`,
-		example: `  streamrun stretch roads.arrow --tree trees.arrow`,
-		onePass: true,
+		example:     `  streamrun stretch roads.arrow --tree trees.arrow`,
+		onePass:     true,
+		distributed: true,
 		flags: func(flags *pflag.FlagSet) {
 			flags.StringVar(&path, "tree", "", "the `FILE` that the tree command wrote")
 			atLeast(flags, &p, "p", defaultP, 0.001, "the exponent `P` of the p-stretch, the mean of stretch^P")

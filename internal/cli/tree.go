@@ -36,8 +36,9 @@ The methods passes and spanner are for projected trees and HSTs, the rest for FR
 		example: `  streamrun tree roads.arrow --kind frt --out tree.arrow
   streamrun tree roads.arrow --count 16 --seed 7 --out trees.arrow
   streamrun tree roads.arrow --kind projected --out tree.arrow`,
-		methods:   slices.Concat(listMethodNames, oracleMethods),
-		resumable: true,
+		methods:     slices.Concat(listMethodNames, oracleMethods),
+		resumable:   true,
+		distributed: true,
 		flags: func(flags *pflag.FlagSet) {
 			oneOf(flags, &f.kind, "kind", "the kind of tree", "frt", "projected", "hst", "low-stretch", "mst")
 			atLeast(flags, &f.count, "count", 1, 1, "draw `N` independent trees")

@@ -119,6 +119,49 @@ func Carry[T any](c *Coder, s []T) (read []T) {
 	return read
 }
 
+// Sum writes counts, or adds those that it reads to them.
+func Sum[N uint32 | int64](c *Coder, counts []N) {
+	for i, count := range Carry(c, counts) {
+		counts[i] += count
+	}
+}
+
+// Add is [Sum] for one count.
+func Add(c *Coder, count *int64) { Sum(c, unsafe.Slice(count, 1)) }
+
+// Chunks is [Carry] for values that come and go a few at a time. Produce yields chunks that
+// are not nil, and a chunk is valid until consume returns.
+func Chunks[T any](c *Coder, produce func(yield func([]T)), consume func([]T)) {
+	if !c.Reading() {
+		produce(func(chunk []T) { Slice(c, &chunk) })
+		Carry[T](c, nil)
+		return
+	}
+	var chunk []T
+	for Slice(c, &chunk); chunk != nil && c.OK(); Slice(c, &chunk) {
+		consume(chunk)
+	}
+}
+
+// Each is [Chunks] for one value at a time.
+func Each[T any](c *Coder, produce func(yield func(T)), consume func(T)) {
+	const size = 1 << 12
+	Chunks(c, func(yield func([]T)) {
+		chunk := make([]T, 0, size)
+		produce(func(x T) {
+			if chunk = append(chunk, x); len(chunk) == size {
+				yield(chunk)
+				chunk = chunk[:0]
+			}
+		})
+		yield(chunk)
+	}, func(chunk []T) {
+		for _, x := range chunk {
+			consume(x)
+		}
+	})
+}
+
 // String codes text.
 func String(c *Coder, text *string) {
 	b := []byte(*text)

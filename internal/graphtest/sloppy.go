@@ -38,7 +38,7 @@ func DrawOracle(t *rapid.T, edges stream.Edges) sssp.Oracle {
 
 		return &sloppy{InMemory(t, edges), rand.New(rand.NewPCG(1, 2))}
 	}
-	return sssp.NewSolver(DrawEngine(t, edges, DrawOptions(t)), sssp.Options{Method: sssp.Sketch})
+	return sssp.NewSolver(DrawAnyEngine(t, edges, DrawOptions(t)), sssp.Options{Method: sssp.Sketch})
 }
 
 // sloppy returns real paths that are as wrong as epsilon allows: it takes half

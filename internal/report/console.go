@@ -92,6 +92,9 @@ func (c *Console) PassEnded(r passes.Record) {
 		violations = ", " + Count(r.Violations, "violation", "")
 	}
 	line := fmt.Sprintf("%s: %s in %.2f s, %s%s", c.title, Count(r.Edges, "edge", ""), r.Duration.Seconds(), size(r.ResidentBytes), violations)
+	if r.BroadcastBytes > 0 {
+		line += fmt.Sprintf("; %s broadcast, %s collected", size(r.BroadcastBytes), size(r.CollectedBytes))
+	}
 	p := passOf(r)
 	c.Event("pass", line, "pass", r.Number, "purpose", p.Purpose, "edges", p.Edges, "seconds", p.Seconds, "memory", p.MemoryBytes,
 		"violations", p.Violations, "certified_ratio", p.CertifiedRatio)

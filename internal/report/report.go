@@ -27,6 +27,7 @@ type Report struct {
 	ReadAs        []string         `json:"read_as,omitempty"`
 	Kafka         []kafka.Snapshot `json:"kafka,omitempty"`
 	Directed      bool             `json:"directed"`
+	Engine        string           `json:"engine"`
 	Workers       int              `json:"workers"`
 	// These are as asked for.
 	RequestedMethod string  `json:"requested_method"`
@@ -65,10 +66,14 @@ type Pass struct {
 	Violations  int64   `json:"violations"`
 	// CertifiedRatio is as in [Report], for the search that the pass served.
 	CertifiedRatio *Number `json:"certified_ratio,omitempty"`
+	// These are for a pass on Spark.
+	BroadcastBytes int64 `json:"broadcast_bytes,omitempty"`
+	CollectedBytes int64 `json:"collected_bytes,omitempty"`
 }
 
 func passOf(r passes.Record) Pass {
 	p := Pass{Purpose: r.Purpose, Edges: r.Edges, Seconds: r.Duration.Seconds(), MemoryBytes: r.ResidentBytes, Violations: r.Violations}
+	p.BroadcastBytes, p.CollectedBytes = r.BroadcastBytes, r.CollectedBytes
 	if r.Ratio > 0 {
 		p.CertifiedRatio = new(Number(r.Ratio))
 	}

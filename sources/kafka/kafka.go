@@ -41,6 +41,8 @@ type Options struct {
 	From, To string
 	// Pins are snapshots of earlier runs. A topic is read exactly as in its own.
 	Pins []Snapshot
+	// Unverified takes only the offsets of the pins, whose checksums may not be known yet.
+	Unverified bool
 
 	// Format is "json", "text", "arrow" or "avro"; "" or "auto" detects it.
 	Format string
@@ -99,6 +101,7 @@ type Topic struct {
 	verified map[int32]bool
 	// earlier, if set, is the snapshot that this one continues.
 	earlier *Topic
+	pass    *pass // the latest
 }
 
 // Open freezes the snapshot and detects the format of its values. Close the
@@ -157,6 +160,7 @@ func (t *Topic) Snapshot() Snapshot {
 // Splits implements [stream.Source].
 func (t *Topic) Splits(context.Context) ([]stream.Split, error) {
 	p := newPass(t)
+	t.pass = p
 	splits := make([]stream.Split, len(t.pieces))
 	for i, piece := range t.pieces {
 		splits[i] = stream.SplitFunc(func(ctx context.Context, yield func(*stream.Rows) error) error {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"sync"
 
+	"streamrun/internal/codec"
 	"streamrun/sources/internal/values"
 	"streamrun/stream"
 )
@@ -16,9 +17,16 @@ import (
 // snapshot: offsets alone do not freeze a topic that is compacted or re-created.
 type pass struct {
 	*Topic
-	seen     Snapshot
-	unread   []int // pieces, per partition
-	finished int
+	seen    Snapshot
+	unread  []int // pieces, per partition
+	tallies []tally
+}
+
+// A tally is what one piece held.
+type tally struct {
+	index   int // of the partition
+	records Partition
+	skipped Snapshot
 }
 
 func newPass(t *Topic) *pass {
@@ -30,27 +38,44 @@ func newPass(t *Topic) *pass {
 	return p
 }
 
-func (p *pass) account(s *scanner) error {
+func (p *pass) account(t tally) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	seen, known := &p.seen.Partitions[s.index], &p.snapshot.Partitions[s.index]
-	seen.add(Partition{Records: s.log.records, Checksum: s.log.checksum})
-	p.seen.addSkipped(Snapshot{Tombstones: s.tombstones, Skipped: s.skipped, FirstSkipped: s.firstSkipped})
+	seen, known := &p.seen.Partitions[t.index], &p.snapshot.Partitions[t.index]
+	seen.add(t.records)
+	p.seen.addSkipped(t.skipped)
 
-	if p.unread[s.index]--; p.unread[s.index] == 0 {
-		if p.verified[s.partition] && (seen.Records != known.Records || seen.Checksum != known.Checksum) {
+	if p.unread[t.index]--; p.unread[t.index] == 0 {
+		if p.verified[known.Partition] && (seen.Records != known.Records || seen.Checksum != known.Checksum) {
 			return fmt.Errorf("%s: partition %d: %w: its offsets from %d to %d held %d records, and now hold %d that are not the same",
-				p.cluster.address, s.partition, errChanged, known.Start, known.End, known.Records, seen.Records)
+				p.cluster.address, known.Partition, errChanged, known.Start, known.End, known.Records, seen.Records)
 		}
-		known.Records, known.Checksum, p.verified[s.partition] = seen.Records, seen.Checksum, true
+		known.Records, known.Checksum, p.verified[known.Partition] = seen.Records, seen.Checksum, true
 	}
-	if p.finished++; p.finished == len(p.pieces) {
+	if p.tallies = append(p.tallies, t); len(p.tallies) == len(p.pieces) {
 		p.snapshot.Tombstones, p.snapshot.Skipped, p.snapshot.FirstSkipped = p.seen.Tombstones, p.seen.Skipped, p.seen.FirstSkipped
 		if p.earlier != nil {
 			p.earlier.include(p.Topic)
 		}
 	}
 	return nil
+}
+
+// Findings writes what the splits that were scanned here held. Or it reads that of another
+// process, and holds it against the snapshot as if they had been scanned here.
+func (t *Topic) Findings(c *codec.Coder) {
+	for i := range codec.Pass(c, len(t.pass.tallies)) {
+		var piece tally
+		if !c.Reading() {
+			piece = t.pass.tallies[i]
+		}
+		codec.Value(c, &piece.index)
+		codec.Value(c, &piece.records)
+		codec.Value(c, &piece.skipped.Tombstones, &piece.skipped.Skipped)
+		if codec.String(c, &piece.skipped.FirstSkipped); c.Reading() && c.OK() {
+			c.Fail(t.pass.account(piece))
+		}
+	}
 }
 
 // A scanner turns one piece into rows.
@@ -89,7 +114,10 @@ func (p *pass) scan(ctx context.Context, piece piece, yield func(*stream.Rows) e
 	if err != nil {
 		return err
 	}
-	return p.account(s)
+	return p.account(tally{
+		piece.index, Partition{Records: s.log.records, Checksum: s.log.checksum},
+		Snapshot{Tombstones: s.tombstones, Skipped: s.skipped, FirstSkipped: s.firstSkipped},
+	})
 }
 
 // visitor returns the function that reads one record.

@@ -62,7 +62,7 @@ func (t *Topic) pin(starts, ends map[int32]int64) error {
 		if p.Start < p.End && (!exists || p.Start < start || p.End > ends[p.Partition]) {
 			return fmt.Errorf("partition %d no longer has the pinned offsets from %d to %d: it was trimmed or re-created", p.Partition, p.Start, p.End)
 		}
-		t.verified[p.Partition] = true
+		t.verified[p.Partition] = !t.options.Unverified
 	}
 	return nil
 }

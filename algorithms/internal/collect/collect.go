@@ -4,10 +4,21 @@ package collect
 import (
 	"context"
 
+	"streamrun/internal/codec"
 	"streamrun/passes"
 	"streamrun/sketch"
 	"streamrun/stream"
 )
+
+// A Fold is a collector that can run on a cluster.
+type Fold struct{ *sketch.Collector }
+
+func init() { passes.Register[Fold]() }
+
+// Setup implements [passes.Portable].
+func (f *Fold) Setup(e *passes.Engine, c *codec.Coder) {
+	codec.Optional(c, &f.Collector, func(collector *sketch.Collector) { collector.Setup(c, e.Budget(), e.Vertices()) })
+}
 
 // Run takes a pass with folds that feed a collector, and finishes or abandons that.
 func Run(ctx context.Context, engine *passes.Engine, purpose string, collector *sketch.Collector, folds ...stream.Fold) error {

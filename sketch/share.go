@@ -1,0 +1,72 @@
+package sketch
+
+import (
+	"streamrun/internal/codec"
+	"streamrun/stream"
+)
+
+// Setup codes what another process needs in order to collect a share of the edges. Reading
+// fills in a zero collector.
+func (c *Collector) Setup(coder *codec.Coder, budget Budget, vertices *stream.Vertices) {
+	if coder.Reading() {
+		c.sketch, c.capacity = &Sketch{budget: budget, vertices: vertices.Len()}, vertices.Len()
+	}
+	if codec.Value(coder, &c.sketch.directed, &c.WholeOnly); codec.Pass(coder, c.Prune != nil) {
+		c.Prune = vertices
+	}
+}
+
+// Findings finishes the collector and writes its edges, or collects those that it reads.
+func (c *Collector) Findings(coder *codec.Coder) {
+	s := c.sketch
+	if !coder.Reading() {
+		c.Finish()
+	}
+	whole, pruned := codec.Pass(coder, s.Complete()), codec.Pass(coder, s.pruned)
+	c.backlog.lost, s.pruned = c.backlog.lost || !whole, s.pruned || pruned
+
+	var b stream.Batch
+	add := c.Fork().Add
+	codec.Chunks(coder, s.eachEdge, func(edges []edge) {
+		b.Reset()
+		for _, e := range edges {
+			b.Append(e.u, e.v, e.length)
+		}
+		b.Vertices = c.capacity
+		coder.Fail(add(b))
+	})
+}
+
+// SetupOffers codes what another process needs in order to gather offers for a partial
+// sketch. Reading gives an empty sketch slots for them.
+func (s *Sketch) SetupOffers(c *codec.Coder) {
+	if !codec.Pass(c, s.Partial()) {
+		return
+	}
+	if c.Reading() {
+		s.form, s.slots = partial, new(slots)
+	}
+	if codec.Value(c, &s.vertices, &s.slots.width); c.OK() {
+		s.slots.grow(s.vertices)
+		s.ceilings = codec.Carry(c, s.slots.bars)
+	}
+}
+
+// Offers writes the offers gathered that the first sketch could want, or makes those that it reads.
+func (s *Sketch) Offers(c *codec.Coder) {
+	type offer struct {
+		to    uint32
+		arc   Arc
+		score Score
+	}
+	codec.Each(c, func(yield func(offer)) {
+		for v, ceiling := range s.ceilings {
+			_, scores := s.slots.row(uint32(v))
+			for i, arc := range s.slots.arcs(uint32(v)) {
+				if scores[i] < Score(ceiling) {
+					yield(offer{uint32(v), arc, scores[i]})
+				}
+			}
+		}
+	}, func(o offer) { s.slots.offer(o.to, o.arc, o.score) })
+}

@@ -1,0 +1,96 @@
+package sources
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"streamrun/internal/codec"
+	"streamrun/sources/kafka"
+	"streamrun/stream"
+)
+
+// A Share tells another process which of a graph's splits to read.
+type Share struct {
+	// Inputs are just those that hold the splits, and Vertices says whether
+	// [Options.Vertices] does.
+	Inputs   []string
+	Vertices bool
+	Pins     []kafka.Snapshot
+	// The share is those from First up to End, of so many Splits in these inputs.
+	First, End, Splits int
+}
+
+// Shares begins a pass that other processes will read, and divides it into at most count
+// parts. The graph must have been opened with [SpoolOff].
+func (g *Graph) Shares(ctx context.Context, count int) ([]Share, error) {
+	starts := []int{0} // of each part, in splits
+	for _, p := range g.parts {
+		splits, err := p.Splits(ctx)
+		if err != nil {
+			return nil, err
+		}
+		starts = append(starts, starts[len(starts)-1]+len(splits))
+	}
+	total := starts[len(g.parts)]
+	shares := make([]Share, min(count, total))
+	for i := range shares {
+		first, end := total*i/len(shares), total*(i+1)/len(shares)
+		from, _ := slices.BinarySearch(starts, first+1)
+		to, _ := slices.BinarySearch(starts, end)
+		from--
+		shares[i] = Share{First: first - starts[from], End: end - starts[from], Splits: starts[to] - starts[from]}
+		for _, p := range g.parts[from:to] {
+			shares[i].add(p)
+		}
+	}
+	return shares, nil
+}
+
+func (s *Share) add(p part) {
+	if s.Vertices = p.address == ""; !s.Vertices {
+		s.Inputs = append(s.Inputs, p.address)
+	}
+	if p.topic != nil {
+		s.Pins = append(s.Pins, p.topic.Snapshot())
+	}
+}
+
+// Read passes the share to use, given the options that its graph was opened with. It returns
+// what that graph's [Graph.Findings] must be told.
+func (s Share) Read(ctx context.Context, options Options, use func(stream.Source) error) (findings codec.Func, err error) {
+	options.Spool, options.Kafka.Pins, options.Kafka.Unverified = SpoolOff, s.Pins, true
+	if !s.Vertices {
+		options.Vertices = ""
+	}
+	g, err := open(ctx, s.Inputs, options)
+	if err != nil {
+		return nil, err
+	}
+	defer g.Close()
+	splits, err := g.Splits(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if len(splits) != s.Splits {
+		return nil, fmt.Errorf("%v: the input changed during the run, or differs between machines", s.Inputs)
+	}
+	return g.Findings, use(stream.Splits(splits[s.First:s.End]))
+}
+
+// Findings reads what a share of the pass found in the topics, and verifies that.
+func (g *Graph) Findings(c *codec.Coder) {
+	topics := g.topics()
+	for i := range codec.Pass(c, len(topics)) {
+		var address string
+		if !c.Reading() {
+			address = topics[i].address
+		}
+		codec.String(c, &address)
+		if i = slices.IndexFunc(topics, func(p part) bool { return p.address == address }); i < 0 {
+			c.Fail(codec.ErrMismatch)
+			return
+		}
+		topics[i].topic.Findings(c)
+	}
+}
