@@ -6,10 +6,13 @@ func (s *Sketch) Reopen() *Collector {
 	c := &Collector{sketch: s, capacity: s.vertices}
 	switch s.form {
 	case complete:
-		s.eachEdge(c.backlog.hold)
-		s.forward.release()
+		// The forward lists have every edge, and the budget has room for only two copies.
+		listedOnce := s.directed || s.backward.start != nil
 		s.backward.release()
-		s.form, s.forward, s.backward = empty, adjacency{}, adjacency{}
+		s.backward = adjacency{}
+		s.eachEdge(listedOnce, c.backlog.hold)
+		s.forward.release()
+		s.form, s.forward = empty, adjacency{}
 	case partial:
 		c.phase = thinning
 		c.forest.grow(s.vertices)
@@ -20,12 +23,12 @@ func (s *Sketch) Reopen() *Collector {
 }
 
 // eachEdge passes the edges to visit, a chunk at a time.
-func (s *Sketch) eachEdge(visit func([]edge)) {
+func (s *Sketch) eachEdge(listedOnce bool, visit func([]edge)) {
 	var chunk []edge
 	for u := range uint32(s.vertices) {
 		for _, arcs := range s.Arcs(u) {
 			for _, arc := range arcs {
-				if s.directed || u < arc.To {
+				if listedOnce || u < arc.To {
 					chunk = append(chunk, edge{u, arc.To, arc.Length()})
 				}
 			}

@@ -27,7 +27,7 @@ func (c *Collector) Findings(coder *codec.Coder) {
 
 	var b stream.Batch
 	add := c.Fork().Add
-	codec.Chunks(coder, s.eachEdge, func(edges []edge) {
+	codec.Chunks(coder, func(yield func([]edge)) { s.eachEdge(s.directed, yield) }, func(edges []edge) {
 		b.Reset()
 		for _, e := range edges {
 			b.Append(e.u, e.v, e.length)

@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"math"
 	"os"
+	"strconv"
 
 	"streamrun/sources/internal/arrow"
 	"streamrun/sources/internal/columns"
@@ -112,6 +114,19 @@ func (t *Table) Metadata(key string) string { return t.file.metadata(key) }
 func (t *Table) Has(name string) bool {
 	_, err := columns.Find(t.file.Names(), name)
 	return err == nil
+}
+
+// Number reads a cell of the named column as a finite number, in the table's own notation.
+func (t *Table) Number(name string, cell []byte) (float64, error) {
+	x, err := strconv.ParseFloat(string(cell), 64)
+	if delimited, ok := t.file.table.(*text.Table); ok {
+		column, _ := columns.Find(t.file.Names(), name)
+		x, err = delimited.Number(column, cell)
+	}
+	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
+		return 0, fmt.Errorf("the %s %q is not a finite number, or its decimal mark is in doubt", name, cell)
+	}
+	return x, nil
 }
 
 // EachRow passes the named columns of each row to visit, as text that is valid

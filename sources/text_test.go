@@ -37,6 +37,7 @@ var textCases = []struct {
 	{name: "Matrix Market", text: "%%MatrixMarket matrix coordinate real symmetric\n%\n3 3 2\n1 2 1.5\n2 3 .4e1\n", want: twoEdges},
 	{name: "chosen columns", text: "9 1.5 2 1\n9 4 3 2\n", want: twoEdges, options: sources.Options{Src: "4", Dst: "3", Weight: "2"}},
 	{name: "JSON Lines", text: "{\"e\": {\"to\": 2, \"from\": 1}, \"w\": 1.5}\r\n\n{\"w\": 4, \"e\": {\"from\": 2.0, \"to\": \"3\"}}", want: twoEdges},
+	{name: "JSON Lines with comments", text: "# edges\n{\"u\": 1, \"v\": 2, \"w\": 1.5}\n// more\n{\"u\": 2, \"v\": 3, \"w\": 4}", want: twoEdges},
 	{name: "spaced thousands", text: "u;v;w\n1;2;1\u00a0234,5\n", want: "1>2:1234.5"},
 	{name: "names after numbers", text: strings.Repeat("1 2\n", 300) + "2 x\n", want: strings.Repeat("1>2:1 ", 300) + "2>x:1"},
 	{name: "counts first", text: "3 12 1\n" + strings.Repeat("1 2 7\n", 12), want: strings.Repeat(" 1>2:7", 12)[1:]},

@@ -55,7 +55,8 @@ type member struct {
 
 // gather lists the part around root, parents first.
 func (s *splitter) gather(root uint32) []member {
-	part := append(s.part[:0], member{vertex: root, size: 1})
+	part := s.part[:1]
+	part[0] = member{vertex: root, size: 1}
 	for i := 0; i < len(part); i++ {
 		for _, arcs := range s.forest.Arcs(part[i].vertex) {
 			for _, arc := range arcs {

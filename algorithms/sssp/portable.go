@@ -50,7 +50,7 @@ func (p *paths) findings(c *codec.Coder) {
 	}, func(st step) { p.improve(st.to, st.from, st.length, st.distance) })
 }
 
-func (v *verdict) findings(c *codec.Coder) {
+func (v *verdict) carry(c *codec.Coder) {
 	if other := codec.Pass(c, *v); c.Reading() {
 		v.merge(other)
 	}
@@ -67,7 +67,7 @@ func (r *relaxation) Setup(e *passes.Engine, c *codec.Coder) {
 }
 
 func (r *relaxation) Findings(c *codec.Coder) {
-	r.verdict.findings(c)
+	r.carry(c)
 	if r.paths.findings(c); r.collector != nil {
 		r.collector.Findings(c)
 	}
@@ -84,7 +84,7 @@ func (c *checking) Setup(e *passes.Engine, coder *codec.Coder) {
 }
 
 func (c *checking) Findings(coder *codec.Coder) {
-	c.verdict.findings(coder)
+	c.carry(coder)
 	c.paths.findings(coder)
 	codec.Sum(coder, c.tight)
 	c.sketch.Offers(coder)

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -127,12 +128,12 @@ func readCables(j *job, path string) (cables []buyatbulk.Cable, names []string, 
 		}
 	}
 	err = table.EachRow(j.ctx, columns, func(cells [][]byte) error {
-		capacity, capacityErr := parseNumber("capacity", cells[0])
-		cost, costErr := parseNumber("cost", cells[1])
+		capacity, capacityErr := table.Number("capacity", cells[0])
+		cost, costErr := table.Number("cost", cells[1])
 		if cables = append(cables, buyatbulk.Cable{Capacity: capacity, Cost: cost}); len(cells) > 2 {
 			names = append(names, string(cells[2]))
 		}
-		if err := errors.Join(capacityErr, costErr); err != nil || capacity > 0 && cost >= 0 {
+		if err := cmp.Or(capacityErr, costErr); err != nil || capacity > 0 && cost >= 0 {
 			return err
 		}
 		return errors.New("a cable needs a capacity above 0 and a cost of at least 0")

@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -180,8 +181,8 @@ func (c *comparison) try(j *job, t *trial, settings []string, reportPath string)
 }
 
 func (t *trial) write(rows output.Rows) error {
-	budget, _ := parseNumber("", []byte(t.budget)) // the flags have checked them
-	epsilon, _ := parseNumber("", []byte(t.epsilon))
+	budget, _ := strconv.ParseFloat(t.budget, 64) // the flags have checked them
+	epsilon, _ := strconv.ParseFloat(t.epsilon, 64)
 	rows.Text(t.method)
 	rows.Int(int64(budget))
 	if rows.Float(epsilon); t.failure != nil {

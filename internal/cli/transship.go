@@ -3,9 +3,6 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"math"
-	"strconv"
-	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -41,7 +38,7 @@ func runTransship(j *job, path string) error {
 	}
 	var demands []transship.Demand
 	err = table.EachRow(j.ctx, []string{"vertex", "demand"}, func(cells [][]byte) error {
-		amount, err := parseNumber("demand", cells[1])
+		amount, err := table.Number("demand", cells[1])
 		demands = append(demands, transship.Demand{Vertex: stream.ParseID(string(cells[0])), Amount: amount})
 		return errors.Join(stream.CheckName(cells[0]), err)
 	})
@@ -85,12 +82,4 @@ func (j *job) openTable(path, first, second string) (*sources.Table, error) {
 		return nil, err
 	}
 	return sources.OpenTable(path, sources.Options{Src: first, Dst: second})
-}
-
-func parseNumber(what string, cell []byte) (float64, error) {
-	x, err := strconv.ParseFloat(strings.TrimSpace(string(cell)), 64)
-	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
-		return 0, fmt.Errorf("the %s %q is not a finite number, written with a decimal point", what, cell)
-	}
-	return x, nil
 }

@@ -1,6 +1,7 @@
 """Compares streamrun with in-memory libraries, and with itself, from file to finished result."""
 
 import argparse
+import shutil
 import statistics
 import subprocess
 import tempfile
@@ -94,6 +95,39 @@ def workers(b: Bench) -> None:
     ratio("two workers' speed over one's", costs["workers-1"].seconds / costs["workers-2"].seconds)
 
 
+def checkpoints(b: Bench) -> None:
+    path, folder = b.graph(KRON), b.folder / "checkpoint"
+    for run in (["sssp"], ["sssp", "--memory", "128MiB"], ["tree"]):
+        print(" ", *run)
+        plain, saving = [], []
+        for _ in range(b.runs):
+            shutil.rmtree(folder, ignore_errors=True)
+            race = {
+                "plain": b.streamrun("plain", *run, path),
+                "saving": b.streamrun("saving", *run, path, "--checkpoint", folder),
+            }
+            costs = Bench(b.folder, 1, b.limit).race(race, [path])
+            plain.append(costs["plain"].seconds)
+            saving.append(costs["saving"].seconds)
+        ratio("time with checkpoints over time without", statistics.median(saving) / statistics.median(plain))
+
+
+def spark(b: Bench, master: str) -> None:
+    for generator in (
+        f"geometric?n={n}&degree={k}" for n, k in ((1000, 40), (100000, 60), (100000, 600), (500000, 100))
+    ):
+        print(f" {generator}", flush=True)
+        for name, flags in {"local": [], "spark": ["--engine", "spark", "--spark-master", master]}.items():
+            command = b.streamrun(name, "sssp", b.graph(generator), "--method", "sketch", *flags)
+            subprocess.run(list(map(str, command)), check=True)
+            report = b.report(name)
+            checks = [p for p in report["pass_log"] if p["purpose"] == "check distances"]
+            print(f"  {name}: {report['passes']} passes in {report['seconds']:.1f} s")
+            ratio("seconds per checking pass", statistics.mean(p["seconds"] for p in checks))
+        for key in ("broadcast_bytes", "collected_bytes"):
+            ratio(f"most {key} per vertex", max(p[key] for p in report["pass_log"]) / report["vertices"])
+
+
 def more_edges(b: Bench) -> None:
     paths = {f"degree-{degree}": b.graph(f"kron?scale=17&degree={degree}") for degree in (64, 640)}
     few, many = b.race({name: b.streamrun(name, "sssp", p) for name, p in paths.items()}, list(paths.values())).values()
@@ -150,6 +184,7 @@ CASES: dict[str, Callable[[Bench], None]] = {
     "pass": steady_pass,
     "encodings": encodings,
     "workers": workers,
+    "checkpoints": checkpoints,
     "edges": more_edges,
     "methods": methods,
     "text": text,
@@ -158,15 +193,16 @@ CASES: dict[str, Callable[[Bench], None]] = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*", help=f"of {', '.join(CASES)} (the default), billion and kafka")
+    parser.add_argument("cases", nargs="*", help=f"of {', '.join(CASES)} (the default), billion, kafka and spark")
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--limit", type=float, default=300, help="seconds after which a process is given up")
     parser.add_argument("--dir", type=Path, help="keep the inputs here, instead of in a temporary folder")
     parser.add_argument("--broker", default="127.0.0.1:9092", help="for the case kafka, from tools/kafka/start")
+    parser.add_argument("--master", default="spark://127.0.0.1:7077", help="for the case spark, from tools/spark/start")
     parser.add_argument("--peers", nargs="+", choices=PEERS, default=PEERS)
     args = parser.parse_args()
     cases = dict(CASES)
-    cases |= {"billion": billion, "kafka": lambda b: methods(b, args.broker)}
+    cases |= {"billion": billion, "kafka": lambda b: methods(b, args.broker), "spark": lambda b: spark(b, args.master)}
     if unknown := set(args.cases) - set(cases):
         parser.error(f"no such case: {', '.join(unknown)}")
     with tempfile.TemporaryDirectory() as scratch:

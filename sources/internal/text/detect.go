@@ -42,6 +42,7 @@ func detect(head []byte, whole bool, options Options) (dialect, error) {
 		d.eol = '\r'
 	}
 	lines := splitLines(head, d.eol, whole)
+	uncommented := slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return d.isMarked(trim(l.text)) })
 	switch {
 	case len(lines) == 0 && !whole && isArrayOfRows(head):
 		return d, errNotJSONLines
@@ -54,8 +55,8 @@ func detect(head []byte, whole bool, options Options) (dialect, error) {
 		return d, d.detectMatrixMarket(lines, options.Directed)
 	case isDIMACS(lines):
 		return d, d.detectDIMACS(lines)
-	case options.Delimiter == 0 && isJSON(lines[0].text):
-		return d, d.detectJSON(lines)
+	case options.Delimiter == 0 && len(uncommented) > 0 && isJSON(uncommented[0].text):
+		return d, d.detectJSON(uncommented)
 	case bytes.HasPrefix(lines[0].text, []byte("<?xml")) || bytes.HasPrefix(bytes.ToLower(lines[0].text), []byte("<!doctype")):
 		return d, errors.New("unsupported format: it is XML or HTML")
 	}

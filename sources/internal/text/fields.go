@@ -155,7 +155,7 @@ func isASCII(text []byte) bool {
 	return !slices.ContainsFunc(text, func(b byte) bool { return b >= utf8.RuneSelf })
 }
 
-var groupedBySpaces = regexp.MustCompile(`^[1-9]\d{0,2}(\p{Zs}\d{3})+([.,]\d*)?$`)
+var groupedBySpaces = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(\p{Zs}\d{3})+([.,]\d*)?$`)
 
 // ungroup removes the spaces from a number such as "1 234,5".
 func ungroup(text []byte) []byte {

@@ -41,7 +41,7 @@ func isArrayOfRows(text []byte) bool {
 	return isArray && len(trim(rest)) > 0 && bytes.ContainsAny(trim(rest)[:1], "[{")
 }
 
-// object reads the next line that is not blank into r, and reports false at the end.
+// object reads the next line that is not blank or a comment into r, and reports false at the end.
 func (s *scanner) object(r *jsonrow.Reader) (bool, error) {
 	for s.more() {
 		s.line = s.lines + 1
@@ -50,7 +50,7 @@ func (s *scanner) object(r *jsonrow.Reader) (bool, error) {
 			return false, err
 		}
 		line := trim(s.buffer[s.at : s.at+size])
-		if s.consume(size); len(line) == 0 {
+		if s.consume(size); len(line) == 0 || s.isMarked(line) {
 			continue
 		}
 		if line, err = r.Read(toUTF8(line)); err == nil && len(line) > 0 {

@@ -71,6 +71,11 @@ func (t *Table) Format() string {
 	return strings.Join(append(append([]string{t.format}, t.recode.remarks()...), t.remarks...), ", ")
 }
 
+// Number reads a cell with the decimal mark of its column.
+func (t *Table) Number(column int, cell []byte) (float64, error) {
+	return parseLength(cell, t.decimalMark(column))
+}
+
 // A section is the records that start in a range of bytes. With end 0 it is the
 // whole input, read front to back.
 type section struct{ start, end int64 }
