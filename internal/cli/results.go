@@ -1,0 +1,103 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+
+	"streamrun/internal/output"
+	"streamrun/internal/report"
+)
+
+// claim notes that the job will write path.
+func (j *job) claim(path string) error {
+	if err := j.protect(path); err != nil {
+		return usagef("%s is given for two outputs", path)
+	}
+	if path != "" && path != "-" {
+		j.written = append(j.written, path)
+	}
+	return nil
+}
+
+// protect refuses to read files that the job would replace.
+func (j *job) protect(inputs ...string) error {
+	for _, written := range j.written {
+		for _, input := range inputs {
+			if output.SameFile(written, input) {
+				return usagef("%s is both an input and an output", written)
+			}
+		}
+	}
+	return nil
+}
+
+// destination opens an output table. Call it before [job.open].
+func (j *job) destination(path string) (d *output.Destination, err error) {
+	if err := j.claim(path); err != nil {
+		return nil, err
+	}
+	switch {
+	case isTopic(path):
+		d, err = j.openTopic(path)
+	case j.command.summary:
+		d, err = output.OpenSummary(path, j.stdout, report.IsTerminal(j.stdout), j.spreadsheet)
+	default:
+		d, err = output.Open(path, j.stdout, j.spreadsheet)
+	}
+	if errors.Is(err, output.ErrFormat) {
+		return nil, usageError{err}
+	}
+	if err == nil {
+		j.destinations = append(j.destinations, d)
+	}
+	return d, err
+}
+
+// begin starts the result, with IDs typed as the graph's are.
+func (j *job) begin(schema output.Schema) (output.Rows, error) {
+	return j.result.Begin(schema, output.IDTypeOf(j.engine.Vertices()))
+}
+
+// writeVertices writes the result as a row per vertex: its ID, and then the
+// cells that rest writes.
+func (j *job) writeVertices(schema output.Schema, rest func(rows output.Rows, v uint32)) error {
+	schema.Keyed = true
+	rows, err := j.begin(schema)
+	vertices := j.engine.Vertices()
+	for v := uint32(0); int(v) < vertices.Len() && err == nil; v++ {
+		rows.ID(vertices.ID(v))
+		rest(rows, v)
+		err = rows.End()
+	}
+	return err
+}
+
+// commit writes the report, and puts it and the flushed tables in place.
+func (j *job) commit() error {
+	if j.reportFile != nil {
+		if err := cmp.Or(j.record.WriteJSON(j.reportFile), j.reportFile.Flush()); err != nil {
+			return err
+		}
+	}
+	for _, d := range j.destinations {
+		if err := d.Commit(); err != nil {
+			return err
+		}
+	}
+	if j.reportFile != nil {
+		if err := j.reportFile.Commit(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// schema describes a result whose columns have not changed since its first release.
+func schema(format string, columns ...output.Column) output.Schema {
+	return output.Schema{Format: format, Version: 1, Columns: columns}
+}
+
+func idColumn(name string) output.Column    { return output.Column{Name: name, Kind: output.ID} }
+func intColumn(name string) output.Column   { return output.Column{Name: name, Kind: output.Int} }
+func textColumn(name string) output.Column  { return output.Column{Name: name, Kind: output.Text} }
+func floatColumn(name string) output.Column { return output.Column{Name: name, Kind: output.Float} }
