@@ -8,16 +8,21 @@ import (
 // Step runs work, which takes passes, such that [Options.Checkpoint] can resume it. It
 // serves this module's algorithms. Steps do not nest.
 //
-// Result codes what the work leaves for the rest of the run. Working, if set, codes
-// what else it needs in order to go on, or what only the next step will need. Work that
-// takes several passes calls save after each, and must be able to start from any such state.
+// Result codes what the work leaves for the rest of the run, and is nil if no step will
+// follow. Working, if set, codes what else it needs in order to go on, or what only the next
+// step will need. Work that takes several passes calls save after each, and must be able to
+// start from any such state.
 func (e *Engine) Step(name string, result, working codec.Func, work func(save func() error) error) error {
 	store := e.options.Checkpoint
 	if store == nil || e.steps < 0 {
 		return work(func() error { return nil })
 	}
+	isLast, nothing := result == nil, func(*codec.Coder) {}
+	if isLast {
+		result = nothing
+	}
 	if working == nil {
-		working = func(*codec.Coder) {}
+		working = nothing
 	}
 	index := e.steps
 	e.steps++
@@ -41,7 +46,7 @@ func (e *Engine) Step(name string, result, working codec.Func, work func(save fu
 		return record(false)
 	})
 	// Work that was cut short is left open, for a run with more passes to finish.
-	if err != nil || iterates && e.PassesLeft() == 0 {
+	if err != nil || isLast || iterates && e.PassesLeft() == 0 {
 		e.steps = -1
 		return err
 	}

@@ -3,8 +3,16 @@ package sssp
 import "streamrun/internal/codec"
 
 // step runs work, which ends in [search.converge], such that a checkpoint can resume it.
-func (s *search) step(work func() error) error {
-	return s.engine.Step("search", s.codeResult, s.codeWorking, func(save func() error) error {
+// The last step of a run need not be stored once more when it ends.
+func (s *search) step(isLast bool, work func() error) error {
+	result, working := codec.Func(s.codeResult), s.codeWorking
+	if isLast {
+		result, working = nil, func(c *codec.Coder) {
+			s.codeResult(c)
+			s.codeWorking(c)
+		}
+	}
+	return s.engine.Step("search", result, working, func(save func() error) error {
 		s.save = save
 		return work()
 	})

@@ -127,7 +127,7 @@ func (s *Solver) Explore(ctx context.Context, search Search) (*Forest, error) {
 	for _, start := range search.Starts {
 		r.start(start.Vertex, start.Offset)
 	}
-	if err := r.step(func() error { return r.converge(ctx) }); err != nil {
+	if err := r.step(false, func() error { return r.converge(ctx) }); err != nil {
 		return nil, err
 	}
 	s.exhausted = r.ratio > 1+search.Epsilon

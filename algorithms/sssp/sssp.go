@@ -113,7 +113,7 @@ func (s *Solver) Solve(ctx context.Context, query Query) (*Result, error) {
 	}
 	search := newSearch(s, query)
 	defer search.releaseHelpers()
-	if err := search.step(func() error { return search.run(ctx) }); err != nil {
+	if err := search.step(true, func() error { return search.run(ctx) }); err != nil {
 		return nil, err
 	}
 	return search.result(), nil

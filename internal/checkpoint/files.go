@@ -151,19 +151,28 @@ func (s *Store) create(fill func(*os.File) error) (name string, err error) {
 	return name, cmp.Or(fill(f), f.Close())
 }
 
-func (s *Store) replaceManifest() error {
-	name, err := s.create(func(f *os.File) error {
+func (s *Store) writeManifest() (name string, err error) {
+	return s.create(func(f *os.File) error {
 		text, err := json.Marshal(s.pending)
 		return cmp.Or(err, json.NewEncoder(f).Encode(envelope{formatVersion, crc32.Checksum(text, castagnoli), text}))
 	})
-	for ; err == nil && len(s.unsynced) > 0; s.unsynced = s.unsynced[1:] {
-		err = flush(filepath.Join(s.dir, s.unsynced[0]), os.O_WRONLY)
+}
+
+// land syncs the new files, and then puts the manifest of that name in place.
+func (s *Store) land(m manifest, name string) error {
+	for ; len(s.unsynced) > 0; s.unsynced = s.unsynced[1:] {
+		if err := flush(filepath.Join(s.dir, s.unsynced[0]), os.O_WRONLY); err != nil {
+			return err
+		}
 	}
-	if err == nil {
-		err = os.Rename(filepath.Join(s.dir, name), filepath.Join(s.dir, manifestName))
+	if err := os.Rename(filepath.Join(s.dir, name), filepath.Join(s.dir, manifestName)); err != nil {
+		return err
 	}
 	_ = flush(s.dir, os.O_RDONLY) // not every system syncs folders
-	return err
+	s.committed = m
+	s.passes.Store(int64(m.Passes))
+	s.sweep()
+	return nil
 }
 
 func flush(path string, mode int) error {

@@ -20,6 +20,7 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
+	"golang.org/x/sync/errgroup"
 
 	"streamrun/internal/codec"
 )
@@ -43,11 +44,14 @@ type Store struct {
 	pending   manifest // with the steps that have ended since
 	unsynced  []string
 	passes    atomic.Int64
+	// landing syncs a commit. Until it is waited for, committed and unsynced are its own.
+	landing errgroup.Group
 
 	recordCost time.Duration // of the last result
 	lastCommit time.Time
 	lastCost   time.Duration
 	lastBytes  int64
+	lastPasses int
 	usage      Usage
 }
 
@@ -76,7 +80,8 @@ func Open(dir string, options Options) (*Store, error) {
 		return nil, err
 	}
 	s.pending, s.usage.ResumedAfter, s.lastCommit = s.committed.clone(), s.committed.Passes, time.Now()
-	s.passes.Store(int64(s.committed.Passes))
+	s.lastPasses = s.committed.Passes
+	s.passes.Store(int64(s.lastPasses))
 	s.sweep()
 	return s, nil
 }
@@ -124,6 +129,9 @@ func (s *Store) Usage() Usage { return s.usage }
 // Restore loads the step of that index, and returns the passes that the run had done by
 // then, or 0 if the step is not in the checkpoint. Only the last has working state.
 func (s *Store) Restore(index int, name string, result, working codec.Func) (passes int, finished bool, err error) {
+	if s.usage.Saves > 0 { // the run is beyond what earlier ones saved
+		return 0, false, nil
+	}
 	steps := s.committed.Steps
 	if index >= len(steps) {
 		return 0, false, nil
@@ -143,11 +151,14 @@ func (s *Store) RestoreShared(fixed, accounts codec.Func) error {
 	return cmp.Or(s.read(s.committed.Fixed, fixed), s.read(s.committed.Accounts, accounts))
 }
 
+// A state below negligibleBytes is saved after every pass, and before the run goes on.
+const negligibleBytes = 8 << 20
+
 // Due reports whether it is time to commit a run that has done so many passes.
 func (s *Store) Due(passes int) bool {
-	const negligibleBytes, spacing = 8 << 20, 15
+	const spacing = 15
 	switch elapsed := time.Since(s.lastCommit); {
-	case passes <= s.committed.Passes:
+	case passes <= s.lastPasses:
 		return false
 	case s.interval != nil:
 		return elapsed >= *s.interval
@@ -158,6 +169,9 @@ func (s *Store) Due(passes int) bool {
 
 // Record writes a step's result, for the next commit to include.
 func (s *Store) Record(index int, name string, passes int, finished bool, result codec.Func) error {
+	if err := s.Wait(); err != nil {
+		return err
+	}
 	start := time.Now()
 	defer s.spend(start)
 	f, err := s.write(result)
@@ -167,9 +181,9 @@ func (s *Store) Record(index int, name string, passes int, finished bool, result
 	return s.explain(err)
 }
 
-// Commit makes the recorded steps the checkpoint. If it fails, the last one stands.
+// Commit follows [Store.Record], and makes the recorded steps the checkpoint. If it fails,
+// the last one stands. A large state reaches the disk while the run goes on.
 func (s *Store) Commit(working, fixed, accounts codec.Func) (err error) {
-	defer s.spend(time.Now())
 	start, m := time.Now(), &s.pending
 	write := func(f *file, code codec.Func) {
 		if err == nil {
@@ -180,25 +194,36 @@ func (s *Store) Commit(working, fixed, accounts codec.Func) (err error) {
 		write(&m.Fixed, fixed)
 	}
 	write(&m.Working, working)
+	var name string
 	if write(&m.Accounts, accounts); err == nil {
-		err = s.replaceManifest()
+		name, err = s.writeManifest()
 	}
-	if err != nil {
+	if s.spend(start); err != nil {
 		return s.explain(err)
 	}
-	s.committed = m.clone()
-	s.passes.Store(int64(m.Passes))
-	s.sweep()
-	s.lastCommit = time.Now()
-	s.lastCost, s.lastBytes = time.Since(start)+s.recordCost, m.Working.Size+m.Steps[len(m.Steps)-1].Result.Size
+	s.lastCommit, s.lastCost, s.lastPasses = time.Now(), time.Since(start)+s.recordCost, m.Passes
+	s.lastBytes = m.Working.Size + m.Steps[len(m.Steps)-1].Result.Size
 	s.usage.Saves++
+
+	next := m.clone()
+	s.landing.Go(func() error { return s.land(next, name) })
+	if s.lastBytes < negligibleBytes || s.interval != nil {
+		return s.Wait()
+	}
 	return nil
+}
+
+// Wait returns once the last commit is on the disk.
+func (s *Store) Wait() error {
+	defer s.spend(time.Now())
+	return s.explain(s.landing.Wait())
 }
 
 func (s *Store) spend(since time.Time) { s.usage.Seconds += time.Since(since).Seconds() }
 
 // Close drops what was not committed, and unlocks the folder.
 func (s *Store) Close() {
+	_ = s.Wait() // a run that succeeds has asked already
 	if s.pending.Identity != nil {
 		s.sweep()
 	}

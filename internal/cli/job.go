@@ -160,6 +160,12 @@ func (j *job) finish() error {
 			return err
 		}
 	}
+	if store := j.store.Load(); store != nil {
+		if err := store.Wait(); err != nil {
+			return err
+		}
+		j.record.Checkpoint = new(store.Usage())
+	}
 	var spoolBytes int64
 	if j.graph != nil {
 		j.record.ReadAs, spoolBytes = append(j.graph.Describe(), j.record.ReadAs...), j.graph.SpoolBytes()
@@ -168,9 +174,6 @@ func (j *job) finish() error {
 		}
 	}
 	j.record.Account(j.engine, spoolBytes, time.Since(j.started))
-	if store := j.store.Load(); store != nil {
-		j.record.Checkpoint = new(store.Usage())
-	}
 	if err := j.commit(); err != nil {
 		return err
 	}

@@ -51,7 +51,7 @@ def with_networkit(path: str, source: int) -> Column:
     search = networkit.distance.Dijkstra(graph, source, storePaths=False)
     search.run()
     distances = search.getDistances(asarray=True)
-    return np.where(distances > 1e308, np.inf, distances)
+    return np.where(np.asarray(distances) > 1e308, np.inf, distances)
 
 
 def with_igraph(path: str, source: int) -> Column:
