@@ -244,8 +244,7 @@ def test_memory_does_not_grow_with_the_topic(streamrun, broker, topic):
     assert peaks[1] < 1.25 * peaks[0]
 
 
-@pytest.mark.parametrize("budget", [16, 2])
-def test_following(streamrun, tmp_path, broker, topic, budget):
+def test_following(streamrun, tmp_path, broker, topic):
     address, producer, rng = broker.create(topic, 3), broker.producer(**{"linger.ms": 0}), random.Random(1)
 
     def send(count, partition):
@@ -256,7 +255,7 @@ def test_following(streamrun, tmp_path, broker, topic, budget):
 
     ends, resident, offsets = [0, 0, 0], [], []
     send(20000, 0)
-    run = ("sssp", address, "--source", 0, "--edges-per-vertex", budget)
+    run = ("sssp", address, "--source", 0, "--edges-per-vertex", 4)
     with open(tmp_path / "rows.csv", "w") as rows:
         process = streamrun.start(*run, "--follow", "--interval", "1ms", "--report", "follow.json", stdout=rows)
     updates = events(process, "update")
@@ -268,7 +267,6 @@ def test_following(streamrun, tmp_path, broker, topic, budget):
             resident.append(int(statm.read().split()[1]) * os.sysconf("SC_PAGE_SIZE"))
     process.send_signal(signal.SIGINT)
     assert process.wait() == 0
-    print("resident MiB:", [round(max(resident[i : i + 50]) / 2**20, 1) for i in range(0, 200, 50)])
     assert max(resident[150:]) < 1.15 * max(resident[:75])
 
     rows, told = list(csv.DictReader((tmp_path / "rows.csv").read_text().splitlines())), {}

@@ -114,7 +114,7 @@ def checkpoints(b: Bench) -> None:
 
 def spark(b: Bench, master: str) -> None:
     for generator in (
-        f"geometric?n={n}&degree={k}" for n, k in ((1000, 40), (100000, 60), (100000, 600), (500000, 100))
+        f"geometric?n={n}&degree={k}" for n, k in ((1000, 40), (50000, 100), (50000, 1000), (500000, 100))
     ):
         print(f" {generator}", flush=True)
         for name, flags in {"local": [], "spark": ["--engine", "spark", "--spark-master", master]}.items():
