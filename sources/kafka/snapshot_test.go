@@ -55,7 +55,7 @@ func TestTimeBounds(t *testing.T) {
 	expect(t, b.read(kafka.Options{From: "2100-01-01T13:00:00Z", To: "2100-01-01T15:00:00Z"}), spellPath(1, 3))
 	expect(t, b.read(kafka.Options{To: "2200-01-01T00:00:00Z"}), spellPath(0, 5))
 	expect(t, b.read(kafka.Options{From: "2200-01-01T00:00:00Z"}), "")
-	expectPart(t, b.read(kafka.Options{From: "yesterday"}), "neither an offset nor a time")
+	expectPart(t, b.read(kafka.Options{From: "yesterday"}), "is not an offset, a list")
 }
 
 func TestOnlyCommittedTransactionsAreSeen(t *testing.T) {
