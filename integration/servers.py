@@ -29,7 +29,7 @@ def free_ports(count):
 class Broker:
     def __init__(self, folder):
         self.port, controller, self.sasl_port, self.tls_port = free_ports(4)
-        self.pem = folder / "identity.pem"
+        self.pem, self.remote = folder / "identity.pem", folder / "remote"
         openssl = "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1 -keyout -"
         self.pem.write_bytes(subprocess.run(["openssl", *openssl.split()], check=True, capture_output=True).stdout)
         ports = {"PLAINTEXT": self.port, "CONTROLLER": controller, "SASL_SSL": self.sasl_port, "SSL": self.tls_port}
@@ -45,13 +45,43 @@ class Broker:
             jaas.format("scram-sha-256", "scram.ScramLoginModule", ""),
             jaas.format("scram-sha-512", "scram.ScramLoginModule", ""),
             "log.cleaner.backoff.ms=200",
+            "remote.log.storage.system.enable=true",
+            "remote.log.storage.manager.class.name=DelayedStore",
+            f"remote.log.storage.manager.class.path={folder}/classes/",
+            f"rsm.config.folder={self.remote}",
+            "remote.log.metadata.manager.listener.name=PLAINTEXT",
+            *(f"rlmm.config.remote.log.metadata.topic.{name}=1" for name in ("replication.factor", "num.partitions")),
+            *(f"{name}.ms=500" for name in ("remote.log.manager.task.interval", "log.retention.check.interval")),
+            "log.initial.task.delay.ms=0",
         ]
+        javac = ["javac", "-proc:none", "-cp", self.classpath(), "-d", folder / "classes"]
+        subprocess.run([*javac, ROOT / "integration/DelayedStore.java"], check=True)
         (folder / "extra.properties").write_text("\n".join(settings))
         self.env = {**os.environ, "KAFKA_EXTRA_CONFIG": str(folder / "extra.properties")}
+        cache = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"))
+        self.data = cache / f"streamrun/kafka-on-{self.port}/data"
         self.client = {"bootstrap.servers": f"127.0.0.1:{self.port}", "log_level": 0}
+
+    @staticmethod
+    def classpath():
+        return subprocess.run([ROOT / "tools/kafka/classpath"], check=True, stdout=subprocess.PIPE, text=True).stdout
+
+    def java(self, main, *args):
+        """Run one of Kafka's own programs; return its output."""
+        command = ["java", "-cp", self.classpath(), main, *args]
+        return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
     def tool(self, name, *args):
         subprocess.run([ROOT / "tools/kafka" / name, str(self.port), *args], env=self.env, check=True)
+
+    @contextlib.contextmanager
+    def quota(self, client, bytes_per_second):
+        entity = ["--bootstrap-server", f"127.0.0.1:{self.port}", "--alter", "--client", client]
+        self.java("kafka.admin.ConfigCommand", *entity, "--add-config", f"consumer_byte_rate={bytes_per_second}")
+        try:
+            yield
+        finally:
+            self.java("kafka.admin.ConfigCommand", *entity, "--delete-config", "consumer_byte_rate")
 
     def admin(self, method, *args):
         client = AdminClient(self.client)

@@ -1,5 +1,6 @@
 """Files from other Arrow implementations read correctly, and they read ours."""
 
+import arro3.io
 import numpy as np
 import polars as pl
 import pyarrow as pa
@@ -60,6 +61,12 @@ def test_polars_files(streamrun, tmp_path, edges, named, compression, kind, writ
     getattr(frame.cast({"src": kind, "dst": kind}), writer)(tmp_path / "in.arrow", compression=compression)
     dictionary_last = kind == pl.Categorical and writer == "write_ipc"
     assert_reads(streamrun, tmp_path / "in.arrow", expected, piped=not dictionary_last)
+
+
+@pytest.mark.parametrize("writer", [arro3.io.write_ipc, arro3.io.write_ipc_stream])
+def test_arrow_rs_files(streamrun, tmp_path, named, writer):
+    writer(named, tmp_path / "in.arrow")
+    assert_reads(streamrun, tmp_path / "in.arrow", named)
 
 
 @pytest.mark.filterwarnings("ignore:Feather V1")

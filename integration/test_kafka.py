@@ -6,9 +6,11 @@ import io
 import json
 import os
 import random
+import re
 import signal
 import socket
 import subprocess
+import time
 
 import fastavro
 import pyarrow as pa
@@ -23,7 +25,7 @@ from confluent_kafka.admin import (
     UserScramCredentialUpsertion,
 )
 from conftest import events
-from servers import PASSWORD, wait_until
+from servers import PASSWORD, ROOT, wait_until
 
 AVRO = {
     "type": "record",
@@ -186,6 +188,51 @@ def test_snapshot_that_ends_in_a_compacted_gap(streamrun, broker, topic):
     assert sources_of(streamrun, address, "--kafka-to", 250) == list(range(100))
 
 
+def test_records_in_slow_remote_storage(streamrun, broker, topic):
+    address = broker.create(topic, remote_storage_enable="true", local_retention_ms="500", segment_bytes="1048576")
+    broker.produce(topic, [value.ljust(10_000) for value in path(0, 300)], **{"batch.size": 100_000})
+    wait_until(lambda: not list(broker.data.glob(f"{topic}-0/{0:020}.log")))
+    (broker.remote / "stalled").touch()
+    refusal = streamrun.error("stats", address, "--kafka-patience", "2s")
+    assert "partition 0, offset 0: gave up after 2s: the broker sends no records" in refusal
+
+    run = streamrun.start("convert", address, stdout=subprocess.PIPE)
+    time.sleep(1)  # by now it has had an empty answer
+    broker.tool("stop")  # a broker that is starting up says that the replica is not available
+    (broker.remote / "stalled").unlink()
+    broker.tool("start")
+    rows, log = run.communicate(timeout=120)
+    assert sorted(int(row["src"]) for row in csv.DictReader(rows.decode().splitlines())) == list(range(300)), log
+
+
+def test_retriable_errors_are_kafkas_own(broker):
+    table = broker.java("org.apache.kafka.common.protocol.Errors")
+    listed = re.search(r"var retriable = .*?\{(.*?)\}", (ROOT / "sources/kafka/retry.go").read_text(), re.DOTALL)
+    assert re.findall(r"\d+", listed[1]) == re.findall(r"<td>(\d+)</td><td>True</td>", table)
+
+
+def test_quota(streamrun, broker, topic):
+    """The broker lets ten seconds' worth through at once, and throttles the rest."""
+    address = broker.create(topic)
+    broker.produce(topic, [value.ljust(1000) for value in path(0, 2500)], **{"batch.size": 200_000})
+    with broker.quota("streamrun", 200_000):
+        assert sources_of(streamrun, address, "--kafka-patience", "30s") == list(range(2500))
+
+
+@pytest.mark.parametrize("stamped_by", ["CreateTime", "LogAppendTime"])
+def test_time_bounds(streamrun, tmp_path, broker, topic, stamped_by):
+    address = broker.create(topic, retention_ms="-1", message_timestamp_type=stamped_by)
+    producer = broker.producer()
+    for value, seconds in zip(path(0, 5), (10, 50, 20, 30, 60), strict=True):
+        producer.produce(topic, value, timestamp=1000 * seconds)
+    producer.flush(60)
+    before, after = ([0, 2, 3], [1, 4]) if stamped_by == "CreateTime" else ([], [0, 1, 2, 3, 4])
+    assert sources_of(streamrun, address, "--kafka-to", "1970-01-01T00:00:40Z") == before
+    assert sources_of(streamrun, address, "--kafka-from", "1970-01-01T00:00:40Z") == after
+    (tmp_path / "report.json").rename(tmp_path / "pin.json")
+    assert sources_of(streamrun, address, "--kafka-pin", "pin.json") == after
+
+
 def test_security(streamrun, tmp_path, broker, topic):
     broker.create(topic)
     broker.produce(topic, path(0, 3))
@@ -221,7 +268,7 @@ def test_wrong_addresses(streamrun, broker):
 
 @pytest.mark.parametrize("values", ["json", "text", "arrow"])
 def test_convert_loads_a_topic(streamrun, broker, topic, edges, values):
-    streamrun.convert("g.arrow", broker.address(topic), "--kafka-out-format", values)
+    streamrun.convert("g.arrow", broker.create(topic, max_message_bytes="100000"), "--kafka-out-format", values)
     assert streamrun("convert", broker.address(topic))[0].equals(edges)
 
 
@@ -267,7 +314,7 @@ def test_following(streamrun, tmp_path, broker, topic):
     with open(tmp_path / "rows.csv", "w") as rows:
         process = streamrun.start(*run, "--follow", "--interval", "1ms", "--report", "follow.json", stdout=rows)
     updates = events(process, "update")
-    while len(offsets) < 200:
+    while len(resident) < 120:
         latest = send(100, len(offsets) % 3)
         while not offsets or offsets[-1] != latest:
             offsets.append(next(updates)["offsets"])
@@ -275,7 +322,7 @@ def test_following(streamrun, tmp_path, broker, topic):
             resident.append(int(statm.read().split()[1]) * os.sysconf("SC_PAGE_SIZE"))
     process.send_signal(signal.SIGINT)
     assert process.wait() == 0
-    assert max(resident[150:]) < 1.15 * max(resident[:75])
+    assert max(resident[len(resident) * 3 // 4 :]) < 1.15 * max(resident[: len(resident) * 3 // 8])
 
     rows, told = list(csv.DictReader((tmp_path / "rows.csv").read_text().splitlines())), {}
     for end in offsets:

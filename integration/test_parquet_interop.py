@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 import pyarrow.csv
+import pyarrow.dataset
 import pyarrow.parquet as pq
 import pytest
 
@@ -68,8 +69,21 @@ def test_partitioned_folders(streamrun, tmp_path, edges):
     (tmp_path / "by-day/_SUCCESS").touch()
     (tmp_path / "by-day/day=0/.part-0.parquet.crc").write_bytes(b"crc\0")
     assert streamrun("stats", "by-day")[1]["edges"] == ROWS
-    pq.write_to_dataset(edges.slice(0, 3), tmp_path / "by-weight", partition_cols=["weight"])
-    assert "only in the folder names" in streamrun.error("stats", "by-weight")
+
+
+@pytest.mark.parametrize("partitions", [["src"], ["weight", "dst"], ["src", "dst", "weight"]])
+@pytest.mark.parametrize("writer", ["parquet", "arrow", "csv", "duckdb", "polars"])
+def test_partition_values_are_columns(streamrun, tmp_path, writer, partitions):
+    table = pa.table({"src": ["a b", "50%", "x/y=z", "é"], "dst": [1, -2, 2**60 + 1, 1], "weight": [0.1, 2, 1e-7, 2]})
+    stored, folder = table.append_column("year", pa.array([1999] * 4)), tmp_path / "parts"
+    if writer == "duckdb":
+        with_duckdb(stored, folder, options=f", PARTITION_BY ({', '.join(partitions)})")
+    elif writer == "polars":
+        pl.from_arrow(stored).write_parquet(folder, partition_by=partitions)
+    else:
+        pa.dataset.write_dataset(stored, folder, format=writer, partitioning=partitions, partitioning_flavor="hive")
+    got = streamrun("convert", "parts", "--header", "yes")[0]
+    assert got.cast(table.schema).sort_by("src").equals(table.sort_by("src"))
 
 
 @pytest.mark.parametrize("checksums", [False, True])

@@ -112,8 +112,9 @@ type core struct {
 	steps    int // begun so far, or -1 once no more can be saved
 	inStep   bool
 	expected fingerprint // of the first pass
-	extended bool        // since the last pass
-	failed   error       // a failed first pass leaves the numbering unfinished
+	// lacksSum says that expected is from a checkpoint with another kind of sum. The next pass supplies it.
+	lacksSum bool
+	failed   error // a failed first pass leaves the numbering unfinished
 
 	cutShort bool
 	// stopped is cancelled by [Engine.Stop].
@@ -191,8 +192,8 @@ func (e *Engine) account(purpose string, folds []stream.Fold, scan func(*Record)
 		e.expected, e.budget.numbering = seen, e.vertices.Bytes()
 	case seen.rows != e.expected.rows:
 		return fmt.Errorf("%w: pass %d read %d edges, pass 1 read %d", ErrInputChanged, record.Number, seen.rows, e.expected.rows)
-	case e.extended: // the batches now end elsewhere
-		e.expected, e.extended = seen, false
+	case e.lacksSum:
+		e.expected, e.lacksSum = seen, false
 	case seen != e.expected:
 		return fmt.Errorf("%w: pass %d read as many edges as pass 1, but not the same ones", ErrInputChanged, record.Number)
 	}

@@ -31,8 +31,8 @@ func (e *Engine) Extend(ctx context.Context, added stream.Source, folds ...strea
 	p := newPass(e, added, e.changed(folds), true)
 	p.observer = nil
 	seen, err := p.run(ctx)
-	e.expected.rows += seen.rows
-	e.extended, e.failed = true, err
+	e.expected.merge(seen)
+	e.failed = err
 	e.log = slices.Delete(e.log, 0, max(0, len(e.log)-keptRecords))
 	return err
 }

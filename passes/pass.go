@@ -70,7 +70,7 @@ func (p *pass) run(ctx context.Context) (seen fingerprint, err error) {
 	}
 
 	for _, w := range workers {
-		seen.merge(w.seen)
+		seen.merge(w.seen.fingerprint)
 		for _, partial := range w.partials {
 			if partial.Merge != nil {
 				partial.Merge()
@@ -139,7 +139,7 @@ type worker struct {
 	*pass
 	partials []stream.Partial
 	batch    stream.Batch
-	seen     fingerprint
+	seen     fingerprinter
 }
 
 func (w *worker) run(ctx context.Context) error {
@@ -175,7 +175,7 @@ func (w *worker) run(ctx context.Context) error {
 // number turns rows into w.batch.
 func (w *worker) number(rows *stream.Rows) (err error) {
 	// The fingerprint vouches for the rows of later passes.
-	if w.isFirst {
+	if n := len(rows.Length); w.isFirst || rows.Src.Len() != n || rows.Dst.Len() != n {
 		if err := rows.Check(); err != nil {
 			return err
 		}

@@ -85,6 +85,7 @@ func (e *Engine) restore(index int, name string, result, working codec.Func) (fi
 		if err := store.RestoreShared(e.codeGraph, e.codeAccounts); err != nil {
 			return false, err
 		}
+		e.lacksSum = store.SumsBatches()
 	}
 	passes, finished, err := store.Restore(index, name, result, working)
 	e.passes = max(e.passes, passes)

@@ -195,15 +195,70 @@ func sampleArrow(t testing.TB) (contents [][]byte) {
 	return contents
 }
 
-func TestTruncatedArrowIsAlwaysRefused(t *testing.T) {
+// A stream may simply stop after a message. Anywhere else, it has been cut short.
+func TestTruncatedArrowIsRefusedOrSaidToHaveNoEnd(t *testing.T) {
 	path := save(t, nil)
-	for _, content := range sampleArrow(t)[:2] {
+	for i, content := range sampleArrow(t)[:2] {
+		var accepted []int
 		for size := 1; size < len(content); size++ {
 			graphtest.Check(t, os.WriteFile(path, content[:size], 0o600))
-			if edges, err := graphtest.TryLoad(path, sources.Options{}); err == nil || size > 8 && !strings.Contains(err.Error(), "truncated") {
-				t.Fatalf("%d of %d bytes gave %d edges, %v", size, len(content), len(edges), err)
+			edges, err := graphtest.TryLoad(path, sources.Options{})
+			if err == nil {
+				accepted = append(accepted, len(edges))
+			} else if size > 8 && !strings.Contains(err.Error(), "truncated") {
+				t.Fatalf("%d of %d bytes gave %v", size, len(content), err)
 			}
 		}
+		if want := [][]int{nil, {0, 0, 3, 6}}[i]; !slices.Equal(accepted, want) {
+			t.Errorf("got %v edges, want %v", accepted, want)
+		}
+	}
+
+	content := sampleArrow(t)[1]
+	for _, size := range []int{len(content), len(content) - 8} {
+		g, err := sources.Open(t.Context(), []string{"-"}, sources.Options{Stdin: bytes.NewReader(content[:size])})
+		graphtest.Check(t, err)
+		edges, err := graphtest.Read(g)
+		if said := g.Describe()[0]; err != nil || len(edges) != 6 || strings.Contains(said, "no end marker") != (size < len(content)) {
+			t.Errorf("got %d edges, %v, from %s", len(edges), err, said)
+		}
+		g.Close()
+	}
+}
+
+func TestFieldsOfStructs(t *testing.T) {
+	field := func(name string, kind arrow.DataType) arrow.Field {
+		return arrow.Field{Name: name, Type: kind, Nullable: true}
+	}
+	props := arrow.StructOf(field("tags", arrow.ListOf(int64s)), field("road", arrow.StructOf(field("weight", float64s))))
+	ends := arrowColumn{"ends", arrow.StructOf(field("src", int64s), field("dst", arrow.BinaryTypes.Binary)), `[{"src": 1, "dst": "YQ=="}, {"src": 2, "dst": "Yg=="}]`}
+	for second, want := range map[string]string{
+		`{"road": {"weight": 7}}`: "1>a:5 2>b:7",
+		`{"road": null}`:          `row 2, column "props.road.weight": the value is missing`,
+		`null`:                    `row 2, column "props.road.weight": the value is missing`,
+	} {
+		r := record(t, arrowColumn{"props", props, `[{"tags": [1], "road": {"weight": 5}}, ` + second + `]`}, ends)
+		eachWayIn(t, arrowBytes(t, true, nil, r), sources.Options{}, func(edges stream.Edges, err error) { expectEdges(t, edges, err, want) })
+	}
+}
+
+func TestDecimalsAreExact(t *testing.T) {
+	for _, c := range []struct {
+		kind        arrow.DataType
+		value, want string
+	}{
+		{&arrow.Decimal128Type{Precision: 38, Scale: 18}, "62000", "62000>0:62000"},
+		{&arrow.Decimal128Type{Precision: 38, Scale: 10}, "3991705148", "3991705148>0:3.991705148e+09"},
+		{&arrow.Decimal128Type{Precision: 38, Scale: 2}, "6945419598559714", "6945419598559714>0:6.945419598559714e+15"},
+		{&arrow.Decimal128Type{Precision: 38}, "100000000000000000000001", "100000000000000000000001>0:1.0000000000000001e+23"},
+		{&arrow.Decimal256Type{Precision: 76, Scale: 38}, "62000", "62000>0:62000"},
+		{&arrow.Decimal128Type{Precision: 38, Scale: 2}, "6945419598559714.25", "6945419598559714.25 cannot be a vertex ID"},
+		{&arrow.Decimal128Type{Precision: 38, Scale: 20}, "-3", "the length -3 is negative"},
+	} {
+		values := `["` + c.value + `"]`
+		r := record(t, arrowColumn{"src", c.kind, values}, arrowColumn{"dst", c.kind, `["0"]`}, arrowColumn{"weight", c.kind, values})
+		edges, err := graphtest.TryLoad(save(t, arrowBytes(t, true, nil, r)), sources.Options{})
+		expectEdges(t, edges, err, c.want)
 	}
 }
 
@@ -309,6 +364,7 @@ func TestArrowIntegrationFiles(t *testing.T) {
 	paths, err := filepath.Glob(graphtest.Dataset(t, "arrow/*/*.[as]*[em]"))
 	graphtest.Check(t, err)
 	compared := 0
+files:
 	for _, path := range paths {
 		f := readIntegrationFile(t, strings.TrimSuffix(path, filepath.Ext(path))+".json.gz")
 		table, err := sources.OpenTable(path, sources.Options{})
@@ -320,7 +376,9 @@ func TestArrowIntegrationFiles(t *testing.T) {
 				return nil
 			})
 			switch kind := field.Type.Name; kind {
-			case "utf8view": // the JSON spells views differently
+			case "struct": // whose fields are columns of their own
+				continue files
+			case "utf8view", "binary", "largebinary", "binaryview", "duration", "decimal": // the JSON spells these differently
 				graphtest.Check(t, err)
 			case "int", "floatingpoint", "bool", "utf8", "largeutf8":
 				same := func(a, b string) bool {
@@ -333,7 +391,7 @@ func TestArrowIntegrationFiles(t *testing.T) {
 				}
 				compared += len(got)
 			default:
-				if !strings.Contains(fmt.Sprint(err), "unsupported type") {
+				if !strings.Contains(fmt.Sprint(err), "unsupported type") && field.Name != "uuids" {
 					t.Errorf("%s, %s: got %v", path, field.Name, err)
 				}
 			}

@@ -4,11 +4,10 @@ import (
 	"bytes"
 	"context"
 	"fmt"
-	"math"
 	"os"
-	"strconv"
 
 	"streamrun/sources/internal/arrow"
+	"streamrun/sources/internal/columnar"
 	"streamrun/sources/internal/columns"
 	"streamrun/sources/internal/input"
 	"streamrun/sources/internal/parquet"
@@ -18,19 +17,21 @@ import (
 
 // A table is what every file format offers.
 type table interface {
+	// Format may say more once the rows have been read.
+	Format() string
 	Names() []string
+	Metadata(key string) string
 	EachRow(ctx context.Context, chosen []int, visit func(cells [][]byte) error) error
+	// Edges takes a layout in which the constants follow the table's own columns.
+	Edges(layout columns.Layout, constants []columns.Constant) (stream.Source, error)
 }
 
 // A file is an input whose format is known.
 type file struct {
 	table
-	in     *input.Input
-	format string
+	in *input.Input
 	// slow says that a spool would be read faster.
-	slow     bool
-	edges    func(columns.Layout) (stream.Source, error)
-	metadata func(key string) string
+	slow bool
 }
 
 // smallText is the size below which parsing again costs less than spooling.
@@ -59,14 +60,14 @@ func openFile(path string, o *Options) (*file, error) {
 		if err != nil {
 			return nil, err
 		}
-		return &file{t, in, "Parquet", in.Size() > smallText/4, t.Edges, t.Metadata}, nil
+		return &file{typed{t, in.Name}, in, in.Size() > smallText/4}, nil
 	}
 	if arrow.Detect(head) {
 		t, err := arrow.Open(in, head, o.spoolDir())
 		if err != nil {
 			return nil, err
 		}
-		return &file{t, in, "Arrow", !in.Seekable(), t.Edges, t.Metadata}, nil
+		return &file{typed{t, in.Name}, in, !in.Seekable()}, nil
 	}
 	t, err := text.Open(in, head, text.Options{
 		Columns: o.columns(), Header: o.Header, Delimiter: o.Delimiter, Decimal: o.Decimal,
@@ -75,12 +76,7 @@ func openFile(path string, o *Options) (*file, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &file{
-		table: t, in: in, format: t.Format(),
-		slow:     !in.Seekable() || in.Size() > smallText || o.spoolDir() != "",
-		edges:    func(layout columns.Layout) (stream.Source, error) { return t.Edges(layout), nil },
-		metadata: func(string) string { return "" },
-	}, nil
+	return &file{t, in, !in.Seekable() || in.Size() > smallText || o.spoolDir() != ""}, nil
 }
 
 func openInput(path string, o *Options) (*input.Input, []byte, error) {
@@ -93,106 +89,24 @@ func openInput(path string, o *Options) (*input.Input, []byte, error) {
 	return input.Pipe("standard input", o.Stdin)
 }
 
-// A Table is a file of rows other than edges, such as a stored tree. It may be
-// in any format that edges may.
-type Table struct{ file *file }
-
-// OpenTable prepares the file at path, or standard input for "-". Naming the
-// first two columns in options.Src and options.Dst helps to find a header.
-func OpenTable(path string, options Options) (*Table, error) {
-	f, err := openFile(path, &options)
-	if err != nil {
-		return nil, err
-	}
-	return &Table{f}, nil
+// typed makes a [table] of a file whose columns have types.
+type typed struct {
+	typedFormat
+	name string
 }
 
-// Metadata returns a value stored with the table, or "".
-func (t *Table) Metadata(key string) string { return t.file.metadata(key) }
-
-// Has reports whether the table has a column of that name.
-func (t *Table) Has(name string) bool {
-	_, err := columns.Find(t.file.Names(), name)
-	return err == nil
+type typedFormat interface {
+	columnar.Table
+	Format() string
+	Metadata(key string) string
 }
 
-// Number reads a cell of the named column as a finite number, in the table's own notation.
-func (t *Table) Number(name string, cell []byte) (float64, error) {
-	x, err := strconv.ParseFloat(string(cell), 64)
-	if delimited, ok := t.file.table.(*text.Table); ok {
-		column, _ := columns.Find(t.file.Names(), name)
-		x, err = delimited.Number(column, cell)
-	}
-	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
-		return 0, fmt.Errorf("the %s %q is not a finite number, or its decimal mark is in doubt", name, cell)
-	}
-	return x, nil
+func (t typed) Names() []string { return columnar.Names(t.Columns()) }
+
+func (t typed) EachRow(ctx context.Context, chosen []int, visit func(cells [][]byte) error) error {
+	return columnar.EachRow(ctx, t.name, t, chosen, visit)
 }
 
-// EachRow passes the named columns of each row to visit, as text that is valid
-// until visit returns. A missing value is empty. A table without a header must
-// have exactly these columns. An error from visit comes back with the row's place.
-func (t *Table) EachRow(ctx context.Context, names []string, visit func(cells [][]byte) error) error {
-	chosen, err := columns.FindAll(t.file.Names(), names)
-	if err != nil {
-		return fmt.Errorf("%s: %w", t.file.in.Name, err)
-	}
-	return t.file.EachRow(ctx, chosen, visit)
-}
-
-// eachID passes the IDs in a file's first column to visit, or those in the one
-// named "vertex" or "id".
-func eachID(ctx context.Context, f *file, visit func(text []byte) error) error {
-	if len(f.Names()) == 0 {
-		return fmt.Errorf("%s: it lists no vertex", f.in.Name)
-	}
-	column, err := columns.Find(f.Names(), "vertex")
-	if err != nil {
-		column, _ = columns.Find(f.Names(), "id")
-	}
-	return f.EachRow(ctx, []int{column}, func(cells [][]byte) error {
-		if err := stream.CheckName(cells[0]); err != nil {
-			return err
-		}
-		return visit(cells[0])
-	})
-}
-
-func openIDs(path string) (*file, error) { return openFile(path, &Options{Src: "vertex", Dst: "id"}) }
-
-// ReadIDs returns the vertex IDs in the first column of a file, or in the one
-// named "vertex" or "id".
-func ReadIDs(ctx context.Context, path string) (ids []stream.ID, err error) {
-	err = EachID(ctx, path, func(id stream.ID) error {
-		ids = append(ids, id)
-		return nil
-	})
-	return ids, err
-}
-
-// EachID is [ReadIDs] for a list that need not fit in memory.
-func EachID(ctx context.Context, path string, visit func(stream.ID) error) error {
-	f, err := openIDs(path)
-	if err != nil {
-		return err
-	}
-	return eachID(ctx, f, func(text []byte) error { return visit(stream.ParseID(string(text))) })
-}
-
-// declaring returns a source without edges that declares a file's IDs.
-func declaring(f *file) stream.Source {
-	return stream.Splits{stream.SplitFunc(func(ctx context.Context, yield func(*stream.Rows) error) error {
-		var rows stream.Rows
-		err := eachID(ctx, f, func(text []byte) error {
-			if rows.Declared.AppendText(text); rows.Declared.Len() < stream.BatchSize {
-				return nil
-			}
-			defer rows.Reset()
-			return yield(&rows)
-		})
-		if err != nil {
-			return err
-		}
-		return yield(&rows)
-	})}
+func (t typed) Edges(layout columns.Layout, constants []columns.Constant) (stream.Source, error) {
+	return columnar.Edges(t.name, columnar.WithConstants(t, constants, layout), layout)
 }

@@ -7,16 +7,28 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-
-	"streamrun/sources/internal/columns"
 )
 
 const stdinName = "-"
 
-// expand lists the files that a path, folder or glob stands for, in order.
-func expand(address string) ([]string, error) {
+// A finder lists the files and tables that addresses stand for.
+type finder struct {
+	// enclosing remembers for a folder the table that it lies in, if any.
+	enclosing map[string]*managedTable
+	// entered has the tables of which one file has been given by itself.
+	entered map[string]bool
+}
+
+// A found is a file, or the root of a Delta table.
+type found struct {
+	path    string
+	isTable bool
+}
+
+// expand lists what a path, folder or glob stands for, in order.
+func (f *finder) expand(address string) ([]found, error) {
 	if address == stdinName {
-		return []string{address}, nil
+		return []found{{path: address}}, nil
 	}
 	matches := []string{address}
 	if _, err := os.Stat(address); errors.Is(err, fs.ErrNotExist) {
@@ -28,52 +40,47 @@ func expand(address string) ([]string, error) {
 		}
 	}
 
-	var files []string
+	var all []found
 	for _, match := range matches {
 		// A wildcard passes over the same files as a folder does.
 		if match != address && isAuxiliary(match) && !isAuxiliary(address) {
 			continue
 		}
-		var err error
-		if files, err = appendFiles(files, match); err != nil {
+		err := f.checkOutsideTables(match, match == address)
+		if err == nil {
+			all, err = appendFound(all, match)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
-	if len(files) == 0 {
+	if len(all) == 0 {
 		return nil, fmt.Errorf("%s: it holds no files", address)
 	}
-	return files, nil
+	return all, nil
 }
 
-// appendFiles adds path, or the files below it. It follows links; the system
+// appendFound adds path, or what lies below it. It follows links; the system
 // ends a loop of them with an error.
-func appendFiles(files []string, path string) ([]string, error) {
+func appendFound(all []found, path string) ([]found, error) {
 	info, err := os.Stat(path)
 	if err != nil || !info.IsDir() {
-		return append(files, path), err
+		return append(all, found{path: path}), err
+	}
+	if table := tableAt(path); table != nil {
+		return append(all, found{path, true}), table.checkSupported()
 	}
 	entries, err := os.ReadDir(path)
 	for i := 0; i < len(entries) && err == nil; i++ {
 		if name := entries[i].Name(); !isAuxiliary(name) {
-			files, err = appendFiles(files, filepath.Join(path, name))
+			all, err = appendFound(all, filepath.Join(path, name))
 		}
 	}
-	return files, err
+	return all, err
 }
 
-// isAuxiliary recognises hidden files, and markers such as _SUCCESS.
+// isAuxiliary recognises hidden files, and markers such as _SUCCESS. A folder such as _id=3 is a partition.
 func isAuxiliary(path string) bool {
 	name := filepath.Base(path)
-	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "_")
-}
-
-// partitionedLength returns the name of a length column that a data set was
-// partitioned by, as in "weight=3/part-0.parquet", or "".
-func partitionedLength(path string) string {
-	for folder := range strings.SplitSeq(filepath.ToSlash(filepath.Dir(path)), "/") {
-		if name, _, ok := strings.Cut(folder, "="); ok && columns.IsWeight(name) {
-			return name
-		}
-	}
-	return ""
+	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "_") && !strings.Contains(name, "=")
 }

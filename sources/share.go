@@ -17,6 +17,7 @@ type Share struct {
 	Inputs   []string
 	Vertices bool
 	Pins     []kafka.Snapshot
+	Tables   []TableVersion
 	// The share is those from First up to End, of so many Splits in these inputs.
 	First, End, Splits int
 }
@@ -54,12 +55,16 @@ func (s *Share) add(p part) {
 	if p.topic != nil {
 		s.Pins = append(s.Pins, p.topic.Snapshot())
 	}
+	if p.table != nil {
+		s.Tables = append(s.Tables, *p.table)
+	}
 }
 
 // Read passes the share to use, given the options that its graph was opened with. It returns
 // what that graph's [Graph.Findings] must be told.
 func (s Share) Read(ctx context.Context, options Options, use func(stream.Source) error) (findings codec.Func, err error) {
 	options.Spool, options.Kafka.Pins, options.Kafka.Unverified = SpoolOff, s.Pins, true
+	options.Tables = s.Tables
 	if !s.Vertices {
 		options.Vertices = ""
 	}

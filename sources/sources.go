@@ -1,4 +1,4 @@
-// Package sources opens graphs by address: files, folders, globs, standard
+// Package sources opens graphs by address: files, folders, globs, Delta tables, standard
 // input, Kafka topics and generators. A file's format is told by its content.
 package sources
 
@@ -46,6 +46,8 @@ type Options struct {
 
 	// Kafka applies to topics. Its fields for columns and text are set from here.
 	Kafka kafka.Options
+	// Tables pins Delta tables, by their paths as given. Others are read at their latest version.
+	Tables []TableVersion
 
 	// Header says whether a text's first row names the columns.
 	Header *bool
@@ -72,24 +74,22 @@ func (o *Options) spoolDir() string {
 
 // A Graph is the edges of several inputs as one [stream.Source].
 type Graph struct {
-	options  Options
-	parts    []part
-	files    []string
-	readings []reading
-	spool    *spool.Store
+	options Options
+	parts   []part
+	files   []string
+	spool   *spool.Store
 }
 
-// A part is one file, topic or generator.
+// A part is one file, table, topic or generator.
 type part struct {
 	stream.Source
-	address string       // "" for the list of vertices
-	topic   *kafka.Topic // that it is or spools, if any
-}
-
-// A reading is one way in which inputs were read.
-type reading struct {
-	how, first string
-	others     int
+	address string // "" for the list of vertices
+	// describe, if set, says how the input of this name is read.
+	name     string
+	describe func() string
+	// One of these may be set, to what the source is or spools.
+	topic *kafka.Topic
+	table *TableVersion
 }
 
 // Open prepares the inputs, and reports what can be seen to be wrong with them
@@ -109,8 +109,9 @@ func open(ctx context.Context, inputs []string, options Options) (*Graph, error)
 		}
 	}
 	g := &Graph{options: options, spool: spool.NewStore(options.spoolDir())}
+	paths := &finder{enclosing: map[string]*managedTable{}, entered: map[string]bool{}}
 	for _, address := range inputs {
-		if err := g.add(ctx, address); err != nil {
+		if err := g.add(ctx, address, paths); err != nil {
 			g.Close()
 			return nil, err
 		}
@@ -129,20 +130,24 @@ func open(ctx context.Context, inputs []string, options Options) (*Graph, error)
 	return g, nil
 }
 
-func (g *Graph) add(ctx context.Context, address string) error {
+func (g *Graph) add(ctx context.Context, address string, paths *finder) error {
 	if strings.HasPrefix(address, gen.Scheme) {
 		source, err := gen.Open(address)
 		if err == nil {
-			g.parts = append(g.parts, part{g.spooled(source, true, false), address, nil})
+			g.parts = append(g.parts, part{Source: g.spooled(source, true, false), address: address})
 		}
 		return err
 	}
 	if strings.HasPrefix(address, kafka.Scheme) {
 		return g.addTopic(ctx, address)
 	}
-	paths, err := expand(address)
-	for i := 0; i < len(paths) && err == nil; i++ {
-		err = cmp.Or(ctx.Err(), g.addFile(paths[i]))
+	all, err := paths.expand(address)
+	for i := 0; i < len(all) && err == nil; i++ {
+		if all[i].isTable {
+			err = g.addTable(ctx, all[i].path)
+		} else {
+			err = cmp.Or(ctx.Err(), g.addFile(all[i].path))
+		}
 	}
 	return err
 }
@@ -154,8 +159,7 @@ func (g *Graph) addTopic(ctx context.Context, address string) error {
 	if err != nil {
 		return err
 	}
-	g.parts = append(g.parts, part{g.spooled(t, false, false), address, t})
-	g.note(address, t.Describe())
+	g.parts = append(g.parts, part{Source: g.spooled(t, false, false), address: address, name: address, describe: t.Describe, topic: t})
 	return nil
 }
 
@@ -168,22 +172,24 @@ func (g *Graph) addFile(path string) error {
 	if len(f.Names()) == 0 {
 		return nil
 	}
-	layout, err := g.options.columns().Resolve(f.Names())
+	layout, constants, err := chooseColumns(g.options.columns(), f.Names(), path)
 	if err != nil {
 		return fmt.Errorf("%s: %w", f.in.Name, err)
 	}
-	if name := partitionedLength(path); name != "" && layout.Weight < 0 && g.options.Weight != columns.None {
-		return fmt.Errorf("%s: the column %q is only in the folder names, which are not read; to ignore it, give --weight none", path, name)
-	}
-	source, err := f.edges(layout)
+	source, err := f.Edges(layout, constants)
 	if err != nil {
 		return err
 	}
 	if f.slow || f.in.OneShot() {
 		source = g.spooled(source, false, f.in.OneShot())
 	}
-	g.parts = append(g.parts, part{source, path, nil})
-	g.note(f.in.Name, f.format+": "+layout.String())
+	describe := func() string {
+		if len(constants) > 0 {
+			return f.Format() + " with columns in its folder names: " + layout.String()
+		}
+		return f.Format() + ": " + layout.String()
+	}
+	g.parts = append(g.parts, part{Source: source, address: path, name: f.in.Name, describe: describe})
 	return nil
 }
 
@@ -194,14 +200,6 @@ func (g *Graph) spooled(source stream.Source, generated, oneShot bool) stream.So
 		return source
 	}
 	return g.spool.Wrap(source, g.options.Spool == SpoolAuto && !oneShot)
-}
-
-func (g *Graph) note(name, how string) {
-	if i := slices.IndexFunc(g.readings, func(r reading) bool { return r.how == how }); i >= 0 {
-		g.readings[i].others++
-		return
-	}
-	g.readings = append(g.readings, reading{how: how, first: name})
 }
 
 // Splits implements [stream.Source].
@@ -246,12 +244,25 @@ func (g *Graph) Advance(ctx context.Context) (stream.Source, error) {
 // Describe says how the inputs are read: their formats, and the columns used
 // and ignored. Inputs that are read alike share a line.
 func (g *Graph) Describe() []string {
-	lines := make([]string, len(g.readings))
-	for i, r := range g.readings {
-		if r.others > 0 {
-			r.first += fmt.Sprintf(" and %d more", r.others)
+	var ways []string
+	names := map[string][]string{}
+	for _, p := range g.parts {
+		if p.describe == nil {
+			continue
 		}
-		lines[i] = r.first + " as " + r.how
+		how := p.describe()
+		if names[how] == nil {
+			ways = append(ways, how)
+		}
+		names[how] = append(names[how], p.name)
+	}
+	lines := make([]string, len(ways))
+	for i, how := range ways {
+		inputs := names[how][0]
+		if others := len(names[how]) - 1; others > 0 {
+			inputs += fmt.Sprintf(" and %d more", others)
+		}
+		lines[i] = inputs + " as " + how
 	}
 	return lines
 }

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/apache/arrow/go/v15/arrow"
+
 	"streamrun/internal/graphtest"
 	"streamrun/passes"
 	"streamrun/sources"
@@ -42,14 +44,58 @@ func eachWayIn(t *testing.T, content []byte, options sources.Options, check func
 	check(graphtest.TryLoad("-", options))
 }
 
-func TestFoldersAndGlobs(t *testing.T) {
+// expectEdges wants the edges as they are spelled, or else a part of the error.
+func expectEdges(t *testing.T, edges stream.Edges, err error, want string) {
+	t.Helper()
+	if err == nil && graphtest.Spell(edges) != want || err != nil && !strings.Contains(err.Error(), want) {
+		t.Errorf("got %.200s, %v; want %s", graphtest.Spell(edges), err, want)
+	}
+}
+
+// saveAll returns a folder with files of these names and contents.
+func saveAll(t *testing.T, files map[string]string) string {
+	t.Helper()
 	dir := t.TempDir()
-	for name, content := range map[string]string{
-		"a.txt": "1 2\n", "b.csv": "to,from\n4,3\n", "day=2/c.txt": "5 6\n", "empty.txt": "", "_SUCCESS": "?", ".a.crc": "\x00",
-	} {
+	for name, content := range files {
 		graphtest.Check(t, os.MkdirAll(filepath.Dir(filepath.Join(dir, name)), 0o700))
 		graphtest.Check(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600))
 	}
+	return dir
+}
+
+func TestFolderNamesAreColumns(t *testing.T) {
+	numbers := string(arrowBytes(t, true, nil, record(t, arrowColumn{"dst", int64s, `[2]`}, arrowColumn{"year", int64s, `[1999]`})))
+	names := string(arrowBytes(t, true, nil, record(t, arrowColumn{"dst", arrow.BinaryTypes.String, `["b"]`})))
+	for _, c := range []struct {
+		path, content string
+		options       sources.Options
+		want          string
+	}{
+		{"src=1/day=3/f", numbers, sources.Options{}, "1>2:1"},
+		{"weight=1.5E1/src=9007199254740993.00/f", numbers, sources.Options{}, "9007199254740993>2:15"},
+		{"src=1.0/f", names, sources.Options{}, "1.0>b:1"},
+		{"src=a%2Fb%20c/f", names, sources.Options{}, "a/b c>b:1"},
+		{"_id=4/f", numbers, sources.Options{Src: "_id", Weight: "year"}, "4>2:1999"},
+		{"src=1/dst=5/f", "weight\n2.5\n3\n", sources.Options{Header: new(true)}, "1>5:2.5 1>5:3"},
+		{"src=1/w=3/f", "dst,year\n2,1999\n", sources.Options{}, "1>2:3"},
+		{"src=1/f", `{"dst": 2, "cost": 4}`, sources.Options{}, "1>2:4"},
+		{"source=web/f", "src,dst\n1,2\n", sources.Options{}, "1>2:1"},
+		{"v=2/f", "1 2 3\n", sources.Options{}, "1>2:3"},
+
+		{"src=__HIVE_DEFAULT_PARTITION__/f", numbers, sources.Options{}, `row 1, column "src": the value is missing`},
+		{"src=1/weight=far/f", numbers, sources.Options{}, "a length must be a number"},
+		{"src=1/f", "2,1999\n", sources.Options{}, "no column for --dst"},
+		{"start=2020/end=2021/f", "a,b\n1,2\n", sources.Options{}, "choose with --src and --dst"},
+	} {
+		edges, err := graphtest.TryLoad(saveAll(t, map[string]string{c.path: c.content}), c.options)
+		expectEdges(t, edges, err, c.want)
+	}
+}
+
+func TestFoldersAndGlobs(t *testing.T) {
+	dir := saveAll(t, map[string]string{
+		"a.txt": "1 2\n", "b.csv": "to,from\n4,3\n", "day=2/c.txt": "5 6\n", "empty.txt": "", "_SUCCESS": "?", ".a.crc": "\x00",
+	})
 	for address, want := range map[string]string{
 		"": "1>2:1 3>4:1 5>6:1", "*": "1>2:1 3>4:1 5>6:1", "*.txt": "1>2:1", "*.none": "no such file", "empty.txt": "is empty",
 	} {

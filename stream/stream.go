@@ -21,8 +21,8 @@ const NoVertex = math.MaxUint32
 // A Source is a list of edges that can be read again and again.
 type Source interface {
 	// Splits divides the edges into parts that can be scanned concurrently.
-	// It is called once per pass. The division may change between passes, but
-	// the batches, taken together, must not.
+	// It is called once per pass. The division, the batches and the order may
+	// change between passes, but the edges must not.
 	Splits(ctx context.Context) ([]Split, error)
 }
 

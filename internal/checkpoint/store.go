@@ -127,6 +127,10 @@ func (s *Store) Passes() int { return int(s.passes.Load()) }
 // with the budget and the steps of that time.
 func (s *Store) BeganInVersion1() bool { return s.pending.Began == 1 }
 
+// SumsBatches reports that the run was started under a format whose fingerprint was
+// of the batches, and not of the edges.
+func (s *Store) SumsBatches() bool { return s.pending.Began < 3 }
+
 // StoredStep returns the name of the step that [Store.Restore] has at an index, or "".
 func (s *Store) StoredStep(index int) string {
 	// After a save, the run is beyond what earlier ones have stored.

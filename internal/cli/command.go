@@ -119,6 +119,8 @@ func (c *command) execute(cmd *cobra.Command, inputs []string) error {
 	switch {
 	case err == nil:
 		return nil
+	case errors.Is(err, context.Canceled) && j.isFollowing():
+		return nil
 	case ctx.Err() != nil:
 		err = j.interrupted()
 	case errors.Is(err, syscall.EPIPE):

@@ -27,6 +27,11 @@ type follower struct {
 
 func isTopic(address string) bool { return strings.HasPrefix(address, kafka.Scheme) }
 
+func (j *job) isFollowing() bool {
+	follows, _ := j.flags.GetBool("follow") // most commands have no such flag
+	return follows
+}
+
 func (f *follower) check() error {
 	for _, flag := range []string{"kafka-to", "max-passes", "checkpoint"} {
 		if f.given(flag) {
@@ -52,10 +57,26 @@ func (f *follower) check() error {
 	return nil
 }
 
-func (f *follower) run(query sssp.Query) (err error) {
+func (f *follower) run(query sssp.Query) error {
 	if err := f.check(); err != nil {
 		return err
 	}
+	err := f.follow(query)
+	if f.ctx.Err() == nil {
+		return err
+	}
+	f.ctx = context.WithoutCancel(f.ctx) // that is how following ends
+	// Each answer has been written out as it came.
+	f.result.Discard()
+	f.destinations = nil
+	if f.updates == 0 {
+		f.record.Guarantee, f.record.Result["updates"] = "stopped before the first answer", 0
+		f.record.Kafka = []kafka.Snapshot{} // there is no run to pin
+	}
+	return nil
+}
+
+func (f *follower) follow(query sssp.Query) (err error) {
 	if err := f.awaitRecords(); err != nil {
 		return err
 	}
@@ -79,9 +100,6 @@ func (f *follower) run(query sssp.Query) (err error) {
 
 	for err = f.emit(all); err == nil; {
 		err = f.update()
-	}
-	if f.ctx.Err() != nil { // that is how following ends
-		f.ctx, err = context.WithoutCancel(f.ctx), nil
 	}
 	return err
 }

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -78,6 +79,18 @@ func TestFollowingEqualsPinnedRuns(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestInterruptBeforeTheFirstAnswerIsACleanStop(t *testing.T) {
+	address, _ := newTopic(t)
+	path := filepath.Join(t.TempDir(), "report.json")
+	p := start(t, "sssp", address, "--follow", "--report", path)
+	p.await("waiting")
+	graphtest.Check(t, p.Process.Signal(os.Interrupt))
+	rows, _ := p.finish()
+	if report, err := os.ReadFile(path); err != nil || rows != "" || !strings.Contains(string(report), "stopped before the first answer") {
+		t.Errorf("got %q, and the report %s, %v", rows, report, err)
 	}
 }
 

@@ -182,6 +182,7 @@ func (j *job) finish() error {
 	var spoolBytes int64
 	if j.graph != nil {
 		j.record.ReadAs, spoolBytes = append(j.graph.Describe(), j.record.ReadAs...), j.graph.SpoolBytes()
+		j.record.Delta = j.graph.Tables()
 		if j.record.Kafka == nil {
 			j.record.Kafka = j.graph.Snapshots()
 		}

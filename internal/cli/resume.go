@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -22,9 +23,9 @@ var incidental = []string{
 	"kafka-sasl", "kafka-user", "kafka-password-file", "kafka-patience",
 }
 
-const snapshotsKey, budgetKey = "Kafka snapshots", "the edge budget"
+const snapshotsKey, tablesKey, budgetKey = "Kafka snapshots", "Delta tables", "the edge budget"
 
-// openCheckpoint comes before the graph is opened, because it pins the topics.
+// openCheckpoint comes before the graph is opened, because it pins the topics and tables.
 func (j *job) openCheckpoint() (err error) {
 	if j.checkpoint == "" {
 		return nil
@@ -53,10 +54,21 @@ func (j *job) openCheckpoint() (err error) {
 	if j.given("edges-per-vertex") {
 		store.Remember(budgetKey, "given")
 	}
-	if pins := store.Recall(snapshotsKey); pins != "" {
-		return json.Unmarshal([]byte(pins), &j.source.Kafka.Pins)
+	return cmp.Or(recall(store, snapshotsKey, &j.source.Kafka.Pins), recall(store, tablesKey, &j.source.Tables))
+}
+
+func recall[T any](store *checkpoint.Store, key string, pins *[]T) error {
+	if text := store.Recall(key); text != "" {
+		return json.Unmarshal([]byte(text), pins)
 	}
 	return nil
+}
+
+func remember[T any](store *checkpoint.Store, key string, pins []T) {
+	if pins != nil {
+		text, _ := json.Marshal(pins) // they are plain data
+		store.Remember(key, string(text))
+	}
 }
 
 // resumesVersion1 reports a run that was begun with a checkpoint of the first format. It goes on as it
@@ -97,9 +109,9 @@ func statRereadable(path, flag string) (os.FileInfo, error) {
 
 // rememberSnapshots runs after a pass, when their checksums are known.
 func (j *job) rememberSnapshots() {
-	if store, snapshots := j.store.Load(), j.graph.Snapshots(); store != nil && snapshots != nil {
-		text, _ := json.Marshal(snapshots) // they are plain data
-		store.Remember(snapshotsKey, string(text))
+	if store := j.store.Load(); store != nil {
+		remember(store, snapshotsKey, j.graph.Snapshots())
+		remember(store, tablesKey, j.graph.Tables())
 	}
 }
 

@@ -22,7 +22,7 @@ func OpenTopic(ctx context.Context, publisher *kafka.Publisher, valueFormat stri
 	t := &topic{ctx: ctx, publisher: publisher}
 	return &Destination{writer: t, sink: t, format: format{typed: valueFormat == "arrow", open: func(w io.Writer, schema Schema, ids IDType) (encoder, error) {
 		if valueFormat == "arrow" {
-			return openArrowRecords(w, schema, ids), nil
+			return openArrowRecords(t, schema, ids), nil
 		}
 		lines := lineBuffer{w: chomped{w}}
 		var e encoder = newJSONEncoder(lines, schema)
@@ -75,27 +75,38 @@ func (k *keying) ID(id stream.ID) {
 	k.encoder.ID(id)
 }
 
-// openArrowRecords writes each batch as a stream of its own, well below the
-// 1 MB that brokers accept by default.
-func openArrowRecords(w io.Writer, schema Schema, ids IDType) encoder {
+// openArrowRecords writes each batch as a stream of its own.
+func openArrowRecords(t *topic, schema Schema, ids IDType) encoder {
 	e := newArrowEncoder(schema, ids)
-	e.maxRows, e.maxText, e.writer = stream.BatchSize, 256<<10, &streamPerBatch{w: w}
+	e.maxRows, e.maxText, e.writer = stream.BatchSize, 256<<10, &streamPerBatch{topic: t}
 	return e
 }
 
 type streamPerBatch struct {
-	w      io.Writer
+	topic  *topic
 	buffer bytes.Buffer
 }
 
+// Write halves a batch until it fits the topic.
 func (s *streamPerBatch) Write(record arrow.Record) error {
+	limit, err := s.topic.publisher.MaxValueBytes(s.topic.ctx)
+	if err != nil {
+		return err
+	}
 	s.buffer.Reset()
 	w := ipc.NewWriter(&s.buffer, ipc.WithSchema(record.Schema()))
 	if err := cmp.Or(w.Write(record), w.Close()); err != nil {
 		return err
 	}
-	_, err := s.w.Write(s.buffer.Bytes())
-	return err
+	rows := record.NumRows()
+	if s.buffer.Len() <= limit || rows <= 1 {
+		_, err := s.topic.Write(s.buffer.Bytes())
+		return err
+	}
+	if err := s.Write(record.NewSlice(0, rows/2)); err != nil {
+		return err
+	}
+	return s.Write(record.NewSlice(rows/2, rows))
 }
 
 func (*streamPerBatch) Close() error { return nil }

@@ -10,6 +10,7 @@ import (
 
 	"streamrun/internal/checkpoint"
 	"streamrun/passes"
+	"streamrun/sources"
 	"streamrun/sources/kafka"
 )
 
@@ -18,17 +19,18 @@ const FormatVersion = 1
 
 // A Report is the JSON document of one run.
 type Report struct {
-	FormatVersion int              `json:"format_version"`
-	Version       string           `json:"streamrun_version"`
-	Command       string           `json:"command"`
-	Method        string           `json:"method"`
-	Seed          uint64           `json:"seed"`
-	Inputs        []string         `json:"inputs"`
-	ReadAs        []string         `json:"read_as,omitempty"`
-	Kafka         []kafka.Snapshot `json:"kafka,omitempty"`
-	Directed      bool             `json:"directed"`
-	Engine        string           `json:"engine"`
-	Workers       int              `json:"workers"`
+	FormatVersion int                    `json:"format_version"`
+	Version       string                 `json:"streamrun_version"`
+	Command       string                 `json:"command"`
+	Method        string                 `json:"method"`
+	Seed          uint64                 `json:"seed"`
+	Inputs        []string               `json:"inputs"`
+	ReadAs        []string               `json:"read_as,omitempty"`
+	Kafka         []kafka.Snapshot       `json:"kafka,omitempty"`
+	Delta         []sources.TableVersion `json:"delta,omitempty"`
+	Directed      bool                   `json:"directed"`
+	Engine        string                 `json:"engine"`
+	Workers       int                    `json:"workers"`
 	// These are as asked for.
 	RequestedMethod string  `json:"requested_method"`
 	EdgesPerVertex  *int    `json:"edges_per_vertex,omitempty"`

@@ -13,10 +13,11 @@ import (
 // Advance returns the committed records beyond the snapshot, or nil if there are none.
 // Call it after a pass. Once they have been read, one time, the snapshot includes them.
 func (t *Topic) Advance(ctx context.Context) (stream.Source, error) {
-	next := &Topic{cluster: t.cluster, options: t.options, format: t.format, verified: map[int32]bool{}, earlier: t}
+	next := newTopic(t.cluster, t.options)
+	next.earlier, next.format, next.bytesPerOffset = t, t.format, t.bytesPerOffset
 	err := next.freezeAfter(ctx, t.Snapshot())
-	if err == nil && next.format == nil {
-		err = next.detect(ctx)
+	if err == nil {
+		err = next.prepare(ctx)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", t.cluster.address, err)
@@ -29,27 +30,34 @@ func (t *Topic) Advance(ctx context.Context) (stream.Source, error) {
 
 func (t *Topic) freezeAfter(ctx context.Context, earlier Snapshot) error {
 	var ids []int32
-	var starts, ends map[int32]int64
-	err := retry(ctx, t.cluster.patience, func(context.Context) (err error) {
-		if ids, starts, ends, err = t.cluster.extent(ctx); err != nil && !errors.Is(err, errNoTopic) {
-			return errors.New(err.Error()) // a broker that has answered before may come back
+	err := retry(ctx, t.cluster.patience, func(ctx context.Context) (err error) {
+		if ids, err = t.cluster.partitions(ctx); errors.Is(err, errNoTopic) {
+			return final{err}
 		}
 		return err
 	})
 	if err != nil {
 		return err
 	}
+	if len(ids) < len(earlier.Partitions) {
+		return fmt.Errorf("%w: it had %d partitions, and now has %d", errChanged, len(earlier.Partitions), len(ids))
+	}
+	e, err := t.cluster.extent(ctx, ids, t.cluster.patience)
+	if err != nil {
+		return err
+	}
+	t.snapshot.FromTime, t.snapshot.ToTime = earlier.FromTime, earlier.ToTime
 	for _, id := range ids {
-		p := Partition{Partition: id, Start: starts[id], End: ends[id]}
+		p := Partition{Partition: id, End: e.ends[id]} // a new partition begins at 0
 		if i := earlier.find(id); i >= 0 {
 			p.Start = earlier.Partitions[i].End
 		}
-		if p.Start < starts[id] || p.Start > p.End {
-			return fmt.Errorf("partition %d: %w: it was read up to offset %d, and now has those from %d to %d", id, errChanged, p.Start, starts[id], p.End)
+		p.Start = max(p.Start, min(t.earlier.floors[id], p.End))
+		if p.Start < e.starts[id] || p.Start > p.End {
+			return fmt.Errorf("partition %d: %w: it was read up to offset %d, and now has those from %d to %d", id, errChanged, p.Start, e.starts[id], p.End)
 		}
 		t.snapshot.Partitions = append(t.snapshot.Partitions, p)
 	}
-	t.divide()
 	return nil
 }
 
@@ -59,16 +67,19 @@ func (t *Topic) include(next *Topic) {
 	defer t.mu.Unlock()
 	s := &t.snapshot
 	for _, p := range next.snapshot.Partitions {
-		if i := s.find(p.Partition); i >= 0 {
+		switch i := s.find(p.Partition); {
+		case i < 0:
+			s.Partitions = append(s.Partitions, p)
+		case s.Partitions[i].Start == s.Partitions[i].End: // so it may begin later
+			s.Partitions[i] = p
+		default:
 			s.Partitions[i].End = p.End
 			s.Partitions[i].add(p)
-		} else {
-			s.Partitions = append(s.Partitions, p)
 		}
 		t.verified[p.Partition] = true
 	}
 	s.addSkipped(next.snapshot)
-	t.format = next.format
+	t.format, t.bytesPerOffset = next.format, next.bytesPerOffset
 	t.divide()
 }
 

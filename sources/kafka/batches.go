@@ -17,19 +17,26 @@ type batch struct {
 	magic      int64
 	checksum   uint32
 	attributes int64
-	producer   int64
-	count      int64
-	covered    []byte // what the checksum covers
-	records    []byte // perhaps compressed
-	short      bool
+	// A record's own time is a difference from baseTime.
+	baseTime, maxTime int64
+	producer          int64
+	size              int // in bytes
+	count             int64
+	covered           []byte // what the checksum covers
+	records           []byte // perhaps compressed
+	short             bool
 }
 
 // The bits of a batch's attributes.
 const (
 	codecBits        = 0x07
+	appendTimeBit    = 0x08 // the broker's time, in maxTime, stands for that of every record
 	transactionalBit = 0x10
 	controlBit       = 0x20
 )
+
+// batchPrefix is the bytes of a batch's base offset and length.
+const batchPrefix = 12
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
@@ -43,10 +50,11 @@ func batchesIn(data []byte) iter.Seq[*batch] {
 			if all.short {
 				return
 			}
+			b.size = batchPrefix + len(w.rest)
 			w.int(4) // leader epoch
 			b.magic, b.checksum, b.covered = w.int(1), uint32(w.int(4)), w.rest
 			b.attributes, b.last = w.int(2), b.base+w.int(4)
-			w.bytes(16) // timestamps
+			b.baseTime, b.maxTime = w.int(8), w.int(8)
 			b.producer = w.int(8)
 			w.bytes(6) // producer epoch and sequence
 			b.count, b.records, b.short = w.int(4), w.rest, w.short
@@ -76,10 +84,13 @@ func (b *batch) verify() error {
 // exactly once, whatever the responses overlap or leave out.
 type logReader struct {
 	position, end int64
+	period        period
 	// records counts those yielded, and checksum identifies them. It does not
 	// depend on how a partition is cut into pieces.
 	records  int64
 	checksum uint64
+	// bytes and offsets add up the batches that held them.
+	bytes, offsets int64
 
 	decompressed bytes.Buffer
 }
@@ -88,14 +99,19 @@ type logReader struct {
 // nil. On an error, position is the offset at fault.
 func (l *logReader) read(r *fetched, visit func(offset int64, value []byte) error) error {
 	aborting, aborted := map[int64]bool{}, r.aborted
+	previous := int64(-1)
 	for b := range batchesIn(r.records) {
+		if err := b.verify(); err != nil {
+			return err
+		}
 		if b.base >= l.end {
 			l.position = l.end
 			break
 		}
-		if err := b.verify(); err != nil {
-			return err
+		if b.base <= previous { // the checksum does not cover the base
+			return errMalformed
 		}
+		previous = b.last
 		if crc32.Checksum(b.covered, castagnoli) != b.checksum {
 			return errors.New("the record batch is damaged: its checksum does not match")
 		}
@@ -123,40 +139,61 @@ func (l *logReader) readBatch(b *batch, visit func(offset int64, value []byte) e
 	if err != nil {
 		return err
 	}
-	w := wire{rest: data}
+	l.bytes += int64(b.size)
+	l.offsets += b.last - b.base + 1
+	w, previous := wire{rest: data}, b.base-1
 	for range b.count {
-		delta, _, value := w.record()
-		offset := b.base + delta
-		if w.short || offset < b.base || offset > b.last {
+		r := w.record()
+		offset := b.base + r.offsetDelta
+		if w.short || offset <= previous || offset > b.last {
 			return errMalformed
 		}
-		if offset < l.position || offset >= l.end {
+		if previous = offset; offset < l.position || offset >= l.end {
 			continue
 		}
 		l.position = offset
-		if err := visit(offset, value); err != nil {
+		isWanted, err := l.period.contains(b.timeOf(r))
+		if err == nil && isWanted {
+			err = visit(offset, r.value)
+			l.records++
+			l.checksum += (uint64(offset)*0x9e3779b97f4a7c15 | 1) * (uint64(b.checksum) + 1)
+		}
+		if err != nil {
 			return err
 		}
 		l.position++
-		l.records++
-		l.checksum += (uint64(offset)*0x9e3779b97f4a7c15 | 1) * (uint64(b.checksum) + 1)
+	}
+	if len(w.rest) > 0 {
+		return errMalformed
 	}
 	return nil
 }
 
-func (w *wire) record() (offsetDelta int64, key, value []byte) {
-	r := wire{rest: w.bytes(w.varint())}
-	r.bytes(1) // attributes
-	r.varint() // timestamp
-	offsetDelta, key = r.varint(), r.nullable(r.varint())
-	value = r.nullable(r.varint())
-	w.short = w.short || r.short
-	return offsetDelta, key, value
+type record struct {
+	offsetDelta, timeDelta int64
+	key, value             []byte
+}
+
+func (w *wire) record() (r record) {
+	fields := wire{rest: w.bytes(w.varint())}
+	fields.bytes(1) // attributes
+	r.timeDelta, r.offsetDelta = fields.varint(), fields.varint()
+	r.key = fields.nullable(fields.varint())
+	r.value = fields.nullable(fields.varint())
+	w.short = w.short || fields.short
+	return r
+}
+
+func (b *batch) timeOf(r record) int64 {
+	if b.attributes&appendTimeBit != 0 {
+		return b.maxTime
+	}
+	return b.baseTime + r.timeDelta
 }
 
 // isAbortMarker reads a control batch, whose key is a version and a type.
 func (b *batch) isAbortMarker() bool {
-	_, key, _ := (&wire{rest: b.records}).record()
+	key := (&wire{rest: b.records}).record().key
 	return len(key) >= 4 && key[2] == 0 && key[3] == 0
 }
 

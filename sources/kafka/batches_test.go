@@ -2,6 +2,7 @@ package kafka
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"hash/crc32"
 	"slices"
@@ -64,6 +65,14 @@ func TestDamageInALaterBatchIsAnError(t *testing.T) {
 	}
 }
 
+func TestOffsetsThatGoBackAreAnError(t *testing.T) {
+	for _, data := range [][]byte{slices.Concat(encodeBatch(0, 1, 0, 1), encodeBatch(1, 2, 1, 2)), encodeBatch(0, 2, 0, 2, 1)} {
+		if offsets, _, err := readOffsets(data, 0, 9); !errors.Is(err, errMalformed) {
+			t.Errorf("got %v, %v", offsets, err)
+		}
+	}
+}
+
 func FuzzBatches(f *testing.F) {
 	f.Add(slices.Concat(encodeBatch(0, 5, 0, 2, 3), encodeBatch(6, 7, 7)))
 	f.Fuzz(func(t *testing.T, data []byte) {
@@ -71,6 +80,9 @@ func FuzzBatches(f *testing.F) {
 			if r := (&fetched{body: data}); r.parse(version) == nil && len(r.records) > len(data) {
 				t.Fatal("more records than bytes")
 			}
+		}
+		if reach := (&fetched{records: data}).reach(5); reach.next < 5 {
+			t.Fatalf("it goes back to %d", reach.next)
 		}
 		offsets, _, _ := readOffsets(resealed(slices.Clone(data)), 1, 1000)
 		for i, offset := range offsets {

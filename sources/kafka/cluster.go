@@ -11,7 +11,9 @@ import (
 	"net"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -37,6 +39,12 @@ type cluster struct {
 	brokers        net.Addr
 	transport      *kafkago.Transport
 	patience       time.Duration
+
+	quota quota
+	// fetchWait is how many milliseconds a broker may take to find records. It grows while that proves too few.
+	fetchWait atomic.Int32
+	// delivered counts the fetches that brought records.
+	delivered atomic.Int64
 }
 
 var addressPattern = regexp.MustCompile(`^` + Scheme + `([^/?#,]+(?:,[^/?#,]+)*)/([\w.-]{1,249})$`)
@@ -113,59 +121,50 @@ func ask[R protocol.Message](ctx context.Context, c *cluster, request protocol.M
 	return message.(R), nil
 }
 
-// A final error is not worth another attempt.
-type final struct{ error }
-
-func (f final) Unwrap() error { return f.error }
-
-// retry repeats attempt until it succeeds, fails for good, or has been failing
-// for as long as patience. A lost connection is made anew, which also renews an
-// expired SASL session.
-func retry(ctx context.Context, patience time.Duration, attempt func(context.Context) error) error {
-	patient, cancel := context.WithTimeout(ctx, patience)
-	defer cancel()
-	var last error
-	for pause := 20 * time.Millisecond; ; pause = min(2*pause, time.Second) {
-		err := attempt(patient)
-		code, isCode := errors.AsType[kafkago.Error](err)
-		if _, isFinal := errors.AsType[final](err); err == nil || isFinal || isCode && !code.Temporary() && code != kafkago.Unknown {
-			return err
-		}
-		if last == nil || patient.Err() == nil {
-			last = err
-		}
-		select {
-		case <-time.After(pause):
-		case <-patient.Done():
-			return cmp.Or(ctx.Err(), fmt.Errorf("gave up after %v: %w", patience, last))
-		}
-	}
-}
-
 var errNoTopic = errors.New("the topic does not exist")
 
-// partitions returns the topic's partitions. It is the first request of a run,
-// so it explains what can be wrong with a connection.
-func (c *cluster) partitions(ctx context.Context) (ids []int32, err error) {
+// firstContact returns the topic's partitions. It begins a run, so it explains what can be
+// wrong with a connection instead of waiting.
+func (c *cluster) firstContact(ctx context.Context) (ids []int32, err error) {
 	err = retry(ctx, startPatience, func(ctx context.Context) error {
-		response, err := ask[*metadata.Response](ctx, c, &metadata.Request{TopicNames: []string{c.topic}})
-		switch {
-		case err != nil:
-			return final{c.diagnose(err)}
-		case len(response.Topics) == 0 || kafkago.Error(response.Topics[0].ErrorCode) == kafkago.UnknownTopicOrPartition:
-			return final{errNoTopic}
-		case response.Topics[0].ErrorCode != 0:
-			return kafkago.Error(response.Topics[0].ErrorCode)
+		ids, err = c.partitions(ctx)
+		if lost, ok := errors.AsType[connectionError](err); ok {
+			return final{diagnose(lost.error)}
 		}
-		for _, p := range response.Topics[0].Partitions {
-			ids = append(ids, p.PartitionIndex)
+		if errors.Is(err, errNoTopic) {
+			return final{err}
 		}
-		return nil
+		return err
 	})
 	return ids, err
 }
 
-func (c *cluster) diagnose(err error) error {
+type connectionError struct{ error }
+
+func (e connectionError) Unwrap() error { return e.error }
+
+// partitions asks once for the topic's partitions.
+func (c *cluster) partitions(ctx context.Context) (ids []int32, err error) {
+	response, err := ask[*metadata.Response](ctx, c, &metadata.Request{TopicNames: []string{c.topic}})
+	switch {
+	case err != nil:
+		return nil, connectionError{err}
+	case len(response.Topics) == 0 || kafkago.Error(response.Topics[0].ErrorCode) == kafkago.UnknownTopicOrPartition:
+		return nil, errNoTopic
+	case response.Topics[0].ErrorCode != 0:
+		return nil, kafkago.Error(response.Topics[0].ErrorCode)
+	}
+	for _, p := range response.Topics[0].Partitions {
+		ids = append(ids, p.PartitionIndex)
+	}
+	// Partitions are numbered from 0 without gaps.
+	if slices.Sort(ids); len(ids) == 0 || int(ids[len(ids)-1]) != len(ids)-1 {
+		return nil, errors.New("the broker does not list all of the topic's partitions")
+	}
+	return ids, nil
+}
+
+func diagnose(err error) error {
 	switch {
 	case errors.Is(err, kafkago.SASLAuthenticationFailed):
 		return errors.New("authentication failed: the broker refused the user or the password")

@@ -1,210 +1,157 @@
 package kafka
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"slices"
-	"sync"
 	"time"
 
 	kafkago "github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/protocol"
 	"github.com/segmentio/kafka-go/protocol/fetch"
-
-	"streamrun/internal/bulk"
 )
 
 const (
-	fetchBytes = 1 << 20
+	// A fetch asks for so many bytes. A broker sends the first batch whole, whatever its size.
+	leastFetchBytes, fetchBytes = 32 << 10, 1 << 20
 	// maxBatchBytes bounds a record batch, stored or decompressed. Brokers allow
 	// 1 MiB unless told otherwise.
 	maxBatchBytes = 256 << 20
+	// A broker gets so many milliseconds to find records: at first what Java's consumer
+	// gives it, and at most what stays clear of [requestTimeout].
+	leastFetchWait, mostFetchWait = 500, 16_000
 )
 
-var errChanged = errors.New("the topic changed during the run (retention, compaction or re-creation)")
+var (
+	errChanged   = errors.New("the topic changed during the run (retention, compaction or re-creation)")
+	errThrottled = errors.New("the broker is throttling this client")
+	errNoRecords = errors.New("the broker sends no records, though the partition reaches beyond this offset " +
+		"(with tiered storage, see the broker's remote.fetch.max.wait.ms)")
+)
 
-// A rawFetch goes through the library's transport, but keeps the response as bytes.
-type rawFetch struct {
-	fetch.Request
-	version int16
+// A fetcher walks a piece. Only a batch moves its position: an answer without one
+// proves nothing, since a broker also gives that when its storage is slow.
+type fetcher struct {
+	*cluster
+	piece
+	position int64
+	size     int64 // to ask for
+	// suspectSince is when the broker began to deny that the offsets exist.
+	suspectSince time.Time
 }
 
-// Prepare implements [protocol.PreparedMessage].
-func (f *rawFetch) Prepare(version int16) { f.version = version }
-
-// Required implements [protocol.RawExchanger].
-func (*rawFetch) Required(map[protocol.ApiKey]int16) bool { return true }
-
-// RawExchange implements [protocol.RawExchanger].
-func (f *rawFetch) RawExchange(conn io.ReadWriter) (protocol.Message, error) {
-	const correlationID, firstWithTransactions = 1, 4
-	if f.version < firstWithTransactions {
-		return nil, final{errors.New("the broker is older than Kafka 0.11")}
+// next returns batches from the position on, and moves past them. It waits out restarts,
+// changes of leader and quotas.
+func (f *fetcher) next(ctx context.Context) (r *fetched, err error) {
+	f.suspectSince = time.Time{}
+	for {
+		deliveredBefore := f.delivered.Load()
+		err = retry(ctx, f.patience, func(ctx context.Context) error {
+			r, err = f.attempt(ctx)
+			return err
+		})
+		// While other workers use up the quota, waiting for a turn is no failure.
+		if !errors.Is(err, errThrottled) || f.delivered.Load() == deliveredBefore {
+			return r, err
+		}
 	}
-	if err := protocol.WriteRequest(conn, f.version, correlationID, "streamrun", &f.Request); err != nil {
-		return nil, err
-	}
-	var header [8]byte
-	if _, err := io.ReadFull(conn, header[:]); err != nil {
-		return nil, err
-	}
-	w := wire{rest: header[:]}
-	size := w.int(4) - 4
-	if size < 0 || size > maxBatchBytes+fetchBytes || w.int(4) != correlationID {
-		return nil, errMalformed
-	}
-	r := responses.Get().(*fetched)
-	*r = fetched{body: bulk.Resize(r.body, int(size))}
-	if _, err := io.ReadFull(conn, r.body); err != nil {
-		return nil, err
-	}
-	return r, r.parse(f.version)
 }
 
-// A fetched is the answer for one partition.
-type fetched struct {
-	body []byte
-
-	code     kafkago.Error
-	throttle time.Duration
-	present  bool // a throttled answer leaves the partition out
-	stable   int64
-	aborted  []transaction // by first offset
-	records  []byte
+func (f *fetcher) attempt(ctx context.Context) (*fetched, error) {
+	if err := f.quota.await(ctx); err != nil {
+		return nil, errThrottled
+	}
+	wait := max(leastFetchWait, f.fetchWait.Load())
+	r, err := ask[*fetched](ctx, f.cluster, f.request(wait))
+	if errors.Is(err, protocol.ErrNoTopic) || errors.Is(err, protocol.ErrNoPartition) {
+		return nil, f.suspect(err)
+	}
+	if err != nil {
+		return nil, err
+	}
+	f.quota.impose(r.throttle)
+	if err := f.check(r); err != nil {
+		return nil, err
+	}
+	if f.advance(r) {
+		f.delivered.Add(1)
+		return r, nil
+	}
+	switch {
+	case r.throttle > 0:
+		// A broker withholds an answer that would exceed the quota, so a smaller one gets through sooner.
+		f.size = max(leastFetchBytes, f.size/2)
+		return nil, errThrottled
+	case r.present && r.stable < f.end:
+		return nil, f.suspect(fmt.Errorf("the log ends at offset %d", r.stable))
+	}
+	f.suspectSince = time.Time{}
+	f.fetchWait.Store(min(2*wait, mostFetchWait))
+	return nil, errNoRecords
 }
 
-type transaction struct{ producer, firstOffset int64 }
+func (f *fetcher) request(wait int32) *rawFetch {
+	size := int32(f.size)
+	return &rawFetch{Request: fetch.Request{
+		ReplicaID: -1, MaxWaitTime: wait, MinBytes: 1, MaxBytes: size, IsolationLevel: int8(kafkago.ReadCommitted), SessionEpoch: -1,
+		Topics: []fetch.RequestTopic{{Topic: f.topic, Partitions: []fetch.RequestPartition{
+			{Partition: f.partition, CurrentLeaderEpoch: -1, FetchOffset: f.position, LogStartOffset: -1, PartitionMaxBytes: size},
+		}}},
+	}}
+}
 
-var responses = sync.Pool{New: func() any { return new(fetched) }}
-
-// ApiKey implements [protocol.Message].
-func (*fetched) ApiKey() protocol.ApiKey { return protocol.Fetch } //nolint:revive // the library names it
-
-// parse reads versions 4 to 11 of the response.
-func (r *fetched) parse(version int16) error {
-	w := wire{rest: r.body}
-	r.throttle = time.Duration(w.int(4)) * time.Millisecond
-	if version >= 7 {
-		r.code = kafkago.Error(w.int(2))
-		w.int(4) // session
-	}
-	if topics := w.int(4); topics > 0 {
-		w.bytes(w.int(2)) // name
-		r.present = w.int(4) > 0
-	}
-	if r.present {
-		w.int(4) // partition
-		r.code = cmp.Or(r.code, kafkago.Error(w.int(2)))
-		w.int(8) // high watermark
-		r.stable = w.int(8)
-		if version >= 5 {
-			w.int(8) // log start
-		}
-		for n := w.int(4); n > 0 && !w.short; n-- {
-			r.aborted = append(r.aborted, transaction{w.int(8), w.int(8)})
-		}
-		if version >= 11 {
-			w.int(4) // preferred replica
-		}
-		r.records = w.nullable(w.int(4))
-	}
-	if w.short {
+// check returns the error that a response states or implies.
+func (f *fetcher) check(r *fetched) error {
+	switch {
+	case r.code == kafkago.OffsetOutOfRange || r.code == 0 && r.start > f.position:
+		return final{fmt.Errorf("%w: the offset is gone", errChanged)}
+	case r.code == kafkago.UnknownTopicOrPartition:
+		return f.suspect(r.code)
+	case r.code != 0:
+		return r.code
+	case r.present && r.partition != f.partition:
 		return errMalformed
 	}
-	slices.SortFunc(r.aborted, func(a, b transaction) int { return cmp.Compare(a.firstOffset, b.firstOffset) })
 	return nil
 }
 
-// next returns the offset after the last whole batch, or position if that is more.
-func (r *fetched) next(position int64) int64 {
-	for b := range batchesIn(r.records) {
-		position = max(position, b.last+1)
+// suspect tells a lasting fault from that of a broker that is starting up.
+func (f *fetcher) suspect(err error) error {
+	if f.suspectSince.IsZero() {
+		f.suspectSince = time.Now()
 	}
-	return position
-}
-
-// fetch returns batches from position on, or nil if none is left below end. It
-// waits out restarts and changes of leader.
-func (c *cluster) fetch(ctx context.Context, partition int32, position, end int64, size int32) (r *fetched, err error) {
-	request := fetch.Request{
-		ReplicaID: -1, MaxWaitTime: 100, MinBytes: 1, MaxBytes: size, IsolationLevel: int8(kafkago.ReadCommitted), SessionEpoch: -1,
-		Topics: []fetch.RequestTopic{{Topic: c.topic, Partitions: []fetch.RequestPartition{
-			{Partition: partition, CurrentLeaderEpoch: -1, FetchOffset: position, LogStartOffset: -1, PartitionMaxBytes: size},
-		}}},
-	}
-	var p fetchProgress
-	err = retry(ctx, c.patience, func(ctx context.Context) error {
-		r, err = ask[*fetched](ctx, c, &rawFetch{Request: request})
-		switch {
-		case errors.Is(err, protocol.ErrNoTopic) || errors.Is(err, protocol.ErrNoPartition):
-			return p.suspect(err)
-		case err != nil:
-			return err
-		case r.code == kafkago.OffsetOutOfRange:
-			return final{fmt.Errorf("%w: the offset is gone", errChanged)}
-		case r.code == kafkago.UnknownTopicOrPartition:
-			return p.suspect(r.code)
-		case r.code != 0:
-			return r.code
-		case r.next(position) > position:
-			return nil
-		case !r.present || r.throttle > 0:
-			return errors.New("the broker is throttling this client")
-		case r.stable < end:
-			return p.suspect(fmt.Errorf("the log ends at offset %d", r.stable))
-		}
-		// The log reaches the end and yet has no batch here: compaction left a gap.
-		if r, p.empty = nil, p.empty+1; p.empty < 3 {
-			return errors.New("the broker sends no records")
-		}
-		return nil
-	})
-	return r, err
-}
-
-// fetchProgress tells lasting faults from those of a broker that is starting up.
-type fetchProgress struct {
-	suspectSince time.Time
-	empty        int
-}
-
-func (p *fetchProgress) suspect(err error) error {
-	if p.suspectSince.IsZero() {
-		p.suspectSince = time.Now()
-	}
-	if time.Since(p.suspectSince) > startPatience {
+	if time.Since(f.suspectSince) > startPatience {
 		return final{fmt.Errorf("%w: %w", errChanged, err)}
 	}
 	return err
 }
 
-// each passes a piece's responses to visit, fetching the next meanwhile.
-func (c *cluster) each(ctx context.Context, p piece, visit func(*fetched) error) error {
+// advance moves past a response's batches, and reports whether that is a step forward. It sizes
+// the next fetch so that few bytes come twice, as those beyond the piece or in a cut-off batch do.
+func (f *fetcher) advance(r *fetched) bool {
+	reach := r.reach(f.position)
+	hasMoved := reach.next > f.position
+	f.position = reach.next
+	switch {
+	case reach.cutOff > fetchBytes/8 || reach.cutOff > 0 && !hasMoved:
+		f.size = min(reach.cutOff+batchPrefix, maxBatchBytes) // which also tells the size of the one after
+	case hasMoved:
+		rest := float64(f.end-f.position) * reach.bytesPerOffset
+		f.size = leastFetchBytes + int64(max(0, min(rest, fetchBytes-leastFetchBytes)))
+	}
+	return hasMoved
+}
+
+// each passes a piece's responses to visit, fetching the next meanwhile. It begins with
+// first, if that is set.
+func (c *cluster) each(ctx context.Context, p piece, first *fetched, visit func(*fetched) error) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	ready := make(chan *fetched)
 	var fetchErr error
 	go func() {
 		defer close(ready)
-		for position := p.start; position < p.end; {
-			r, err := c.fetch(ctx, p.partition, position, p.end, fetchBytes)
-			if err != nil {
-				fetchErr = fmt.Errorf("%s: %w", c.place(p.partition, position), err)
-			}
-			if err != nil || r == nil {
-				return
-			}
-			position = r.next(position)
-			select {
-			case ready <- r:
-			case <-ctx.Done():
-				fetchErr = ctx.Err()
-				return
-			}
-		}
+		fetchErr = c.newFetcher(p).send(ctx, first, ready)
 	}()
 	for r := range ready {
 		if err := visit(r); err != nil {
@@ -213,6 +160,26 @@ func (c *cluster) each(ctx context.Context, p piece, visit func(*fetched) error)
 		responses.Put(r)
 	}
 	return fetchErr
+}
+
+func (c *cluster) newFetcher(p piece) *fetcher {
+	return &fetcher{cluster: c, piece: p, position: p.start, size: leastFetchBytes}
+}
+
+func (f *fetcher) send(ctx context.Context, first *fetched, ready chan<- *fetched) (err error) {
+	for r := first; f.position < f.end; r = nil {
+		if r != nil {
+			f.advance(r)
+		} else if r, err = f.next(ctx); err != nil {
+			return fmt.Errorf("%s: %w", f.place(f.partition, f.position), err)
+		}
+		select {
+		case ready <- r:
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+	return nil
 }
 
 func (c *cluster) place(partition int32, offset int64) string {

@@ -38,6 +38,7 @@ type Options struct {
 
 	// From and To bound the snapshot in every partition, each by an offset, an RFC 3339
 	// time, or a list such as "0:120,1:98" in which other partitions are at their start. From is included and To is not.
+	// A time selects each record by its own timestamp.
 	From, To string
 	// Pins are snapshots of earlier runs. A topic is read exactly as in its own.
 	Pins []Snapshot
@@ -63,6 +64,9 @@ type Options struct {
 type Snapshot struct {
 	Topic      string      `json:"topic"`
 	Partitions []Partition `json:"partitions"`
+	// FromTime and ToTime, if set, select among the records at those offsets by their timestamps.
+	FromTime *time.Time `json:"from_time,omitempty"`
+	ToTime   *time.Time `json:"to_time,omitempty"`
 	// Tombstones and Skipped count the records that gave no edge: those without
 	// a value, and bad ones. FirstSkipped says what was wrong with one of those.
 	Tombstones   int64  `json:"tombstones"`
@@ -75,7 +79,7 @@ type Partition struct {
 	Partition int32 `json:"partition"`
 	Start     int64 `json:"start"`
 	End       int64 `json:"end"`
-	// Records counts the committed records, and Checksum identifies them.
+	// Records counts the committed records within any time bounds, and Checksum identifies them.
 	Records  int64  `json:"records"`
 	Checksum uint64 `json:"checksum,string"`
 }
@@ -94,9 +98,15 @@ type Topic struct {
 	options Options
 	format  *values.Format // nil if the snapshot has no values
 	pieces  []piece
+	period  period
+	// bytesPerOffset is an estimate from the first records.
+	bytesPerOffset float64
+	// floors has the offsets below which no record is wanted, even if it has yet to be written.
+	floors map[int32]int64
 
 	mu       sync.Mutex
 	snapshot Snapshot
+	sampled  map[position]*fetched
 	// verified lists the partitions whose records and checksum are known.
 	verified map[int32]bool
 	// earlier, if set, is the snapshot that this one continues.
@@ -111,9 +121,9 @@ func Open(ctx context.Context, address string, options Options) (*Topic, error) 
 	if err != nil {
 		return nil, err
 	}
-	t := &Topic{cluster: c, options: options, verified: map[int32]bool{}}
+	t := newTopic(c, options)
 	if err = t.freeze(ctx); err == nil {
-		err = t.detect(ctx)
+		err = t.prepare(ctx)
 	}
 	if err != nil {
 		t.Close()
@@ -122,11 +132,28 @@ func Open(ctx context.Context, address string, options Options) (*Topic, error) 
 	return t, nil
 }
 
+func newTopic(c *cluster, options Options) *Topic {
+	return &Topic{cluster: c, options: options, verified: map[int32]bool{}, sampled: map[position]*fetched{}}
+}
+
+// prepare makes a frozen snapshot ready for its passes.
+func (t *Topic) prepare(ctx context.Context) error {
+	t.period = t.snapshot.period()
+	if t.format == nil {
+		if err := t.detect(ctx); err != nil {
+			return err
+		}
+	}
+	t.divide()
+	return nil
+}
+
 func (t *Topic) detect(ctx context.Context) error {
-	sample, place, err := t.sample(ctx)
-	if err != nil || len(sample) == 0 {
+	sample, err := t.sample(ctx)
+	if err != nil || len(sample.values) == 0 {
 		return err
 	}
+	t.bytesPerOffset = float64(sample.bytes) / float64(sample.offsets)
 	o := values.Options{Format: t.options.Format, AvroSchema: t.options.AvroSchema}
 	o.Registry = values.Registry{URL: t.options.Registry, User: t.options.RegistryUser, Password: t.options.RegistryPassword}
 	if config := t.cluster.transport.TLS; config != nil {
@@ -134,8 +161,8 @@ func (t *Topic) detect(ctx context.Context) error {
 	}
 	o.Text.Columns.Src, o.Text.Columns.Dst, o.Text.Columns.Weight = t.options.Src, t.options.Dst, t.options.Weight
 	o.Text.Delimiter, o.Text.Decimal = t.options.Delimiter, t.options.Decimal
-	if t.format, err = values.Detect(ctx, sample, o); err != nil {
-		return fmt.Errorf("the records from %s: %w", place, err)
+	if t.format, err = values.Detect(ctx, sample.values, o); err != nil {
+		return fmt.Errorf("the records from %s: %w", sample.place, err)
 	}
 	return nil
 }
@@ -145,7 +172,7 @@ func (t *Topic) Describe() string {
 	if t.format == nil {
 		return "an empty topic"
 	}
-	return t.format.Name + " records: " + t.format.Layout.String()
+	return t.format.Name + " records: " + t.format.Columns()
 }
 
 // Snapshot returns the offsets and, after a pass, what they held.

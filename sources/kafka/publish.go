@@ -6,21 +6,36 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strconv"
 	"time"
 
 	kafkago "github.com/segmentio/kafka-go"
+	"github.com/segmentio/kafka-go/protocol"
+	"github.com/segmentio/kafka-go/protocol/produce"
+	"golang.org/x/sync/errgroup"
+)
+
+const (
+	// A batch has a header of so many bytes, and each record at most so many beside its key and value.
+	batchHeaderBytes, recordOverhead = 61, 21
+	// usualBatchBytes is what brokers accept by default, and enough to make a request worthwhile.
+	usualBatchBytes = 1_000_000
 )
 
 // A Publisher appends records to a topic. They are not transactional: a failure
 // leaves the earlier ones, and a retry after a lost answer may repeat some.
 type Publisher struct {
 	cluster    *cluster
-	partitions int
+	partitions int // to create it with
 	exists     bool
-	writer     *kafkago.Writer
+
+	// These are known once the topic is prepared.
+	ids        []int
+	batchBytes int
 
 	pending     []kafkago.Message
 	pendingSize int
+	unkeyed     kafkago.RoundRobin
 }
 
 // NewPublisher connects to a topic. If it does not exist, it is created along
@@ -30,24 +45,25 @@ func NewPublisher(ctx context.Context, address string, options Options, partitio
 	if err != nil {
 		return nil, err
 	}
-	if _, err = c.partitions(ctx); err != nil && !errors.Is(err, errNoTopic) {
+	if _, err = c.firstContact(ctx); err != nil && !errors.Is(err, errNoTopic) {
 		c.transport.CloseIdleConnections()
 		return nil, fmt.Errorf("%s: %w", address, err)
 	}
-	// Keys go where Java clients would send them; records without one take turns.
-	var keyed kafkago.Murmur2Balancer
-	var unkeyed kafkago.RoundRobin
-	return &Publisher{cluster: c, partitions: partitions, exists: err == nil, writer: &kafkago.Writer{
-		Addr: c.brokers, Topic: c.topic, Transport: c.transport, RequiredAcks: kafkago.RequireAll,
-		BatchSize: 5000, BatchBytes: 1_000_000, BatchTimeout: 2 * time.Millisecond,
-		WriteBackoffMax: time.Second, MaxAttempts: int(c.patience/time.Second) + 1,
-		Balancer: kafkago.BalancerFunc(func(m kafkago.Message, partitions ...int) int {
-			if m.Key != nil {
-				return keyed.Balance(m, partitions...)
-			}
-			return unkeyed.Balance(m, partitions...)
-		}),
-	}}, nil
+	return &Publisher{cluster: c, partitions: partitions, exists: err == nil}, nil
+}
+
+// MaxValueBytes returns the size of the largest value without a key that should be published.
+// It creates the topic if need be.
+func (p *Publisher) MaxValueBytes(ctx context.Context) (int, error) {
+	err := p.prepare(ctx)
+	return p.batchBytes - batchHeaderBytes - recordOverhead, p.explain(err)
+}
+
+func (p *Publisher) explain(err error) error {
+	if err != nil {
+		return fmt.Errorf("cannot publish to %s: %w", p.cluster.address, err)
+	}
+	return nil
 }
 
 // Publish queues a copy of a record. The key may be nil.
@@ -62,57 +78,157 @@ func (p *Publisher) Publish(ctx context.Context, key, value []byte) error {
 
 // Flush returns once all replicas have the queued records.
 func (p *Publisher) Flush(ctx context.Context) error {
-	err := p.create(ctx)
-	if err == nil {
-		err = p.write(ctx)
+	const atOnce = 16 // the library opens a connection for each
+	pending := p.pending
+	p.pending, p.pendingSize = nil, 0
+	if err := p.prepare(ctx); err != nil {
+		return p.explain(err)
 	}
-	if each, ok := errors.AsType[kafkago.WriteErrors](err); ok {
-		err = cmp.Or(each...)
+	byPartition := make([][]*kafkago.Message, len(p.ids))
+	for i := range pending {
+		id := p.partitionOf(&pending[i])
+		byPartition[id] = append(byPartition[id], &pending[i])
 	}
-	if p.pending, p.pendingSize = nil, 0; err != nil {
-		return fmt.Errorf("cannot publish to %s: %w", p.cluster.address, err)
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(atOnce)
+	for id, records := range byPartition {
+		group.Go(func() error { return p.write(ctx, int32(id), records) })
+	}
+	return p.explain(group.Wait())
+}
+
+// partitionOf sends a key where Java clients would. Records without one take turns.
+func (p *Publisher) partitionOf(record *kafkago.Message) int {
+	if record.Key != nil {
+		return kafkago.Murmur2Balancer{}.Balance(*record, p.ids...)
+	}
+	return p.unkeyed.Balance(*record, p.ids...)
+}
+
+// write sends a partition's records in order, in batches that the topic accepts.
+func (p *Publisher) write(ctx context.Context, partition int32, records []*kafkago.Message) error {
+	for limit := p.batchBytes; len(records) > 0; {
+		count, size := fitting(records, limit)
+		err := retry(ctx, p.cluster.patience, func(ctx context.Context) error { return p.produce(ctx, partition, records[:count]) })
+		switch isTooLarge := errors.Is(err, kafkago.MessageSizeTooLarge) || errors.Is(err, kafkago.RecordListTooLarge); {
+		case err == nil:
+			records = records[count:]
+		case !isTooLarge:
+			return fmt.Errorf("partition %d: %w", partition, err)
+		case count == 1:
+			return fmt.Errorf("a record of %d bytes is more than the topic's max.message.bytes allows", len(records[0].Key)+len(records[0].Value))
+		default: // the limit was kept from us, or has changed
+			limit = size / 2
+		}
 	}
 	return nil
 }
 
-// write waits for a new topic to reach the brokers' metadata. The writer looks up the partitions
-// before it sends anything, so trying again after that error repeats no record.
-func (p *Publisher) write(ctx context.Context) error {
-	var written error
-	waited := retry(ctx, p.cluster.patience, func(context.Context) error {
-		written = p.writer.WriteMessages(ctx, p.pending...)
-		_, wasSent := errors.AsType[kafkago.WriteErrors](written)
-		if !wasSent && errors.Is(written, kafkago.UnknownTopicOrPartition) {
-			return written
+// fitting returns how many records make the next batch, which is at least one, and a bound on its size.
+func fitting(records []*kafkago.Message, limit int) (count, size int) {
+	size = batchHeaderBytes
+	for _, r := range records {
+		larger := size + recordOverhead + len(r.Key) + len(r.Value)
+		if count > 0 && larger > limit {
+			break
 		}
-		return nil
-	})
-	return cmp.Or(waited, written)
+		count, size = count+1, larger
+	}
+	return count, size
 }
 
-func (p *Publisher) create(ctx context.Context) error {
+func (p *Publisher) produce(ctx context.Context, partition int32, batch []*kafkago.Message) error {
+	c, now := p.cluster, time.Now()
+	if err := c.quota.await(ctx); err != nil {
+		return errThrottled
+	}
+	records := make([]protocol.Record, len(batch))
+	for i, m := range batch {
+		records[i] = protocol.Record{Time: now, Key: protocol.NewBytes(m.Key), Value: protocol.NewBytes(m.Value)}
+	}
+	response, err := ask[*produce.Response](ctx, c, &produce.Request{
+		Acks: int16(kafkago.RequireAll), Timeout: int32(requestTimeout.Milliseconds() / 2),
+		Topics: []produce.RequestTopic{{Topic: c.topic, Partitions: []produce.RequestPartition{
+			{Partition: partition, RecordSet: protocol.RecordSet{Records: protocol.NewRecordReader(records...)}},
+		}}},
+	})
+	if err != nil {
+		return err
+	}
+	c.quota.impose(int64(response.ThrottleTimeMs))
+	if len(response.Topics) != 1 || len(response.Topics[0].Partitions) != 1 {
+		return errMalformed
+	}
+	if code := response.Topics[0].Partitions[0].ErrorCode; code != 0 {
+		return kafkago.Error(code)
+	}
+	return nil
+}
+
+// prepare creates the topic if need be, and learns its partitions and its limit.
+func (p *Publisher) prepare(ctx context.Context) error {
+	if p.ids != nil {
+		return nil
+	}
+	c := p.cluster
+	client := &kafkago.Client{Addr: c.brokers, Transport: c.transport, Timeout: requestTimeout}
+	var ids []int32
+	// A new topic takes a moment to reach the brokers' metadata.
+	err := retry(ctx, c.patience, func(ctx context.Context) (err error) {
+		if err = p.create(ctx, client); err == nil {
+			ids, err = c.partitions(ctx)
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	for _, id := range ids {
+		p.ids = append(p.ids, int(id))
+	}
+	p.batchBytes = min(usualBatchBytes, p.topicLimit(ctx, client))
+	return nil
+}
+
+func (p *Publisher) create(ctx context.Context, client *kafkago.Client) error {
 	if p.exists {
 		return nil
 	}
 	const brokerDefault = -1
-	c := p.cluster
-	client := kafkago.Client{Addr: c.brokers, Transport: c.transport, Timeout: requestTimeout}
 	response, err := client.CreateTopics(ctx, &kafkago.CreateTopicsRequest{Topics: []kafkago.TopicConfig{
-		{Topic: c.topic, NumPartitions: cmp.Or(p.partitions, brokerDefault), ReplicationFactor: brokerDefault},
+		{Topic: p.cluster.topic, NumPartitions: cmp.Or(p.partitions, brokerDefault), ReplicationFactor: brokerDefault},
 	}})
 	if err != nil {
 		return err
 	}
-	if err := response.Errors[c.topic]; err != nil && !errors.Is(err, kafkago.TopicAlreadyExists) {
+	if err := response.Errors[p.cluster.topic]; err != nil && !errors.Is(err, kafkago.TopicAlreadyExists) {
 		return fmt.Errorf("the topic does not exist and cannot be created: %w", err)
 	}
 	p.exists = true
 	return nil
 }
 
-// Close ends the connections, and drops records that were not flushed.
-func (p *Publisher) Close() {
-	// Closing the writer waits for the retries of a cancelled Flush.
-	go func() { _ = p.writer.Close() }()
-	p.cluster.transport.CloseIdleConnections()
+// topicLimit returns max.message.bytes. Asking takes a permission that a producer need not have,
+// so without an answer it returns the usual limit.
+func (p *Publisher) topicLimit(ctx context.Context, client *kafkago.Client) int {
+	const name = "max.message.bytes"
+	limit := usualBatchBytes
+	_ = retry(ctx, startPatience, func(ctx context.Context) error {
+		response, err := client.DescribeConfigs(ctx, &kafkago.DescribeConfigsRequest{Resources: []kafkago.DescribeConfigRequestResource{
+			{ResourceType: kafkago.ResourceTypeTopic, ResourceName: p.cluster.topic, ConfigNames: []string{name}},
+		}})
+		if err != nil || len(response.Resources) == 0 {
+			return err
+		}
+		for _, entry := range response.Resources[0].ConfigEntries {
+			if stated, err := strconv.Atoi(entry.ConfigValue); err == nil && entry.ConfigName == name {
+				limit = stated
+			}
+		}
+		return response.Resources[0].Error
+	})
+	return limit
 }
+
+// Close ends the connections, and drops records that were not flushed.
+func (p *Publisher) Close() { p.cluster.transport.CloseIdleConnections() }

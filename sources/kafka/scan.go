@@ -1,7 +1,6 @@
 package kafka
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -95,14 +94,14 @@ type scanner struct {
 var rowsPool = sync.Pool{New: func() any { return new(stream.Rows) }}
 
 func (p *pass) scan(ctx context.Context, piece piece, yield func(*stream.Rows) error) error {
-	s := &scanner{piece: piece, log: logReader{position: piece.start, end: piece.end}, rows: rowsPool.Get().(*stream.Rows), yield: yield}
+	s := &scanner{piece: piece, log: p.newLogReader(piece), rows: rowsPool.Get().(*stream.Rows), yield: yield}
 	defer rowsPool.Put(s.rows)
 	s.rows.Reset()
 	if p.format != nil {
 		s.decode = p.format.NewDecoder()
 	}
 	visit := s.visitor(ctx, p.Topic)
-	err := p.cluster.each(ctx, piece, func(r *fetched) error {
+	err := p.cluster.each(ctx, piece, p.takeSampled(piece), func(r *fetched) error {
 		if err := s.log.read(r, visit); err != nil {
 			return cmp.Or(s.stopped, fmt.Errorf("%s: %w", p.cluster.place(piece.partition, s.log.position), err))
 		}
@@ -139,7 +138,7 @@ func (s *scanner) visitor(ctx context.Context, t *Topic) func(offset int64, valu
 		if err == nil {
 			return s.decode(ctx, value, yielding)
 		}
-		if errors.Is(err, values.ErrRegistry) {
+		if errors.Is(err, values.ErrSchema) {
 			return err
 		}
 		if s.skipped++; s.firstSkipped == "" {
@@ -172,37 +171,6 @@ func (s *scanner) addRows(rows *stream.Rows) error {
 	return s.stopped
 }
 
-// sample returns values from the start of several partitions, and the place of
-// the first.
-func (t *Topic) sample(ctx context.Context) (sample [][]byte, place string, err error) {
-	const enoughValues, enoughBytes, perPartition = 200, 256 << 10, 50
-	errEnough := errors.New("enough")
-	size := 0
-	for i, p := range t.snapshot.Partitions {
-		log := logReader{position: p.Start, end: p.End}
-		limit := len(sample) + max(perPartition, enoughValues/len(t.snapshot.Partitions))
-		err := t.cluster.each(ctx, piece{i, p.Partition, p.Start, p.End}, func(r *fetched) error {
-			err := log.read(r, func(offset int64, value []byte) error {
-				if value != nil {
-					place = cmp.Or(place, fmt.Sprintf("partition %d, offset %d", p.Partition, offset))
-					sample, size = append(sample, bytes.Clone(value)), size+len(value)
-				}
-				if len(sample) >= limit || size >= enoughBytes {
-					return errEnough
-				}
-				return nil
-			})
-			if err != nil {
-				return fmt.Errorf("partition %d, offset %d: %w", p.Partition, log.position, err)
-			}
-			return nil
-		})
-		if err != nil && !errors.Is(err, errEnough) {
-			return nil, "", err
-		}
-		if len(sample) >= enoughValues || size >= enoughBytes {
-			break
-		}
-	}
-	return sample, place, nil
+func (t *Topic) newLogReader(p piece) logReader {
+	return logReader{position: p.start, end: p.end, period: t.period}
 }

@@ -4,53 +4,47 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
-	"regexp"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	kafkago "github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/protocol/listoffsets"
+	"golang.org/x/sync/errgroup"
 )
 
-// A piece is a range of one partition's offsets, and one split.
-type piece struct {
-	index      int // in the snapshot's partitions
-	partition  int32
-	start, end int64
+// An extent is a topic's partitions, and the offsets that each has.
+type extent struct {
+	ids          []int32
+	starts, ends map[int32]int64
 }
 
-// extent returns the partitions, and the offsets that each has.
-func (c *cluster) extent(ctx context.Context) (ids []int32, starts, ends map[int32]int64, err error) {
+func (c *cluster) extent(ctx context.Context, ids []int32, patience time.Duration) (e extent, err error) {
 	// The end comes first, so that retention cannot move the start past it unseen.
-	if ids, err = c.partitions(ctx); err == nil {
-		ends, err = c.offsets(ctx, ids, kafkago.LastOffset)
+	if e.ends, err = c.offsets(ctx, ids, kafkago.LastOffset, patience); err == nil {
+		e.starts, err = c.offsets(ctx, ids, kafkago.FirstOffset, patience)
 	}
-	if err == nil {
-		starts, err = c.offsets(ctx, ids, kafkago.FirstOffset)
-	}
-	return ids, starts, ends, err
+	e.ids = ids
+	return e, err
 }
 
 // freeze fixes the offsets.
 func (t *Topic) freeze(ctx context.Context) error {
-	ids, starts, ends, err := t.cluster.extent(ctx)
+	ids, err := t.cluster.firstContact(ctx)
+	if err != nil {
+		return err
+	}
+	e, err := t.cluster.extent(ctx, ids, startPatience)
 	if err != nil {
 		return err
 	}
 	t.snapshot.Topic = t.cluster.topic
 	if len(t.options.Pins) > 0 {
-		err = t.pin(starts, ends)
-	} else {
-		err = t.bound(ctx, ids, starts, ends)
+		return t.pin(e)
 	}
-	t.divide()
-	return err
+	return t.bound(ctx, e)
 }
 
-func (t *Topic) pin(starts, ends map[int32]int64) error {
+func (t *Topic) pin(e extent) error {
 	i := slices.IndexFunc(t.options.Pins, func(s Snapshot) bool { return s.Topic == t.cluster.topic })
 	if i < 0 {
 		return errors.New("the pinned run did not read this topic")
@@ -58,124 +52,102 @@ func (t *Topic) pin(starts, ends map[int32]int64) error {
 	t.snapshot = t.options.Pins[i]
 	t.snapshot.Partitions = slices.Clone(t.snapshot.Partitions)
 	for _, p := range t.snapshot.Partitions {
-		start, exists := starts[p.Partition]
-		if p.Start < p.End && (!exists || p.Start < start || p.End > ends[p.Partition]) {
+		start, exists := e.starts[p.Partition]
+		if p.Start < p.End && (!exists || p.Start < start || p.End > e.ends[p.Partition]) {
 			return fmt.Errorf("partition %d no longer has the pinned offsets from %d to %d: it was trimmed or re-created", p.Partition, p.Start, p.End)
+		}
+		if p.Start > p.End || p.Start == p.End && p.Records > 0 {
+			return fmt.Errorf("partition %d is pinned to %d records in the offsets from %d to %d, which cannot be", p.Partition, p.Records, p.Start, p.End)
 		}
 		t.verified[p.Partition] = !t.options.Unverified
 	}
 	return nil
 }
 
-func (t *Topic) bound(ctx context.Context, ids []int32, starts, ends map[int32]int64) error {
-	from, err := t.cluster.locate(ctx, ids, t.options.From, starts, starts)
+func (t *Topic) bound(ctx context.Context, e extent) error {
+	from, err := parseBound(t.options.From, e.starts)
 	if err != nil {
 		return err
 	}
-	to, err := t.cluster.locate(ctx, ids, t.options.To, starts, ends)
+	to, err := parseBound(t.options.To, e.starts)
 	if err != nil {
 		return err
 	}
-	for _, id := range ids {
-		// An offset of -1 says that no record is as late as the time.
-		p := Partition{Partition: id, Start: from[id], End: ends[id]}
-		if to[id] >= 0 {
-			p.End = min(p.End, to[id])
+	t.snapshot.FromTime, t.snapshot.ToTime, t.floors = from.time, to.time, from.offsets
+	// No record before the first one of that time is wanted. The other way round there is no such offset.
+	if first := t.snapshot.period().from; first != nil && *first > 0 {
+		if from.offsets, err = t.cluster.offsets(ctx, e.ids, *first, t.cluster.patience); err != nil {
+			return err
 		}
-		if p.Start < 0 || p.Start > p.End {
+	}
+	for _, id := range e.ids {
+		p := Partition{Partition: id, Start: e.starts[id], End: e.ends[id]}
+		if from.offsets != nil {
+			p.Start = from.offsets[id]
+		}
+		if to.offsets != nil {
+			p.End = min(p.End, to.offsets[id])
+		}
+		if p.Start == noOffset || p.Start > p.End {
 			p.Start = p.End
 		}
-		if p.Start < min(starts[id], p.End) {
-			return fmt.Errorf("partition %d starts at offset %d: retention has removed offset %d", id, starts[id], p.Start)
+		if p.Start < min(e.starts[id], p.End) {
+			return fmt.Errorf("partition %d starts at offset %d: retention has removed offset %d", id, e.starts[id], p.Start)
 		}
 		t.snapshot.Partitions = append(t.snapshot.Partitions, p)
 	}
 	return nil
 }
 
-// locate returns each partition's offset for a bound, or else the fallback.
-func (c *cluster) locate(ctx context.Context, ids []int32, bound string, starts, fallback map[int32]int64) (map[int32]int64, error) {
-	if bound == "" {
-		return fallback, nil
-	}
-	if offset, err := strconv.ParseInt(bound, 10, 64); err == nil && offset >= 0 {
-		offsets := map[int32]int64{}
-		for _, id := range ids {
-			offsets[id] = offset
-		}
-		return offsets, nil
-	}
-	if offsetList.MatchString(bound) {
-		return parseOffsets(bound, starts)
-	}
-	instant, err := time.Parse(time.RFC3339, bound)
-	if err != nil {
-		return nil, fmt.Errorf("the bound %q is not an offset, a list such as 0:120,1:98, or a time such as 2026-01-31T12:00:00Z", bound)
-	}
-	return c.offsets(ctx, ids, max(0, instant.UnixMilli()))
-}
-
-var offsetList = regexp.MustCompile(`^\d+:\d+(,\d+:\d+)*$`)
-
-func parseOffsets(list string, starts map[int32]int64) (map[int32]int64, error) {
-	offsets := maps.Clone(starts)
-	for item := range strings.SplitSeq(list, ",") {
-		var id int32
-		var offset int64
-		_, err := fmt.Sscanf(item, "%d:%d", &id, &offset)
-		if _, exists := starts[id]; err != nil || !exists {
-			return nil, fmt.Errorf("the bound %q is not a partition of the topic and an offset", item)
-		}
-		offsets[id] = offset
-	}
-	return offsets, nil
-}
+// noOffset is the answer for a time that is later than every record.
+const noOffset = -1
 
 // offsets looks up a timestamp, or the first or last offset. The last is the
 // stable one, below every open transaction.
-func (c *cluster) offsets(ctx context.Context, ids []int32, timestamp int64) (map[int32]int64, error) {
+func (c *cluster) offsets(ctx context.Context, ids []int32, timestamp int64, patience time.Duration) (map[int32]int64, error) {
 	const atOnce = 16 // the library opens a connection for each
-	offsets := map[int32]int64{}
-	for group := range slices.Chunk(ids, atOnce) {
-		topic := listoffsets.RequestTopic{Topic: c.topic}
-		for _, id := range group {
-			topic.Partitions = append(topic.Partitions, listoffsets.RequestPartition{Partition: id, CurrentLeaderEpoch: -1, Timestamp: timestamp})
-		}
-		request := &listoffsets.Request{ReplicaID: -1, IsolationLevel: int8(kafkago.ReadCommitted), Topics: []listoffsets.RequestTopic{topic}}
-		err := retry(ctx, startPatience, func(ctx context.Context) error {
-			response, err := ask[*listoffsets.Response](ctx, c, request)
-			if err != nil {
+	found := make([]int64, len(ids))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(atOnce)
+	for i, id := range ids {
+		group.Go(func() error {
+			err := retry(ctx, patience, func(ctx context.Context) (err error) {
+				found[i], err = c.offset(ctx, id, timestamp)
 				return err
-			}
-			if len(response.Topics) != 1 || len(response.Topics[0].Partitions) != len(group) {
-				return errors.New("the broker's answer is incomplete")
-			}
-			for _, p := range response.Topics[0].Partitions {
-				if offsets[p.Partition] = p.Offset; p.ErrorCode != 0 {
-					return fmt.Errorf("partition %d: %w", p.Partition, kafkago.Error(p.ErrorCode))
-				}
+			})
+			if err != nil {
+				return fmt.Errorf("cannot list the offsets of partition %d: %w", id, err)
 			}
 			return nil
 		})
-		if err != nil {
-			return nil, fmt.Errorf("cannot list the offsets: %w", err)
-		}
 	}
-	return offsets, nil
+	err := group.Wait()
+	offsets := map[int32]int64{}
+	for i, id := range ids {
+		offsets[id] = found[i]
+	}
+	return offsets, err
 }
 
-// divide cuts the partitions into pieces, so that even one is read in parallel.
-func (t *Topic) divide() {
-	const pieces, leastOffsets = 32, 64
-	var total int64
-	for _, p := range t.snapshot.Partitions {
-		total += p.End - p.Start
+// offset asks about one partition, because for several the library hides why a request failed.
+func (c *cluster) offset(ctx context.Context, id int32, timestamp int64) (int64, error) {
+	response, err := ask[*listoffsets.Response](ctx, c, &listoffsets.Request{
+		ReplicaID: -1, IsolationLevel: int8(kafkago.ReadCommitted),
+		Topics: []listoffsets.RequestTopic{{Topic: c.topic, Partitions: []listoffsets.RequestPartition{
+			{Partition: id, CurrentLeaderEpoch: -1, Timestamp: timestamp},
+		}}},
+	})
+	if err != nil {
+		return 0, err
 	}
-	size := max(leastOffsets, total/pieces+1)
-	t.pieces = nil
-	for i, p := range t.snapshot.Partitions {
-		for start := p.Start; start < p.End; start += size {
-			t.pieces = append(t.pieces, piece{i, p.Partition, start, min(start+size, p.End)})
-		}
+	if len(response.Topics) != 1 || len(response.Topics[0].Partitions) != 1 || response.Topics[0].Partitions[0].Partition != id {
+		return 0, errors.New("the broker's answer is incomplete")
 	}
+	switch p, isTime := response.Topics[0].Partitions[0], timestamp >= 0; {
+	case p.ErrorCode != 0:
+		return 0, kafkago.Error(p.ErrorCode)
+	case p.Offset >= 0 || p.Offset == noOffset && isTime:
+		return p.Offset, nil
+	}
+	return 0, errors.New("the broker does not know the offset")
 }

@@ -1,6 +1,7 @@
 package kafka_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"net"
 	"strings"
@@ -56,6 +57,50 @@ func TestTimeBounds(t *testing.T) {
 	expect(t, b.read(kafka.Options{To: "2200-01-01T00:00:00Z"}), spellPath(0, 5))
 	expect(t, b.read(kafka.Options{From: "2200-01-01T00:00:00Z"}), "")
 	expectPart(t, b.read(kafka.Options{From: "yesterday"}), "is not an offset, a list")
+}
+
+func TestTimeBoundsGoByEachRecordsOwnTime(t *testing.T) {
+	b := newBroker(t, 1)
+	noon := time.Date(2100, 1, 1, 12, 0, 0, 0, time.UTC)
+	send := func(from int, seconds ...int) {
+		batch := records(path(from, from+len(seconds))...)
+		for i, r := range batch {
+			r.Timestamp = noon.Add(time.Duration(seconds[i]) * time.Second)
+		}
+		b.send(b.client(), batch...)
+	}
+	send(0, 10, 50, 20, 30, 60)
+	const forty = "2100-01-01T12:00:40Z"
+	before, after := b.open(kafka.Options{To: forty}), b.open(kafka.Options{From: forty})
+	expect(t, spell(before), "0>1:1 2>3:1 3>4:1")
+	expect(t, spell(after), "1>2:1 4>5:1")
+	expect(t, b.read(kafka.Options{From: "2100-01-01T12:00:20.0001Z", To: "2100-01-01T12:00:50.0001Z"}), "1>2:1 3>4:1")
+
+	send(5, 15, 70)
+	text, err := json.Marshal([]kafka.Snapshot{before.Snapshot()})
+	graphtest.Check(t, err)
+	var pinned kafka.Options
+	graphtest.Check(t, json.Unmarshal(text, &pinned.Pins))
+	expect(t, b.read(pinned), "0>1:1 2>3:1 3>4:1")
+	added, err := after.Advance(t.Context())
+	graphtest.Check(t, err)
+	expect(t, spell(added), "6>7:1")
+
+	// Without times, as in a report that cut at an offset, a pin is all the records at its offsets.
+	cut := b.open(kafka.Options{From: "1", To: "5"})
+	spell(cut)
+	expect(t, b.read(kafka.Options{Pins: []kafka.Snapshot{cut.Snapshot()}, From: forty}), spellPath(1, 5))
+}
+
+func TestAdvanceKeepsToAStartThatLiesAhead(t *testing.T) {
+	b := newBroker(t, 1)
+	b.produce(path(0, 3)...)
+	source := b.open(kafka.Options{From: "5"})
+	b.produce(path(3, 8)...)
+	added, err := source.Advance(t.Context())
+	graphtest.Check(t, err)
+	expect(t, spell(added), spellPath(5, 8))
+	expect(t, spell(source), spellPath(5, 8))
 }
 
 func TestOnlyCommittedTransactionsAreSeen(t *testing.T) {
@@ -145,17 +190,4 @@ func TestWrongAddresses(t *testing.T) {
 	b.address = good
 	b.Close()
 	expectPart(t, b.read(kafka.Options{}), "cannot connect")
-}
-
-func TestPublishedRecordsReadBack(t *testing.T) {
-	b := newBroker(t, 1)
-	b.address += "-new"
-	p, err := kafka.NewPublisher(t.Context(), b.address, kafka.Options{}, 1)
-	graphtest.Check(t, err)
-	defer p.Close()
-	for _, value := range path(0, 30_000) {
-		graphtest.Check(t, p.Publish(t.Context(), nil, []byte(value)))
-	}
-	graphtest.Check(t, p.Flush(t.Context()))
-	expect(t, b.read(kafka.Options{}), spellPath(0, 30_000))
 }

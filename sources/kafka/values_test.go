@@ -3,10 +3,12 @@ package kafka_test
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -80,7 +82,7 @@ func TestValueFormats(t *testing.T) {
 
 		"no schema":     {framed, kafka.Options{}, "give --avro-schema or --schema-registry"},
 		"registry down": {framed, kafka.Options{Registry: registry.URL, SkipBadRecords: true}, "401"},
-		"unknown ID":    {[]string{framed[0], "\x00\x00\x00\x00\x09" + avroSecond}, registered, "offset 1: schema ID 9"},
+		"unknown ID":    {[]string{framed[0], "\x00\x00\x00\x00\x09" + avroSecond}, registered, "schema ID 9: it has no such schema"},
 		"null length":   {[]string{avroFirst, "\x04\x023\x00"}, kafka.Options{AvroSchema: schemaFile}, `offset 1: the field "weight" is missing`},
 		"stray text":    {[]string{`[1,2]`, "not json", `[2,3]`}, kafka.Options{}, "partition 0, offset 1: invalid JSON"},
 		"negative":      {[]string{`[1,2,1]`, `[2,3,-1]`}, kafka.Options{}, "partition 0, offset 1: the length -1 is negative"},
@@ -108,6 +110,47 @@ func TestBadRecordsAreSkippedWholeAndCounted(t *testing.T) {
 		expect(t, spell(source), twoEdges)
 		if s := source.Snapshot(); s.Skipped != 3 || s.Tombstones != 1 || s.Partitions[0].Records != 6 || !strings.Contains(s.FirstSkipped, "offset 0") {
 			t.Errorf("got %+v", s)
+		}
+	}
+}
+
+func TestEachAvroRecordIsReadByItsOwnSchema(t *testing.T) {
+	const src, dst = `{"name": "src", "type": "long"}`, `{"name": "dst", "type": "long"}`
+	const props = `{"name": "props", "type": ["null", {"type": "record", "name": "P", "fields": [{"name": "weight", "type": "int"}]}]}`
+	schemas := map[string]string{}
+	for id, fields := range []string{src + "," + dst, dst + "," + src, src + "," + dst + "," + props, src} {
+		schemas[fmt.Sprint("/schemas/ids/", id+1)] = `{"type": "record", "name": "Edge", "fields": [` + fields + `]}`
+	}
+	registry := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if schemas[r.URL.Path] == "" {
+			w.WriteHeader(http.StatusNotFound)
+		}
+		_ = json.NewEncoder(w).Encode(map[string]string{"schema": schemas[r.URL.Path]})
+	}))
+	t.Cleanup(registry.Close)
+	schemaFile := filepath.Join(t.TempDir(), "edge.avsc")
+	graphtest.Check(t, os.WriteFile(schemaFile, []byte(schemas["/schemas/ids/1"]), 0o600))
+	const frame, oneToTwo, reordered, weighted = "\x00\x00\x00\x00", "\x01\x02\x04", "\x02\x08\x06", "\x03\x06\x08\x02\x64"
+
+	for name, c := range map[string]struct {
+		last    string
+		options kafka.Options
+		want    string
+	}{
+		"newer length":      {weighted, kafka.Options{Registry: registry.URL}, " 3>4:50"},
+		"declined length":   {weighted, kafka.Options{Registry: registry.URL, Weight: "none"}, " 3>4:1"},
+		"reordered":         {reordered, kafka.Options{Registry: registry.URL, Src: "1", Dst: "2"}, " 3>4:1"},
+		"file and registry": {reordered, kafka.Options{Registry: registry.URL, AvroSchema: schemaFile}, " 3>4:1"},
+		"file alone":        {reordered, kafka.Options{AvroSchema: schemaFile, SkipBadRecords: true}, "the schema IDs 1 and 2"},
+		"unknown ID":        {"\x09\x02\x04", kafka.Options{Registry: registry.URL, SkipBadRecords: true}, "schema ID 9: it has no such schema"},
+		"no destination":    {"\x04\x02", kafka.Options{Registry: registry.URL}, "in the record's schema: no column for --dst"},
+	} {
+		for _, before := range []int{1, 300} { // within the sample, and beyond it
+			t.Run(fmt.Sprint(name, before), func(t *testing.T) {
+				b := newBroker(t, 1)
+				b.produce(append(slices.Repeat([]string{frame + oneToTwo}, before), frame+c.last)...)
+				expectPart(t, b.read(c.options), c.want)
+			})
 		}
 	}
 }

@@ -7,13 +7,16 @@ package arrow
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
+	"sync/atomic"
 
+	"streamrun/sources/internal/columnar"
 	"streamrun/sources/internal/input"
-	"streamrun/sources/internal/vector"
 	"streamrun/stream"
 )
 
@@ -39,6 +42,7 @@ type Table struct {
 	scratchDir string
 	schema     *schema
 	entries    []entry // nil unless the input is seekable
+	unmarked   atomic.Bool
 }
 
 // Open reads the schema. The scratch folder takes large batches from a pipe.
@@ -50,13 +54,30 @@ func Open(in *input.Input, head []byte, scratchDir string) (*Table, error) {
 		return t, t.named(err)
 	}
 	return t, t.withData(func(data *io.SectionReader) (err error) {
-		t.schema, t.entries, err = index(data, true)
-		return t.named(err)
+		t.schema, t.entries, err = index(data)
+		return t.named(t.allowUnmarkedEnd(err))
 	})
 }
 
-// Names returns the columns' names.
-func (t *Table) Names() []string { return t.schema.names() }
+// allowUnmarkedEnd notes a stream that simply stops after a message, as the format allows.
+func (t *Table) allowUnmarkedEnd(err error) error {
+	if errors.Is(err, errNoEndMarker) {
+		t.unmarked.Store(true)
+		return nil
+	}
+	return err
+}
+
+// Format names the format, with any doubt about what has been read so far.
+func (t *Table) Format() string {
+	if t.unmarked.Load() {
+		return "Arrow with no end marker (a stream that was cut short between batches looks the same)"
+	}
+	return "Arrow"
+}
+
+// Columns implements [columnar.Table].
+func (t *Table) Columns() []columnar.Column { return t.schema.leaves() }
 
 // Metadata returns a value from the schema's metadata, or "".
 func (t *Table) Metadata(key string) string { return t.schema.metadata[key] }
@@ -85,8 +106,20 @@ type part struct {
 	lo, hi  int64 // the range, if hi > 0
 }
 
-// parts checks every batch's metadata and divides the rows.
-func (t *Table) parts(chosen []int) (parts []part, err error) {
+// Parts implements [columnar.Table].
+func (t *Table) Parts(chosen []int) ([]columnar.Part, error) {
+	parts, err := t.divide(chosen)
+	readers := make([]columnar.Part, len(parts))
+	for i, p := range parts {
+		readers[i] = func(ctx context.Context, visit func(*columnar.Window) error) error {
+			return t.scan(ctx, p, chosen, visit)
+		}
+	}
+	return readers, err
+}
+
+// divide checks every batch's metadata and divides the rows.
+func (t *Table) divide(chosen []int) (parts []part, err error) {
 	if !t.in.Seekable() {
 		return []part{{}}, nil
 	}
@@ -130,33 +163,32 @@ func (t *Table) checkBatch(data *io.SectionReader, e entry, chosen []int) (*batc
 	return b, err
 }
 
-// scan calls window for each run of the part's rows. Errors from window pass
-// through as they are.
-func (t *Table) scan(ctx context.Context, p part, chosen []int, window func(d *decoder) error) error {
+// scan passes the part's rows to visit.
+func (t *Table) scan(ctx context.Context, p part, chosen []int, visit func(*columnar.Window) error) error {
 	d := decoders.Get().(*decoder)
 	defer decoders.Put(d)
-	var stopped error
+	d.window.File = t.in.Name
+	var placed error // which names the file already
 	decode := func(data *io.SectionReader, sp span) error {
-		return d.decode(t.schema, chosen, data, sp, func() error {
-			if stopped = ctx.Err(); stopped == nil {
-				stopped = window(d)
+		placed = d.decode(t.schema, chosen, data, sp, func(w *columnar.Window) error {
+			if err := ctx.Err(); err != nil {
+				return err
 			}
-			return stopped
+			return visit(w)
 		})
-	}
-	explain := func(err error) error {
-		if stopped != nil {
-			return stopped
-		}
-		return t.named(err)
+		return placed
 	}
 
 	if p.entries == nil {
 		return t.in.Read(func(r io.Reader) error {
-			return explain(walk(r, t.scratchDir, func(sp span) error { return decode(nil, sp) }))
+			err := walk(r, t.scratchDir, func(sp span) error { return decode(nil, sp) })
+			return cmp.Or(placed, t.named(t.allowUnmarkedEnd(err)))
 		})
 	}
-	return t.withData(func(data *io.SectionReader) error { return explain(p.each(data, decode)) })
+	return t.withData(func(data *io.SectionReader) error {
+		err := p.each(data, decode)
+		return cmp.Or(placed, t.named(err))
+	})
 }
 
 func (p part) each(data *io.SectionReader, visit func(*io.SectionReader, span) error) error {
@@ -176,21 +208,4 @@ func (p part) each(data *io.SectionReader, visit func(*io.SectionReader, span) e
 		before += sp.hi
 	}
 	return nil
-}
-
-// EachRow passes the chosen columns of each row to visit, as text. A null is an
-// empty cell.
-func (t *Table) EachRow(ctx context.Context, chosen []int, visit func(cells [][]byte) error) error {
-	for _, i := range chosen {
-		if c := &t.schema.columns[i]; c.values.kind == unsupported || c.stored().kind == unsupported {
-			return t.named(fmt.Errorf("column %q has the unsupported type %s", c.name, c.values.name))
-		}
-	}
-	parts, err := t.parts(chosen)
-	for i := 0; i < len(parts) && err == nil; i++ {
-		err = t.scan(ctx, parts[i], chosen, func(d *decoder) error {
-			return t.named(vector.EachRow(d.vectors[:len(chosen)], d.row, visit))
-		})
-	}
-	return err
 }

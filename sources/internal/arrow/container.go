@@ -14,9 +14,9 @@ type entry struct {
 	dictionaries dictionaries
 }
 
-// index reads the schema and locates the batches of a file or a stream. Only
-// data that may have been cut short needs an end marker.
-func index(data *io.SectionReader, needsEnd bool) (*schema, []entry, error) {
+// index reads the schema and locates the batches of a file or a stream. They are
+// also valid with [errNoEndMarker].
+func index(data *io.SectionReader) (*schema, []entry, error) {
 	magic := make([]byte, len(fileMagic))
 	if _, err := data.ReadAt(magic, 0); err != nil {
 		return nil, nil, cutShort(err)
@@ -26,7 +26,7 @@ func index(data *io.SectionReader, needsEnd bool) (*schema, []entry, error) {
 	}
 	m, offset, err := messageAt(data, 0)
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, required(err)
 	}
 	s, err := schemaOf(m)
 	var entries []entry
@@ -34,8 +34,8 @@ func index(data *io.SectionReader, needsEnd bool) (*schema, []entry, error) {
 	for err == nil {
 		at := offset
 		switch m, offset, err = messageAt(data, at); {
-		case errors.Is(err, errNoEndMarker) && !needsEnd:
-			return s, entries, nil
+		case errors.Is(err, errNoEndMarker):
+			return s, entries, err
 		case err != nil:
 		case m == nil && offset < data.Size():
 			err = errAfterEnd
@@ -110,7 +110,7 @@ func expectAt(data *io.SectionReader, offset, kind int64) (*message, error) {
 	if err == nil && (m == nil || m.kind != kind) {
 		return nil, damaged("an unexpected message is at byte %d", offset)
 	}
-	return m, err
+	return m, required(err)
 }
 
 func dictionaryAt(offset int64) func(*io.SectionReader) (*message, error) {

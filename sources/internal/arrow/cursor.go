@@ -10,12 +10,6 @@ import (
 	"streamrun/sources/internal/vector"
 )
 
-// maxText bounds the strings that must be in memory at once: a window of rows,
-// a dictionary, or the targets of a compressed batch's string views.
-const maxText = 1 << 30
-
-var errTooMuchText = fmt.Errorf("a dictionary or batch holds over %d MiB of strings; write smaller batches", maxText>>20)
-
 var hostIsBigEndian = binary.NativeEndian.Uint16([]byte{0, 1}) == 1
 
 // A cursor decodes an array, a window of rows at a time. It keeps its storage
@@ -41,6 +35,9 @@ func (c *cursor) open(a array, bigEndian bool, first int64) error {
 		if err := c.validity.skip(first / 8); err != nil {
 			return err
 		}
+	}
+	if a.kind == structure {
+		return nil
 	}
 	if err := c.values.open(a.buffers[1]); err != nil {
 		return err
@@ -73,17 +70,23 @@ func (c *cursor) finish() error {
 	return c.values.finish()
 }
 
+// markNulls marks which of v's next n values are missing.
+func (c *cursor) markNulls(v *vector.Vector, n int) error {
+	if !c.hasNulls {
+		return nil
+	}
+	start := v.Count()
+	return c.eachBit(&c.validity, n, func(i int, valid bool) {
+		if !valid {
+			v.SetNull(start + i)
+		}
+	})
+}
+
 // read appends the next n values to v.
 func (c *cursor) read(v *vector.Vector, n int) (err error) {
-	if start := v.Count(); c.hasNulls {
-		err = c.eachBit(&c.validity, n, func(i int, valid bool) {
-			if !valid {
-				v.SetNull(start + i)
-			}
-		})
-		if err != nil {
-			return err
-		}
+	if err := c.markNulls(v, n); err != nil {
+		return err
 	}
 	switch c.kind {
 	case float:
@@ -96,9 +99,10 @@ func (c *cursor) read(v *vector.Vector, n int) (err error) {
 		err = c.readText(v, n)
 	case viewText:
 		err = c.readViews(v, n)
+	case uuid:
+		err = c.eachValue(n, v.AppendUUID)
 	default:
 		v.Ints, err = c.appendInts(v.Ints, n)
-		v.Unsigned = c.kind == unsigned && c.width == 8
 	}
 	return err
 }
@@ -179,28 +183,25 @@ func (c *cursor) appendFloats(dst []float64, n int) ([]float64, error) {
 	return dst, err
 }
 
-// readDecimals yields integers at scale 0, and floats otherwise.
-func (c *cursor) readDecimals(v *vector.Vector, n int) (err error) {
-	if c.width <= 8 {
-		c.offsets, err = c.appendInts(c.offsets[:0], n)
-	} else {
-		c.offsets, err = appendWords(c, c.offsets[:0], 2*n)
-	}
-	if err != nil {
+// eachValue passes the bytes of the next n values to visit.
+func (c *cursor) eachValue(n int, visit func([]byte)) error {
+	c.raw = bulk.Resize(c.raw, n*c.width)
+	if err := c.values.fill(c.raw); err != nil {
 		return err
 	}
-	for i := range n {
-		low, high := c.offsets[i], c.offsets[i]>>63
-		if c.width > 8 {
-			if low, high = c.offsets[2*i], c.offsets[2*i+1]; c.bigEndian {
-				low, high = high, low
-			}
-		}
-		if err := v.AppendDecimal(high, low, c.scale); err != nil {
-			return err
-		}
+	for value := range slices.Chunk(c.raw, c.width) {
+		visit(value)
 	}
 	return nil
+}
+
+func (c *cursor) readDecimals(v *vector.Vector, n int) error {
+	return c.eachValue(n, func(digits []byte) {
+		if !c.bigEndian {
+			slices.Reverse(digits)
+		}
+		v.AppendWideDecimal(digits)
+	})
 }
 
 func (c *cursor) readText(v *vector.Vector, n int) (err error) {
@@ -219,8 +220,8 @@ func (c *cursor) readText(v *vector.Vector, n int) (err error) {
 	if disorder != 0 || size > c.text.left {
 		return damaged("string offsets are out of order or range")
 	}
-	if size > int64(maxText-len(v.Text)) {
-		return errTooMuchText
+	if size > int64(vector.MaxText-len(v.Text)) {
+		return vector.ErrTooMuchText
 	}
 	c.textAt, v.Ends = last, ends
 	v.Text, err = appendExactly(v.Text, &c.text, int(size))

@@ -2,11 +2,13 @@ package arrow
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"maps"
 	"slices"
 	"sync"
 
+	"streamrun/sources/internal/columnar"
 	"streamrun/sources/internal/vector"
 	"streamrun/stream"
 )
@@ -43,35 +45,42 @@ type span struct {
 // A decoder turns spans into vectors of the chosen columns.
 type decoder struct {
 	columns []*columnDecoder
-	vectors []*vector.Vector // those of columns
-	row     int64            // of the current window, from the start of the input
+	window  columnar.Window
 }
 
 var decoders = sync.Pool{New: func() any { return new(decoder) }}
 
 type columnDecoder struct {
 	cursor
+	parents []*cursor // of the structs around it
 	vector.Vector
 	indexes    vector.Vector
 	dictionary vector.Vector
 	loaded     *dictionaryPart // what dictionary holds
 }
 
-// decode calls window after each run of rows is decoded into d.columns.
-func (d *decoder) decode(s *schema, chosen []int, data *io.SectionReader, sp span, window func() error) error {
-	d.row = sp.before + sp.lo
+// decode passes the span's rows to visit. Its own errors name their place.
+func (d *decoder) decode(s *schema, chosen []int, data *io.SectionReader, sp span, visit func(*columnar.Window) error) error {
+	w := &d.window
+	w.Before = sp.before + sp.lo
 	b, err := parseBatch(sp.message.header, sp.message.body, s.total)
-	if err != nil || sp.lo == sp.hi {
-		return err
+	if err != nil {
+		return fmt.Errorf("%s: %w", w.File, err)
 	}
-	for len(d.columns) < len(chosen) {
-		cd := new(columnDecoder)
-		d.columns, d.vectors = append(d.columns, cd), append(d.vectors, &cd.Vector)
+	if sp.lo == sp.hi {
+		return nil
+	}
+	w.Vectors = w.Vectors[:0]
+	for i := range chosen {
+		if i == len(d.columns) {
+			d.columns = append(d.columns, new(columnDecoder))
+		}
+		w.Vectors = append(w.Vectors, &d.columns[i].Vector)
 	}
 	each := func(do func(*columnDecoder, *column) error) error {
 		for i, index := range chosen {
 			if err := do(d.columns[i], &s.columns[index]); err != nil {
-				return vector.Locate(err, s.columns[index].name, d.row)
+				return w.Locate(err, s.columns[index].name)
 			}
 		}
 		return nil
@@ -79,10 +88,9 @@ func (d *decoder) decode(s *schema, chosen []int, data *io.SectionReader, sp spa
 
 	err = each(func(cd *columnDecoder, c *column) error { return cd.start(s, c, data, b, sp) })
 	for row := sp.lo; row < sp.hi && err == nil; row += stream.BatchSize {
-		n := int(min(stream.BatchSize, sp.hi-row))
-		d.row = sp.before + row
-		if err = each(func(cd *columnDecoder, c *column) error { return cd.next(c, n) }); err == nil {
-			err = window()
+		w.Rows, w.Before = int(min(stream.BatchSize, sp.hi-row)), sp.before+row
+		if err = each(func(cd *columnDecoder, c *column) error { return cd.next(c, w.Rows) }); err == nil {
+			err = visit(w)
 		}
 	}
 	if err != nil {
@@ -100,23 +108,56 @@ func (cd *columnDecoder) start(s *schema, c *column, data *io.SectionReader, b *
 			return err
 		}
 	}
-	a, err := b.array(c.stored(), c.before)
-	if err != nil {
-		return err
+	open := func(at *cursor, t dataType, before footprint) error {
+		a, err := b.array(t, before)
+		if err != nil {
+			return err
+		}
+		return at.open(a, s.bigEndian, sp.lo)
 	}
-	return cd.open(a, s.bigEndian, sp.lo)
+	for i, before := range c.parents {
+		if i == len(cd.parents) {
+			cd.parents = append(cd.parents, new(cursor))
+		}
+		if err := open(cd.parents[i], dataType{kind: structure}, before); err != nil {
+			return err
+		}
+	}
+	return open(&cd.cursor, c.stored(), c.before)
 }
 
 func (cd *columnDecoder) next(c *column, n int) error {
-	if c.indexes == nil {
-		cd.Clear()
-		return cd.read(&cd.Vector, n)
+	cd.Clear(c.values.meaning())
+	stored := &cd.Vector
+	if c.indexes != nil {
+		stored = &cd.indexes
+		stored.Clear(c.indexes.meaning())
 	}
-	cd.indexes.Clear()
-	if err := cd.read(&cd.indexes, n); err != nil {
+	for _, parent := range cd.parents[:len(c.parents)] {
+		if err := parent.markNulls(stored, n); err != nil {
+			return err
+		}
+	}
+	if err := cd.read(stored, n); err != nil || c.indexes == nil {
 		return err
 	}
-	return take(&cd.Vector, &cd.dictionary, &cd.indexes)
+	return cd.lookUp()
+}
+
+// lookUp replaces the indexes by the dictionary's values.
+func (cd *columnDecoder) lookUp() error {
+	for row, i := range cd.indexes.Ints {
+		if cd.indexes.IsNull(row) {
+			cd.indexes.Ints[row] = vector.Null
+		} else if i < 0 {
+			return damaged("%w", vector.ErrIndex)
+		}
+	}
+	err := cd.Take(&cd.dictionary, cd.indexes.Ints)
+	if errors.Is(err, vector.ErrIndex) {
+		return damaged("%w", err)
+	}
+	return err
 }
 
 // loadDictionary reads the parts up to latest that it does not have yet.
@@ -127,7 +168,7 @@ func (cd *columnDecoder) loadDictionary(s *schema, c *column, data *io.SectionRe
 		missing = append(missing, part)
 	}
 	if part == nil {
-		cd.dictionary.Clear()
+		cd.dictionary.Clear(c.values.meaning())
 	}
 	cd.loaded = nil
 	for _, part := range slices.Backward(missing) {
@@ -148,8 +189,8 @@ func (cd *columnDecoder) extendDictionary(s *schema, values dataType, m *message
 	if err != nil || b.rows == 0 {
 		return err
 	}
-	if b.rows > int64(maxText/4-cd.dictionary.Count()) {
-		return errTooMuchText
+	if b.rows > int64(vector.MaxText/4-cd.dictionary.Count()) {
+		return vector.ErrTooMuchText
 	}
 	a, err := b.array(values, footprint{})
 	if err != nil {
@@ -163,33 +204,4 @@ func (cd *columnDecoder) extendDictionary(s *schema, values dataType, m *message
 		return err
 	}
 	return cd.finish()
-}
-
-// take fills v with the dictionary's values at the given indexes.
-func take(v, dictionary, indexes *vector.Vector) error {
-	v.Clear()
-	v.Unsigned = dictionary.Unsigned
-	for row, i := range indexes.Ints {
-		switch {
-		case indexes.IsNull(row) || i >= 0 && dictionary.IsNull(int(i)):
-			v.SetNull(row)
-			if i = 0; dictionary.Count() == 0 {
-				v.Ints = append(v.Ints, 0)
-				continue
-			}
-		case i < 0 || i >= int64(dictionary.Count()):
-			return damaged("an index lies outside its dictionary")
-		}
-		switch {
-		case len(dictionary.Ends) > 0:
-			if v.AppendString(dictionary.StringAt(int(i))); len(v.Text) > maxText {
-				return errTooMuchText
-			}
-		case len(dictionary.Ints) > 0:
-			v.Ints = append(v.Ints, dictionary.Ints[i])
-		default:
-			v.Floats = append(v.Floats, dictionary.Floats[i])
-		}
-	}
-	return nil
 }

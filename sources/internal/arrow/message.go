@@ -22,7 +22,15 @@ const (
 // continuation starts every message.
 const continuation = "\xff\xff\xff\xff"
 
-var errNoEndMarker = errors.New("truncated Arrow stream: it stops without an end marker")
+var errNoEndMarker = errors.New("the Arrow stream stops without an end marker")
+
+// required explains the error of reading a message that must be there.
+func required(err error) error {
+	if errors.Is(err, errNoEndMarker) {
+		return cutShort(io.EOF)
+	}
+	return err
+}
 
 func damaged(format string, args ...any) error {
 	return fmt.Errorf("damaged Arrow data: "+format, args...)
@@ -183,6 +191,8 @@ func (b *batch) array(t dataType, before footprint) (array, error) {
 // footprint is that of a column of a supported type.
 func (t dataType) footprint() footprint {
 	switch t.kind {
+	case structure:
+		return footprint{nodes: 1, buffers: 1}
 	case offsetText:
 		return footprint{nodes: 1, buffers: 3}
 	case viewText:

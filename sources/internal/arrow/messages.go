@@ -2,10 +2,11 @@ package arrow
 
 import (
 	"bytes"
-	"fmt"
+	"errors"
 	"io"
 	"slices"
 
+	"streamrun/sources/internal/columnar"
 	"streamrun/sources/internal/columns"
 	"streamrun/stream"
 )
@@ -26,30 +27,25 @@ func (r *MessageReader) Layout() (columns.Layout, bool) { return r.layout, r.nam
 // Read passes a message's edges to yield, whose errors pass through as they are.
 func (r *MessageReader) Read(message []byte, yield func(*stream.Rows) error) error {
 	data := io.NewSectionReader(bytes.NewReader(message), 0, int64(len(message)))
-	s, entries, err := index(data, false)
-	if err != nil {
+	s, entries, err := index(data)
+	if err != nil && !errors.Is(err, errNoEndMarker) {
 		return err
 	}
-	if names := s.names(); r.names == nil || !slices.Equal(names, r.names) {
+	leaves := s.leaves()
+	if names := columnar.Names(leaves); r.names == nil || !slices.Equal(names, r.names) {
 		r.names = nil
 		if r.layout, err = r.Choice.Resolve(names); err != nil {
 			return err
 		}
 		r.names = names
 	}
-	chosen, err := s.edgeColumns(r.layout)
-	if err != nil {
+	chosen := r.layout.Indexes()
+	if err := columnar.CheckEdgeTypes(leaves, chosen); err != nil {
 		return err
 	}
-	d := &r.decoder
-	var rows stream.Rows
+	r.decoder.window.File = "the Arrow value"
+	visit := columnar.AsEdges(r.layout, yield)
 	return part{entries: entries}.each(data, func(data *io.SectionReader, sp span) error {
-		return d.decode(s, chosen, data, sp, func() error {
-			if err := d.edges(&rows, s, chosen); err != nil {
-				return err
-			}
-			rows.Where = func(row int) string { return fmt.Sprint("row ", d.row+int64(row)+1) }
-			return yield(&rows)
-		})
+		return r.decoder.decode(s, chosen, data, sp, visit)
 	})
 }

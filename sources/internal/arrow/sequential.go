@@ -17,8 +17,8 @@ func readSchema(r io.Reader) (s *schema, isFile bool, err error) {
 		return nil, false, cutShort(err)
 	}
 	if isFile = bytes.HasPrefix(start, []byte(fileMagic)); isFile {
-		if _, err := io.ReadFull(r, start); err != nil {
-			return nil, true, cutShort(err)
+		if err := skipPadding(r, start); err != nil {
+			return nil, true, err
 		}
 		if binary.LittleEndian.Uint32(start) <= 16 { // too small for a size
 			s, err = readUnframedSchema(start, r)
@@ -29,7 +29,21 @@ func readSchema(r io.Reader) (s *schema, isFile bool, err error) {
 	if err == nil {
 		s, err = schemaOf(m)
 	}
-	return s, isFile, err
+	return s, isFile, required(err)
+}
+
+// skipPadding reads the first word after a file's magic that is not zero. Writers align it to at most 64 bytes.
+func skipPadding(r io.Reader, word []byte) error {
+	const widestAlignment = 64
+	for range widestAlignment / len(word) {
+		if _, err := io.ReadFull(r, word); err != nil {
+			return cutShort(err)
+		}
+		if binary.LittleEndian.Uint64(word) != 0 {
+			return nil
+		}
+	}
+	return damaged("it does not start with a schema")
 }
 
 // readUnframedSchema reads the schema of a Polars file, which has no size in

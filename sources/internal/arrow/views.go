@@ -25,8 +25,8 @@ func (c *cursor) readViews(v *vector.Vector, n int) error {
 		case v.IsNull(len(v.Ends)):
 		case size < 0:
 			return damaged("a string has a negative size")
-		case size > maxText-len(v.Text):
-			return errTooMuchText
+		case size > vector.MaxText-len(v.Text):
+			return vector.ErrTooMuchText
 		case size <= maxInline:
 			v.Text = append(v.Text, view[4:4+size]...)
 		default:
@@ -117,8 +117,8 @@ func (t *viewTargets) decompress(b buffer) ([]byte, error) {
 	if err := t.reader.open(b); err != nil {
 		return nil, err
 	}
-	if t.reader.left > maxText-t.wholeSize {
-		return nil, errTooMuchText
+	if t.reader.left > vector.MaxText-t.wholeSize {
+		return nil, vector.ErrTooMuchText
 	}
 	t.wholeSize += max(0, t.reader.left)
 	bytes, err := appendExactly(nil, &t.reader, int(t.reader.left))

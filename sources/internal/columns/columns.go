@@ -109,6 +109,23 @@ func (c Choice) Resolve(names []string) (Layout, error) {
 	return l, nil
 }
 
+// Wants reports whether a column from outside a table would fill a role that the table's own columns leave open.
+func (c Choice) Wants(own []string, name string) bool {
+	// A folder such as v=2 says too little to overrule the order of columns without names.
+	isTelling := len(name) > 1 || !isUnnamed(own)
+	patterns := []*regexp.Regexp{endpointNames[0], endpointNames[1], weightNames}
+	for role, given := range []string{c.Src, c.Dst, c.Weight} {
+		find := func(names []string) []int { return matching(names, given) }
+		if given == "" {
+			find = func(names []string) []int { return usual(names, patterns[role]) }
+		}
+		if len(find(own)) == 0 && len(find([]string{name})) > 0 && (isTelling || given != "") {
+			return true
+		}
+	}
+	return false
+}
+
 // byPosition returns the column that convention gives the role at a position:
 // source, destination, length. Moving an endpoint breaks the convention, and
 // then any free column could be the length.
@@ -245,4 +262,11 @@ func (l Layout) String() string {
 		}
 	}
 	return text
+}
+
+// A Constant is a column with the same value in every row of a file, as one in a folder's name has.
+type Constant struct {
+	Name string
+	// Value is "" if it is missing.
+	Value string
 }

@@ -31,15 +31,26 @@ type Reader struct {
 	scanner
 	names []string
 	cells []leaf
+	// blank is the cells before a row is read.
+	blank []leaf
 	// watch, if set, sees the columns that are not picked.
 	watch func(path []byte) error
 }
 
 // NewReader returns a reader of the named columns.
 func NewReader(names []string) *Reader {
-	r := &Reader{names: names, cells: make([]leaf, len(names))}
+	r := &Reader{names: names, cells: make([]leaf, len(names)), blank: make([]leaf, len(names))}
 	r.visit = r.pick
 	return r
+}
+
+// Preset gives values to the columns that the rows lack.
+func (r *Reader) Preset(constants []columns.Constant) {
+	for _, c := range constants {
+		if i := slices.Index(r.names, c.Name); i >= 0 && c.Value != "" {
+			r.blank[i] = leaf{kind: text, text: []byte(c.Value)}
+		}
+	}
 }
 
 func (r *Reader) pick(path []byte, value leaf) {
@@ -60,7 +71,7 @@ func (r *Reader) pick(path []byte, value leaf) {
 
 // Read scans the row at the start of input, and returns the rest.
 func (r *Reader) Read(input []byte) (rest []byte, err error) {
-	clear(r.cells)
+	copy(r.cells, r.blank)
 	return r.row(input)
 }
 

@@ -2,122 +2,201 @@ package parquet
 
 import (
 	"encoding/binary"
-	"fmt"
-	"strconv"
+	"math"
+	"slices"
 
-	parquetgo "github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/deprecated"
 	"github.com/parquet-go/parquet-go/format"
 
+	"streamrun/sources/internal/columnar"
 	"streamrun/sources/internal/vector"
 )
 
-// A column knows how its values become a vector's. A null is appended as zero.
+// A column is a leaf of the schema. It knows how its stored values become a vector's.
 type column struct {
-	name, typeName    string
-	append            func(*vector.Vector, parquetgo.Value) error // nil if the type is unsupported
-	isText, isBoolean bool
-	// bounded says that all writers agree on the values' order, so that recorded
-	// bounds can be held against them.
-	bounded bool
+	columnar.Column
+	fieldID int32
+	// A value is present if its definition level is the greatest.
+	maxDefinition, maxRepetition int64
+
+	physical format.Type
+	width    int // in bytes; 0 if it varies
+	// isUnsigned says that a 32-bit integer has no sign to extend.
+	isUnsigned, isUUID bool
 }
 
-func newColumn(name string, leaf parquetgo.LeafColumn) column {
-	t := leaf.Node.Type()
-	c := column{name: name, typeName: t.String()}
-	var logical format.LogicalTypeValue
-	if t.LogicalType() != nil {
-		logical = t.LogicalType().Value
+// widestValue bounds the bytes of a number. It is twice what the widest decimal type takes.
+const widestValue = 64
+
+// leavesOf walks a schema, which is stored depth first.
+func leavesOf(elements []format.SchemaElement) (leaves []column, err error) {
+	const maxDepth = 64
+	var walk func(parent column, children int32, depth int) bool
+	walk = func(parent column, children int32, depth int) bool {
+		for range children {
+			if len(elements) == 0 || depth > maxDepth {
+				return false
+			}
+			e := &elements[0]
+			elements = elements[1:]
+			c := parent.child(e)
+			if e.Type.Valid && e.NumChildren.V == 0 {
+				leaves = append(leaves, c)
+				continue
+			}
+			if c.Name += "."; !walk(c, e.NumChildren.V, depth+1) {
+				return false
+			}
+		}
+		return true
 	}
-	if leaf.MaxRepetitionLevel > 0 {
-		c.typeName = "list"
-		return c
+	if len(elements) > 0 {
+		root := elements[0]
+		if elements = elements[1:]; walk(column{}, root.NumChildren.V, 0) && len(elements) == 0 && len(leaves) > 0 {
+			return leaves, nil
+		}
 	}
+	return nil, damaged("its schema is unreadable")
+}
+
+func (c *column) child(e *format.SchemaElement) column {
+	child := column{fieldID: e.FieldID, maxDefinition: c.maxDefinition, maxRepetition: c.maxRepetition}
+	child.Name = c.Name + e.Name
+	if e.RepetitionType.V != format.Required {
+		child.maxDefinition++
+	}
+	if e.RepetitionType.V == format.Repeated {
+		child.maxRepetition++
+	}
+	if e.Type.Valid {
+		child.setType(e)
+	}
+	return child
+}
+
+func (c *column) setType(e *format.SchemaElement) {
+	c.physical, c.TypeName = e.Type.V, e.Type.V.String()
+	c.width = map[format.Type]int{
+		format.Int32: 4, format.Float: 4, format.Int64: 8, format.Double: 8, format.FixedLenByteArray: int(e.TypeLength.V),
+	}[c.physical]
+	isInteger := c.physical == format.Int32 || c.physical == format.Int64
+	isFixed := c.physical == format.FixedLenByteArray && c.width > 0 && c.width <= widestValue
+
+	logical, isAnnotated := logicalType(e)
+	if logical != nil {
+		c.TypeName = logical.String()
+	} else if isAnnotated {
+		c.TypeName = "that annotates " + c.TypeName
+		return
+	}
+	kind := vector.Unsupported
 	switch logical := logical.(type) {
+	case nil:
+		kind = map[format.Type]vector.Kind{
+			format.Boolean: vector.Boolean, format.Int32: vector.Signed, format.Int64: vector.Signed, format.Float: vector.Float, format.Double: vector.Float,
+			format.ByteArray: vector.Text, // older writers leave strings unannotated
+		}[c.physical]
 	case *format.IntType:
-		c.append, c.bounded = appendInt(logical.IsSigned, t.Kind() == parquetgo.Int64), logical.IsSigned
+		c.isUnsigned = !logical.IsSigned
+		kind = kindIf(isInteger, vector.Signed)
+		if c.isUnsigned && c.physical == format.Int64 {
+			kind = vector.Unsigned
+		}
 	case *format.DecimalType:
-		c.append = appendDecimal(int(logical.Scale))
+		c.Type.Scale = int(logical.Scale)
+		isStorable := isInteger || isFixed || c.physical == format.ByteArray
+		kind = kindIf(isStorable && c.Type.Scale >= 0 && c.Type.Scale <= vector.MaxScale, vector.Decimal)
 	case *format.Float16Type:
-		c.append = func(v *vector.Vector, x parquetgo.Value) error {
-			var bits [2]byte
-			copy(bits[:], x.ByteArray())
-			v.Floats = append(v.Floats, vector.FromHalf(binary.LittleEndian.Uint16(bits[:])))
-			return nil
-		}
+		kind = kindIf(isFixed && c.width == 2, vector.Float)
 	case *format.UUIDType:
-		c.isText, c.append = true, appendUUID
-	case nil, *format.StringType, *format.EnumType:
-		c.setPhysical(t.Kind())
+		c.isUUID = true
+		kind = kindIf(isFixed && c.width == 16, vector.Text)
+	case *format.StringType, *format.EnumType, *format.JsonType:
+		kind = kindIf(c.physical == format.ByteArray, vector.Text)
 	}
-	return c
+	c.Type.Kind = kind
 }
 
-func (c *column) setPhysical(kind parquetgo.Kind) {
-	switch kind {
-	case parquetgo.Int32, parquetgo.Int64:
-		c.append, c.bounded = appendInt(true, kind == parquetgo.Int64), true
-	case parquetgo.Float:
-		c.bounded, c.append = true, func(v *vector.Vector, x parquetgo.Value) error {
-			v.Floats = append(v.Floats, float64(x.Float()))
-			return nil
-		}
-	case parquetgo.Double:
-		c.bounded, c.append = true, func(v *vector.Vector, x parquetgo.Value) error {
-			v.Floats = append(v.Floats, x.Double())
-			return nil
-		}
-	case parquetgo.ByteArray: // older writers leave strings unannotated
-		c.isText, c.append = true, func(v *vector.Vector, x parquetgo.Value) error {
-			v.AppendString(x.ByteArray())
-			return nil
-		}
-	case parquetgo.Boolean:
-		c.isBoolean, c.append = true, func(v *vector.Vector, x parquetgo.Value) error {
-			v.AppendString(strconv.AppendBool(nil, x.Boolean()))
-			return nil
-		}
+func kindIf(isValid bool, kind vector.Kind) vector.Kind {
+	if isValid {
+		return kind
 	}
+	return vector.Unsupported
 }
 
-func appendInt(signed, wide bool) func(*vector.Vector, parquetgo.Value) error {
-	return func(v *vector.Vector, x parquetgo.Value) error {
-		switch {
-		case wide:
-			v.Ints, v.Unsigned = append(v.Ints, x.Int64()), !signed
-		case signed:
-			v.Ints = append(v.Ints, int64(x.Int32()))
-		default:
-			v.Ints = append(v.Ints, int64(x.Uint32()))
-		}
-		return nil
+// logicalType returns what a column's values mean, from the current annotation or the older one.
+func logicalType(e *format.SchemaElement) (logical format.LogicalTypeValue, isAnnotated bool) {
+	if e.LogicalType.Value != nil || !e.ConvertedType.Valid {
+		return e.LogicalType.Value, e.LogicalType.Value != nil
 	}
+	switch e.ConvertedType.V {
+	case deprecated.UTF8, deprecated.Enum, deprecated.Json:
+		logical = new(format.StringType)
+	case deprecated.Decimal:
+		logical = &format.DecimalType{Scale: e.Scale.V, Precision: e.Precision.V}
+	case deprecated.Int8, deprecated.Int16, deprecated.Int32, deprecated.Int64:
+		logical = &format.IntType{BitWidth: 8 << (e.ConvertedType.V - deprecated.Int8), IsSigned: true}
+	case deprecated.Uint8, deprecated.Uint16, deprecated.Uint32, deprecated.Uint64:
+		logical = &format.IntType{BitWidth: 8 << (e.ConvertedType.V - deprecated.Uint8)}
+	case deprecated.Date:
+		logical = new(format.DateType)
+	case deprecated.TimestampMillis, deprecated.TimestampMicros:
+		logical = new(format.TimestampType)
+	}
+	return logical, true
 }
 
-func appendDecimal(scale int) func(*vector.Vector, parquetgo.Value) error {
-	return func(v *vector.Vector, x parquetgo.Value) error {
-		low := x.Int64()
-		switch x.Kind() {
-		case parquetgo.Int32:
-			low = int64(x.Int32())
-		case parquetgo.ByteArray, parquetgo.FixedLenByteArray: // big-endian
-			bytes := x.ByteArray()
-			if len(bytes) == 0 || len(bytes) > 16 {
-				return &vector.RowError{Row: v.Count(), Cause: "the decimal does not fit 128 bits"}
-			}
-			low = int64(int8(bytes[0])) >> 7
-			high := low
-			for _, b := range bytes {
-				high, low = high<<8|int64(uint64(low)>>56), low<<8|int64(b)
-			}
-			return v.AppendDecimal(high, low, scale)
+// appendPlain adds values of the column's fixed width, as the plain encoding stores them.
+func (c *column) appendPlain(v *vector.Vector, data []byte) {
+	le := binary.LittleEndian
+	switch c.physical {
+	case format.Int32:
+		for value := range slices.Chunk(data, 4) {
+			c.appendInteger(v, int64(le.Uint32(value)))
 		}
-		return v.AppendDecimal(low>>63, low, scale)
+	case format.Int64:
+		for value := range slices.Chunk(data, 8) {
+			c.appendInteger(v, int64(le.Uint64(value)))
+		}
+	case format.Float:
+		for value := range slices.Chunk(data, 4) {
+			v.Floats = append(v.Floats, float64(math.Float32frombits(le.Uint32(value))))
+		}
+	case format.Double:
+		for value := range slices.Chunk(data, 8) {
+			v.Floats = append(v.Floats, math.Float64frombits(le.Uint64(value)))
+		}
+	default:
+		for value := range slices.Chunk(data, c.width) {
+			c.appendBytes(v, value)
+		}
 	}
 }
 
-func appendUUID(v *vector.Vector, x parquetgo.Value) error {
-	var b [16]byte
-	copy(b[:], x.ByteArray())
-	v.AppendString(fmt.Appendf(nil, "%x-%x-%x-%x-%x", b[:4], b[4:6], b[6:8], b[8:10], b[10:]))
-	return nil
+// appendInteger adds a value, of which only as many bits count as the column has.
+func (c *column) appendInteger(v *vector.Vector, x int64) {
+	if c.width == 4 {
+		if x = int64(int32(x)); c.isUnsigned {
+			x &= math.MaxUint32
+		}
+	}
+	if c.Type.Kind == vector.Decimal {
+		v.AppendDecimal(x)
+	} else {
+		v.Ints = append(v.Ints, x)
+	}
+}
+
+// appendBytes adds the value of a byte array, which has the column's width if that is fixed.
+func (c *column) appendBytes(v *vector.Vector, value []byte) {
+	switch {
+	case c.Type.Kind == vector.Decimal:
+		v.AppendWideDecimal(value)
+	case c.Type.Kind == vector.Float:
+		v.Floats = append(v.Floats, vector.FromHalf(binary.LittleEndian.Uint16(value)))
+	case c.isUUID:
+		v.AppendUUID(value)
+	default:
+		v.AppendString(value)
+	}
 }

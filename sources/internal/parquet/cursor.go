@@ -3,101 +3,87 @@ package parquet
 import (
 	"errors"
 	"io"
+	"math/bits"
+	"slices"
+	"sync"
 
-	parquetgo "github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
 
 	"streamrun/sources/internal/vector"
+	"streamrun/stream"
 )
 
-// A cursor reads a column chunk into its vector, a window at a time.
+// A cursor reads a column chunk, a window of values at a time.
 type cursor struct {
-	*column
-	vector.Vector
-	chunk  parquetgo.ColumnChunk
-	pages  parquetgo.Pages
-	page   parquetgo.Page
-	values parquetgo.ValueReader
-	buffer [512]parquetgo.Value
+	column *column
+	chunk  *chunk
+	pages  pageReader
+	unread int64 // values, in later pages
+
+	// These describe the current page.
+	left                           int
+	definitionRuns, repetitionRuns runs
+	values                         decoder
+
+	window vector.Vector
+	// repetitions has the window's levels, if the column is within a list.
+	repetitions []int64
+
+	dictionary, present, bounds vector.Vector
+	definitions                 []int64
+	scratch                     scratch
 }
 
-// read decodes the next n values, which must be the last ones if isLast.
-func (c *cursor) read(n int, isLast bool) (err error) {
-	const maxText = 1 << 30
-	c.Clear()
-	for c.Count() < n {
-		var values []parquetgo.Value
-		if values, err = c.next(n - c.Count()); err != nil {
-			return err
-		}
-		if len(values) == 0 || len(c.Text) > maxText {
-			return guarded(func() error { return errors.New("the column has too few values, or absurdly long ones") })
-		}
-		for _, x := range values {
-			if x.IsNull() {
-				c.SetNull(c.Count())
-			}
-			if err := c.append(&c.Vector, x); err != nil {
+var cursors = sync.Pool{New: func() any { return new(cursor) }}
+
+func openCursor(data *io.SectionReader, col *column, ch *chunk) *cursor {
+	c := cursors.Get().(*cursor)
+	c.column, c.chunk, c.unread, c.left = col, ch, ch.values, 0
+	c.pages.open(data, ch)
+	c.dictionary.Clear(col.Type)
+	c.bounds.Clear(col.Type)
+	// Writers agree on the order of these types only.
+	isOrdered := col.Type.Kind == vector.Signed && !col.isUnsigned || col.physical == format.Float || col.physical == format.Double
+	if isOrdered && col.Type.Kind != vector.Unsupported && len(ch.least) == col.width && len(ch.greatest) == col.width {
+		col.appendPlain(&c.bounds, slices.Concat(ch.least, ch.greatest))
+	}
+	return c
+}
+
+func (c *cursor) close() { cursors.Put(c) }
+
+// read decodes the next n values into the window.
+func (c *cursor) read(n int) error {
+	if c.chunk.refusal != nil {
+		return c.chunk.refusal
+	}
+	c.window.Clear(c.column.Type)
+	c.repetitions = c.repetitions[:0]
+	for n > 0 {
+		for c.left == 0 {
+			if err := c.nextPage(); err != nil {
 				return err
 			}
 		}
-	}
-	if isLast {
-		if extra, err := c.next(1); err != nil || len(extra) > 0 {
-			return errors.Join(err, errors.New("the column has too many values"))
+		step := min(n, c.left)
+		if err := c.readFromPage(step); errors.Is(err, vector.ErrIndex) {
+			return damaged("%w", err)
+		} else if err != nil {
+			return err
 		}
+		n, c.left = n-step, c.left-step
 	}
-	return guarded(c.checkBounds)
-}
-
-// next returns up to n values, or none at the end.
-func (c *cursor) next(n int) (values []parquetgo.Value, err error) {
-	err = guarded(func() error {
-		if c.pages == nil {
-			c.pages = c.chunk.Pages()
-		}
-		for {
-			if c.page == nil {
-				if c.page, err = c.pages.ReadPage(); err != nil {
-					c.page = nil
-					return ignoreEnd(err)
-				}
-				c.values = c.page.Values()
-			}
-			count, err := c.values.ReadValues(c.buffer[:min(n, len(c.buffer))])
-			if values = c.buffer[:count]; count > 0 || ignoreEnd(err) != nil {
-				return ignoreEnd(err)
-			}
-			parquetgo.Release(c.page)
-			c.page = nil
-		}
-	})
-	return values, err
-}
-
-func ignoreEnd(err error) error {
-	if errors.Is(err, io.EOF) {
-		return nil
-	}
-	return err
-}
-
-// checkBounds catches much of the damage in pages that have no checksum.
-func (c *cursor) checkBounds() error {
-	low, high, ok := c.chunk.(*parquetgo.FileColumnChunk).Bounds()
-	var bounds vector.Vector
-	if !ok || !c.bounded {
-		return nil
-	}
-	if err := errors.Join(c.append(&bounds, low), c.append(&bounds, high)); err != nil {
-		return err
-	}
-	if outside(&c.Vector, c.Ints, bounds.Ints) || outside(&c.Vector, c.Floats, bounds.Floats) {
-		return errors.New("a value lies outside the bounds recorded for its column")
+	// This catches much of the damage in pages that have no checksum.
+	if w := &c.window; outside(w, w.Ints, c.bounds.Ints) || outside(w, w.Floats, c.bounds.Floats) {
+		return damaged("a value lies outside the bounds recorded for its column")
 	}
 	return nil
 }
 
 func outside[T int64 | float64](v *vector.Vector, values, bounds []T) bool {
+	if len(bounds) == 0 {
+		return false
+	}
 	for i, x := range values {
 		if (x < bounds[0] || x > bounds[1]) && !v.IsNull(i) {
 			return true
@@ -106,8 +92,74 @@ func outside[T int64 | float64](v *vector.Vector, values, bounds []T) bool {
 	return false
 }
 
-func (c *cursor) close() {
-	if c.pages != nil {
-		_ = c.pages.Close() // nothing was written
+func (c *cursor) readFromPage(n int) (err error) {
+	if c.column.maxRepetition > 0 {
+		if c.repetitions, err = c.repetitionRuns.append(c.repetitions, n); err != nil {
+			return err
+		}
 	}
+	if c.column.maxDefinition == 0 || c.definitionRuns.skipRepeated(c.column.maxDefinition, n) {
+		return c.values(&c.window, n)
+	}
+	if c.definitions, err = c.definitionRuns.append(c.definitions[:0], n); err != nil {
+		return err
+	}
+	// Only the values that are present are stored. Each level becomes an index into those.
+	present := 0
+	for i, level := range c.definitions {
+		if c.definitions[i] = vector.Null; level == c.column.maxDefinition {
+			c.definitions[i] = int64(present)
+			present++
+		}
+	}
+	c.present.Clear(c.column.Type)
+	if present > 0 {
+		if err := c.values(&c.present, present); err != nil {
+			return err
+		}
+	}
+	return c.window.Take(&c.present, c.definitions)
+}
+
+func (c *cursor) nextPage() error {
+	p, err := c.pages.next()
+	switch {
+	case err != nil:
+		return err
+	case p.isDictionary:
+		return c.loadDictionary(p)
+	case int64(p.count) > c.unread:
+		return damaged("the column has too many values")
+	}
+	c.left, c.unread = p.count, c.unread-int64(p.count)
+	if c.repetitionRuns, err = p.levels(&p.repetitions, c.column.maxRepetition); err != nil {
+		return err
+	}
+	if c.definitionRuns, err = p.levels(&p.definitions, c.column.maxDefinition); err != nil {
+		return err
+	}
+	c.values, err = c.newDecoder(p.encoding, p.values)
+	return err
+}
+
+// levels returns a page's levels of one kind. In a page of version 1 they stand before the values.
+func (p *page) levels(l *levels, greatest int64) (r runs, err error) {
+	if greatest > 0 && l.leadValues {
+		if l.encoding != format.RLE {
+			return r, errors.New("its levels have the encoding " + l.encoding.String() + ", which is not supported")
+		}
+		l.data, err = p.values.sized()
+	}
+	return runs{data: l.data, width: bits.Len64(uint64(greatest))}, err
+}
+
+func (c *cursor) loadDictionary(p *page) error {
+	if c.dictionary.Count() > 0 || c.unread != c.chunk.values || p.encoding != format.Plain && p.encoding != format.PlainDictionary {
+		return damaged("a dictionary is out of place")
+	}
+	read, err := c.newDecoder(format.Plain, p.values)
+	for left := p.count; left > 0 && err == nil; left -= stream.BatchSize {
+		err = read(&c.dictionary, min(left, stream.BatchSize))
+	}
+	return err
 }

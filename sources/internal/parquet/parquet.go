@@ -1,49 +1,39 @@
-// Package parquet reads the chosen columns of Parquet files, a row group per split.
+// Package parquet reads the chosen columns of Parquet files, a row group per part.
 //
-// The library decodes the pages. It is not trusted with damaged ones: its panics
-// become errors, every column must yield exactly its row group's rows, and numbers
-// must lie within the bounds that the writer recorded.
+// A library supplies the structures of the metadata. The pages are decoded here, straight
+// into vectors, because the libraries return wrong values for some files from common writers.
+// Every size is checked before it is used, every column must yield exactly its row group's
+// rows, and numbers must lie within the bounds that the writer recorded.
 package parquet
 
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
-	"strings"
+	"io"
 
-	parquetgo "github.com/parquet-go/parquet-go"
-
-	"streamrun/sources/internal/columns"
+	"streamrun/sources/internal/columnar"
 	"streamrun/sources/internal/input"
 	"streamrun/sources/internal/vector"
 	"streamrun/stream"
 )
 
+const magic = "PAR1"
+
 // Detect reports whether head is the start of a Parquet file.
 func Detect(head []byte) bool {
 	const fieldHeader = 0x15 // starts a page header, and a footer too
-	return bytes.HasPrefix(head, []byte("PAR1")) && (len(head) == 4 || head[4] == fieldHeader || bytes.IndexByte(head, 0) >= 0)
+	return bytes.HasPrefix(head, []byte(magic)) && (len(head) == 4 || head[4] == fieldHeader || bytes.IndexByte(head, 0) >= 0)
+}
+
+func damaged(format string, args ...any) error {
+	return fmt.Errorf("truncated or damaged Parquet data: "+format, args...)
 }
 
 // A Table is a Parquet file whose footer has been read.
 type Table struct {
-	name    string
-	file    *parquetgo.File
-	columns []column
-}
-
-// guarded runs a call into the library.
-func guarded(call func() error) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%v", cause)
-		}
-		if err != nil {
-			err = fmt.Errorf("truncated or damaged Parquet data: %w", err)
-		}
-	}()
-	return call()
+	in *input.Input
+	*footer
 }
 
 // Open reads the footer.
@@ -51,118 +41,116 @@ func Open(in *input.Input) (*Table, error) {
 	if !in.Seekable() {
 		return nil, fmt.Errorf("%s: Parquet keeps its index at the end, so give the uncompressed file by path", in.Name)
 	}
-	t := &Table{name: in.Name}
-	return t, t.named(guarded(func() (err error) {
-		t.file, err = parquetgo.OpenFile(in, in.Size(), parquetgo.SkipPageIndex(true), parquetgo.SkipBloomFilters(true), parquetgo.ReadBufferSize(128<<10))
-		if err != nil {
-			return err
-		}
-		for _, path := range t.file.Schema().Columns() {
-			leaf, _ := t.file.Schema().Lookup(path...)
-			t.columns = append(t.columns, newColumn(strings.Join(path, "."), leaf))
-		}
-		rows := t.file.NumRows()
-		for _, group := range t.file.RowGroups() {
-			if rows -= group.NumRows(); group.NumRows() < 0 || len(group.ColumnChunks()) != len(t.columns) {
-				return errors.New("a row group does not match the schema")
-			}
-		}
-		if rows != 0 || len(t.columns) == 0 {
-			return errors.New("its row groups do not add up")
+	t := &Table{in: in}
+	return t, t.withData(func(data *io.SectionReader) (err error) {
+		if t.footer, err = readFooter(data); err != nil {
+			return fmt.Errorf("%s: %w", in.Name, err)
 		}
 		return nil
-	}))
+	})
 }
 
-func (t *Table) named(err error) error {
+func (t *Table) withData(use func(*io.SectionReader) error) error {
+	f, err := t.in.File()
 	if err != nil {
-		return fmt.Errorf("%s: %w", t.name, err)
+		return err
 	}
-	return nil
+	defer f.Close()
+	return use(io.NewSectionReader(f, 0, t.in.Size()))
 }
 
-// Names returns the columns' names, with those of nested fields joined by dots.
-func (t *Table) Names() (names []string) {
-	for _, c := range t.columns {
-		names = append(names, c.name)
-	}
-	return names
-}
+// Format names the format.
+func (*Table) Format() string { return "Parquet" }
 
 // Metadata returns a value from the file's metadata, or "".
-func (t *Table) Metadata(key string) string {
-	value, _ := t.file.Lookup(key)
-	return value
-}
+func (t *Table) Metadata(key string) string { return t.metadata[key] }
 
-// Edges returns the table's rows as edges.
-func (t *Table) Edges(layout columns.Layout) (stream.Source, error) {
-	chosen := layout.Indexes()
-	for role, i := range chosen {
-		if c := t.columns[i]; c.append == nil || c.isBoolean || role == 2 && c.isText {
-			return nil, t.named(fmt.Errorf("column %q has the unsupported type %s: a length must be a number, and a vertex ID a number or a string", c.name, c.typeName))
+// Rows returns the number of rows.
+func (t *Table) Rows() int64 { return t.rows }
+
+// Columns implements [columnar.Table].
+func (t *Table) Columns() []columnar.Column {
+	all := make([]columnar.Column, len(t.columns))
+	for i, c := range t.columns {
+		if all[i] = c.Column; c.maxRepetition > 0 {
+			all[i].Type, all[i].TypeName = vector.Type{}, "list"
 		}
 	}
-	var splits stream.Splits
-	var before int64
-	for _, group := range t.file.RowGroups() {
-		first := before
-		splits = append(splits, stream.SplitFunc(func(ctx context.Context, yield func(*stream.Rows) error) error {
-			var rows stream.Rows
-			return t.scan(ctx, group, first, chosen, func(vectors []*vector.Vector, before int64) error {
-				if i, err := vector.Edges(&rows, vectors); err != nil {
-					return t.named(vector.Locate(err, t.columns[chosen[i]].name, before))
-				}
-				rows.Where = func(row int) string { return fmt.Sprintf("%s: row %d", t.name, before+int64(row)+1) }
-				return yield(&rows)
-			})
-		}))
-		before += group.NumRows()
-	}
-	return splits, nil
+	return all
 }
 
-// EachRow passes the chosen columns of each row to visit, as text.
-func (t *Table) EachRow(ctx context.Context, chosen []int, visit func(cells [][]byte) error) error {
-	for _, i := range chosen {
-		if c := t.columns[i]; c.append == nil {
-			return t.named(fmt.Errorf("column %q has the unsupported type %s", c.name, c.typeName))
+// FieldID returns the number that the writer gave a column, or 0.
+func (t *Table) FieldID(column int) int32 { return t.columns[column].fieldID }
+
+// Parts implements [columnar.Table].
+func (t *Table) Parts(chosen []int) ([]columnar.Part, error) {
+	parts := make([]columnar.Part, len(t.groups))
+	for i := range t.groups {
+		parts[i] = func(ctx context.Context, visit func(*columnar.Window) error) error {
+			return t.withData(func(data *io.SectionReader) error { return t.scan(ctx, data, &t.groups[i], chosen, visit) })
 		}
 	}
-	var before int64
-	for _, group := range t.file.RowGroups() {
-		err := t.scan(ctx, group, before, chosen, func(vectors []*vector.Vector, before int64) error {
-			return t.named(vector.EachRow(vectors, before, visit))
-		})
-		if before += group.NumRows(); err != nil {
-			return err
-		}
-	}
-	return nil
+	return parts, nil
 }
 
-// scan passes a row group to visit in windows, each with the rows before it.
-func (t *Table) scan(ctx context.Context, group parquetgo.RowGroup, before int64, chosen []int, visit func([]*vector.Vector, int64) error) error {
-	cursors, vectors := make([]*cursor, len(chosen)), make([]*vector.Vector, len(chosen))
+func (t *Table) scan(ctx context.Context, data *io.SectionReader, group *rowGroup, chosen []int, visit func(*columnar.Window) error) error {
+	w := &columnar.Window{File: t.in.Name, Before: group.before}
+	readers := make([]*cursor, len(chosen))
 	for i, index := range chosen {
-		cursors[i] = &cursor{column: &t.columns[index], chunk: group.ColumnChunks()[index]}
-		vectors[i] = &cursors[i].Vector
-		defer cursors[i].close()
+		readers[i] = openCursor(data, &t.columns[index], &group.chunks[index])
+		defer readers[i].close()
+		w.Vectors = append(w.Vectors, &readers[i].window)
 	}
-	for left := group.NumRows(); left > 0; left -= stream.BatchSize {
-		n := min(left, stream.BatchSize)
-		for _, c := range cursors {
-			if err := c.read(int(n), n == left); err != nil {
-				return t.named(vector.Locate(err, c.name, before))
+	for end := group.before + group.rows; w.Before < end; w.Before += int64(w.Rows) {
+		w.Rows = int(min(end-w.Before, stream.BatchSize))
+		for _, c := range readers {
+			if err := c.read(w.Rows); err != nil {
+				return w.Locate(err, c.column.Name)
 			}
 		}
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if err := visit(vectors, before); err != nil {
+		if err := visit(w); err != nil {
 			return err
 		}
-		before += n
+	}
+	return nil
+}
+
+// EachValue passes the values of one column to visit, as text, with their rows from 0. The
+// column may lie within a list or a map. A null or an empty list is an empty cell.
+func (t *Table) EachValue(column int, visit func(row int64, cell string)) error {
+	if c := &t.columns[column]; c.Type.Kind == vector.Unsupported {
+		return fmt.Errorf("%s: column %q has the unsupported type %s", t.in.Name, c.Name, c.TypeName)
+	}
+	return t.withData(func(data *io.SectionReader) error {
+		for i := range t.groups {
+			if err := t.eachValueIn(data, &t.groups[i], column, visit); err != nil {
+				return fmt.Errorf("%s: column %q: %w", t.in.Name, t.columns[column].Name, err)
+			}
+		}
+		return nil
+	})
+}
+
+func (t *Table) eachValueIn(data *io.SectionReader, group *rowGroup, column int, visit func(row int64, cell string)) error {
+	c := openCursor(data, &t.columns[column], &group.chunks[column])
+	defer c.close()
+	row := group.before - 1
+	for left := c.chunk.values; left > 0; left -= stream.BatchSize {
+		if err := c.read(int(min(left, stream.BatchSize))); err != nil {
+			return err
+		}
+		for i := range c.window.Count() {
+			if c.column.maxRepetition == 0 || c.repetitions[i] == 0 {
+				row++
+			}
+			visit(row, string(c.window.AppendCell(nil, i)))
+		}
+	}
+	if row != group.before+group.rows-1 {
+		return damaged("its lists do not add up to the rows")
 	}
 	return nil
 }

@@ -225,7 +225,7 @@ func titleRows(rows []row, header int) (n int) {
 	width, _ := commonWidth(rows)
 	for header < 0 && n < min(len(rows)-1, maxTitleRows) {
 		fields := rows[n].fields
-		if len(fields) == width && len(filled(fields)) > 1 || fields[0].isNumber() || !headsNumbers(fields[:1], rows[min(len(rows)-1, n+2):]) {
+		if len(fields) == width && len(filled(fields)) >= min(2, width) || fields[0].isNumber() || !headsNumbers(fields[:1], rows[min(len(rows)-1, n+2):]) {
 			break
 		}
 		n++

@@ -23,6 +23,9 @@ type dialect struct {
 	escaped   bool
 	multiline bool // quoted fields hold line breaks
 
+	// constants are the fields that follow a row's own.
+	constants []field
+
 	names     []string
 	dataStart int64 // in bytes of UTF-8
 	dataLine  int   // the lines before dataStart
@@ -103,7 +106,7 @@ func (d *dialect) conform(fields []field) ([]field, error) {
 	if d.isHeader(fields) && slices.ContainsFunc(d.profile, columnProfile.isNumeric) {
 		return nil, nil
 	}
-	return fields, nil
+	return append(fields, d.constants...), nil
 }
 
 func (d *dialect) isHeader(fields []field) bool {

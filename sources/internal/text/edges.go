@@ -13,17 +13,22 @@ import (
 type edges struct {
 	*Table
 	layout columns.Layout
+	beside []columns.Constant
 	mark   byte // decimal
 	// simple says that rows have the shape that [edges.readSimple] expects.
 	simple bool
 }
 
-// Edges returns the table's rows as edges.
-func (t *Table) Edges(layout columns.Layout) stream.Source {
-	e := &edges{Table: t, layout: layout, mark: t.decimalMark(layout.Weight)}
-	e.simple = !t.isJSON && layout.Src == 0 && layout.Dst == 1 && len(t.tag) <= 1 && e.mark != ',' && (t.delimiter < '0' || t.delimiter > '9') && t.delimiter != '.' &&
+// Edges returns the table's rows as edges. In the layout, the constants follow its own columns.
+func (t *Table) Edges(layout columns.Layout, constants []columns.Constant) (stream.Source, error) {
+	t.constants = nil
+	for _, c := range constants {
+		t.constants = append(t.constants, field{text: []byte(c.Value)})
+	}
+	e := &edges{Table: t, layout: layout, beside: constants, mark: t.decimalMark(layout.Weight)}
+	e.simple = !t.isJSON && len(constants) == 0 && layout.Src == 0 && layout.Dst == 1 && len(t.tag) <= 1 && e.mark != ',' && (t.delimiter < '0' || t.delimiter > '9') && t.delimiter != '.' &&
 		(len(t.names) == 2 && layout.Weight < 0 || len(t.names) == 3 && layout.Weight == 2)
-	return e
+	return e, nil
 }
 
 func (e *edges) Splits(context.Context) ([]stream.Split, error) {
@@ -56,6 +61,7 @@ func (e *edges) read(s *scanner, a *audit, yield func(*stream.Rows) error) error
 	b.Where = func(row int) string { return s.place(b.lines[row]) }
 	if b.json = nil; e.isJSON {
 		b.json = jsonrow.NewEdgeReader(e.layout, e.choice)
+		b.json.Preset(e.beside)
 	}
 	for more := true; more; {
 		var err error

@@ -71,6 +71,9 @@ func (t *Table) Format() string {
 	return strings.Join(append(append([]string{t.format}, t.recode.remarks()...), t.remarks...), ", ")
 }
 
+// Metadata returns "", since text has none.
+func (*Table) Metadata(string) string { return "" }
+
 // Number reads a cell with the decimal mark of its column.
 func (t *Table) Number(column int, cell []byte) (float64, error) {
 	return parseLength(cell, t.decimalMark(column))

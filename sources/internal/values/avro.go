@@ -3,141 +3,179 @@ package values
 import (
 	"cmp"
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"math/big"
-	"os"
+	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/twmb/avro"
 
+	"streamrun/sources/internal/columns"
 	"streamrun/sources/internal/jsonrow"
 )
 
-// A schema registry's serialisers put a zero byte and the schema's ID in front.
-const frameSize = 5
-
-func isFramed(value []byte) bool { return len(value) > frameSize && value[0] == 0 }
-
-func unframed(value []byte) []byte {
-	if isFramed(value) {
-		return value[frameSize:]
-	}
-	return value
+// A trial is what one way of reading makes of the sample.
+type trial struct {
+	find    writerFinder
+	decoded int
+	err     error // the first, unless a schema is lacking
+	// names has the columns of the values that the first schema wrote.
+	first *avro.Schema
+	names []string
 }
 
-// An avroReading finds a value's schema and its encoded record.
-type avroReading func(ctx context.Context, value []byte) (*avro.Schema, []byte, error)
-
-func (read avroReading) decode(ctx context.Context, value []byte) (schema *avro.Schema, record any, err error) {
-	if schema, value, err = read(ctx, value); err != nil {
-		return nil, nil, err
-	}
-	if value, err = schema.Decode(value, &record); err == nil && len(value) > 0 {
-		err = fmt.Errorf("%d bytes follow the Avro record", len(value))
-	}
-	return schema, record, err
-}
-
-var errNotFramed = errors.New("the value does not start with a schema ID")
-
-// avroReadings lists the ways in which the options allow values to be read.
-func avroReadings(o Options) ([]avroReading, error) {
-	if o.AvroSchema == "" && o.Registry.URL == "" {
-		return nil, errors.New("the values are binary; if they are Avro, give --avro-schema or --schema-registry")
-	}
-	if o.AvroSchema == "" {
-		registry := newRegistryClient(o.Registry)
-		return []avroReading{func(ctx context.Context, value []byte) (*avro.Schema, []byte, error) {
-			if !isFramed(value) {
-				return nil, nil, errNotFramed
-			}
-			schema, err := registry.schema(ctx, binary.BigEndian.Uint32(value[1:]))
-			return schema, unframed(value), err
-		}}, nil
-	}
-	text, err := os.ReadFile(o.AvroSchema)
-	if err != nil {
-		return nil, err
-	}
-	schema, err := avro.Parse(string(text))
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", o.AvroSchema, err)
-	}
-	return []avroReading{
-		func(_ context.Context, value []byte) (*avro.Schema, []byte, error) { return schema, value, nil },
-		func(_ context.Context, value []byte) (*avro.Schema, []byte, error) {
-			if !isFramed(value) {
-				return nil, nil, errNotFramed
-			}
-			return schema, unframed(value), nil
-		},
-	}, nil
-}
-
-// names returns the columns of the values that decode, and how many do.
-func (read avroReading) names(ctx context.Context, sample [][]byte) (names []string, decoded int, firstErr error) {
-	for _, value := range sample {
-		schema, record, err := read.decode(ctx, value)
-		if errors.Is(err, ErrRegistry) {
-			return nil, 0, err
-		}
-		if err == nil { // as JSON, the fields keep the schema's order
-			value, err = schema.EncodeJSON(record)
-		}
+func try(ctx context.Context, find writerFinder, sample [][]byte) trial {
+	t := trial{find: find}
+	for i := 0; find != nil && i < len(sample) && !errors.Is(t.err, ErrSchema); i++ {
+		schema, record, err := find.decode(ctx, sample[i])
 		if err == nil {
-			names, err = jsonrow.AppendNames(names, value)
+			err = t.add(schema, record)
 		}
-		if firstErr = cmp.Or(firstErr, err); err == nil {
-			decoded++
+		if t.err == nil || errors.Is(err, ErrSchema) {
+			t.err = err
 		}
 	}
-	return names, decoded, firstErr
+	return t
+}
+
+func (t *trial) add(schema *avro.Schema, record any) error {
+	if t.first = cmp.Or(t.first, schema); schema == t.first {
+		text, err := schema.EncodeJSON(record) // in which the fields keep the schema's order
+		if err == nil {
+			t.names, err = jsonrow.AppendNames(t.names, text)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	t.decoded++
+	return nil
 }
 
 func detectAvro(ctx context.Context, sample [][]byte, o Options) (*Format, error) {
-	readings, err := avroReadings(o)
-	var best avroReading
-	var names []string
-	most := 0
-	for _, reading := range readings {
-		found, decoded, readErr := reading.names(ctx, sample)
-		if err = cmp.Or(err, readErr); decoded > most {
-			best, names, most = reading, found, decoded
-		} else if decoded == most && most > 0 {
-			return nil, errors.New("the values decode both with and without a schema ID in front; give --schema-registry")
-		}
-	}
-	if best == nil {
-		return nil, err
-	}
-	layout, err := o.Text.Columns.Resolve(names)
+	findFramed, findBare, err := writerFinders(o, sample)
 	if err != nil {
 		return nil, err
 	}
-	fields := layout.Names()
-	return &Format{"Avro", layout, func() Decoder {
-		var cells [3][]byte
-		return func(ctx context.Context, value []byte, sink *Sink) error {
-			_, record, err := best.decode(ctx, value)
-			for i := 0; i < len(fields) && err == nil; i++ {
-				cells[i], err = appendField(cells[i][:0], record, fields[i], i < 2)
-			}
-			length := 1.0
-			if err == nil && len(fields) == 3 {
-				if length, err = strconv.ParseFloat(string(cells[2]), 64); err != nil {
-					return fmt.Errorf("the length %.40q is not a number", cells[2])
-				}
-			}
+	best, bare := try(ctx, findFramed, sample), try(ctx, findBare, sample)
+	switch {
+	case bare.decoded > best.decoded:
+		best = bare
+	case errors.Is(best.err, ErrSchema):
+		return nil, best.err
+	case best.decoded == 0:
+		return nil, cmp.Or(bare.err, best.err)
+	case bare.decoded == best.decoded && o.Registry.URL == "":
+		return nil, errors.New("the values decode both with and without a schema ID in front; give --schema-registry")
+	}
+	layout, err := o.Text.Columns.Resolve(best.names)
+	if err != nil {
+		return nil, err
+	}
+	f := &avroFormat{find: best.find, choice: o.Text.Columns, first: layout, fields: map[*avro.Schema][]string{best.first: layout.Names()}}
+	return &Format{"Avro", f.describe, f.newDecoder}, nil
+}
+
+// An avroFormat finds the ends and the length in each schema that it meets.
+type avroFormat struct {
+	find   writerFinder
+	choice columns.Choice
+	first  columns.Layout
+
+	mu     sync.Mutex
+	fields map[*avro.Schema][]string
+	others []string // layouts that differ from the first
+}
+
+func (f *avroFormat) describe() string {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return strings.Join(append([]string{f.first.String()}, slices.Sorted(slices.Values(f.others))...), "; and under another schema ")
+}
+
+// fieldsOf keeps to the names of the first schema as far as another has them.
+func (f *avroFormat) fieldsOf(schema *avro.Schema) ([]string, error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if fields, ok := f.fields[schema]; ok {
+		return fields, nil
+	}
+	names, choice := appendLeaves(nil, "", schema.Root(), map[string]*avro.SchemaNode{}), f.choice
+	for role, name := range f.first.Names() {
+		given := []*string{&choice.Src, &choice.Dst, &choice.Weight}[role]
+		if slices.Contains(names, name) || *given != "" { // a number would now mean another field
+			*given = name
+		}
+	}
+	layout, err := choice.Resolve(names)
+	if err != nil {
+		return nil, fmt.Errorf("in the record's schema: %w", err)
+	}
+	f.fields[schema] = layout.Names()
+	if !slices.Equal(layout.Names(), f.first.Names()) && !slices.Contains(f.others, layout.String()) {
+		f.others = append(f.others, layout.String())
+	}
+	return layout.Names(), nil
+}
+
+// appendLeaves adds the dotted paths of a type's fields. Closed has the records that may be referred to by name.
+func appendLeaves(names []string, path string, node *avro.SchemaNode, closed map[string]*avro.SchemaNode) []string {
+	const maxNames = 1000 // references can multiply them
+	node = cmp.Or(closed[node.Type[strings.LastIndex(node.Type, ".")+1:]], node)
+	switch {
+	case len(names) >= maxNames || node.Type == "null":
+	case len(node.Branches) > 0:
+		for i := range node.Branches {
+			names = appendLeaves(names, path, &node.Branches[i], closed)
+		}
+	case node.Type == "record":
+		inner := maps.Clone(closed)
+		delete(inner, node.Name) // it may contain itself
+		for i, field := range node.Fields {
+			names = appendLeaves(names, strings.TrimPrefix(path+"."+field.Name, "."), &node.Fields[i].Type, inner)
+		}
+		maps.Copy(closed, inner)
+		closed[node.Name] = node
+	case !slices.Contains(names, path):
+		names = append(names, path)
+	}
+	return names
+}
+
+func (f *avroFormat) newDecoder() Decoder {
+	var last *avro.Schema
+	var fields []string // of last
+	var cells [3][]byte
+	return func(ctx context.Context, value []byte, sink *Sink) error {
+		schema, record, err := f.find.decode(ctx, value)
+		if err != nil {
+			return err
+		}
+		if schema != last {
+			own, err := f.fieldsOf(schema)
 			if err != nil {
 				return err
 			}
-			return sink.Edge(cells[0], cells[1], length)
+			last, fields = schema, own
 		}
-	}}, nil
+		for i, field := range fields {
+			if cells[i], err = appendField(cells[i][:0], record, field, i < 2); err != nil {
+				return err
+			}
+		}
+		length := 1.0
+		if len(fields) == 3 {
+			if length, err = strconv.ParseFloat(string(cells[2]), 64); err != nil {
+				return fmt.Errorf("the length %.40q is not a number", cells[2])
+			}
+		}
+		return sink.Edge(cells[0], cells[1], length)
+	}
 }
 
 // appendField appends a field as text that keeps its exact value.
@@ -146,7 +184,7 @@ func appendField(dst []byte, value any, path string, isID bool) ([]byte, error) 
 		record, _ := value.(map[string]any)
 		value = record[key]
 	}
-	var x float64
+	x, isRounded := 0.0, false
 	switch value := value.(type) {
 	case nil:
 		return nil, fmt.Errorf("the field %q is missing", path)
@@ -160,10 +198,11 @@ func appendField(dst []byte, value any, path string, isID bool) ([]byte, error) 
 		if x, _ = value.Float64(); value.IsInt() {
 			return value.Num().Append(dst, 10), nil
 		}
+		isRounded = true
 	default:
 		return nil, fmt.Errorf("the field %q is neither a number nor a string", path)
 	}
-	if isID && (x != math.Trunc(x) || math.Abs(x) > 1<<53) {
+	if isID && (isRounded || x != math.Trunc(x) || math.Abs(x) > 1<<53) {
 		return nil, fmt.Errorf("the field %q is %v, but a vertex ID must be an integer or a string", path, x)
 	}
 	return strconv.AppendFloat(dst, x, 'f', -1, 64), nil

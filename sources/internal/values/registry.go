@@ -15,9 +15,9 @@ import (
 	"github.com/twmb/avro"
 )
 
-// ErrRegistry reports that the registry failed. The value itself may be fine, so
-// it must not be skipped as a bad one.
-var ErrRegistry = errors.New("cannot use the schema registry")
+// ErrSchema reports that the schema which wrote a value is not to be had. The value itself
+// may be fine, so it must not be skipped as a bad one.
+var ErrSchema = errors.New("cannot get the record's schema")
 
 // A Registry is a server with the Confluent schema registry's API.
 type Registry struct {
@@ -36,8 +36,6 @@ func newRegistryClient(r Registry) *registryClient {
 	return &registryClient{Registry: r, schemas: map[uint32]*avro.Schema{}}
 }
 
-var errNoSchema = errors.New("the registry has no such schema")
-
 func (c *registryClient) schema(ctx context.Context, id uint32) (*avro.Schema, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -45,11 +43,8 @@ func (c *registryClient) schema(ctx context.Context, id uint32) (*avro.Schema, e
 		return schema, nil
 	}
 	schema, err := c.load(ctx, new(avro.SchemaCache), fmt.Sprint("/schemas/ids/", id), 0)
-	switch {
-	case errors.Is(err, errNoSchema):
-		return nil, fmt.Errorf("schema ID %d: %w", id, err)
-	case err != nil:
-		return nil, fmt.Errorf("%w: schema ID %d: %w", ErrRegistry, id, err)
+	if err != nil {
+		return nil, fmt.Errorf("%w from the registry: schema ID %d: %w", ErrSchema, id, err)
 	}
 	c.schemas[id] = schema
 	return schema, nil
@@ -99,7 +94,7 @@ func (c *registryClient) get(ctx context.Context, path string, answer any) error
 	case http.StatusOK:
 		return json.NewDecoder(io.LimitReader(response.Body, maxAnswer)).Decode(answer)
 	case http.StatusNotFound:
-		return errNoSchema
+		return errors.New("it has no such schema")
 	}
 	return errors.New("it answered " + response.Status)
 }

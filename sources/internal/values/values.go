@@ -42,8 +42,9 @@ type Decoder func(ctx context.Context, value []byte, sink *Sink) error
 
 // A Format is how a topic's values are read.
 type Format struct {
-	Name       string
-	Layout     columns.Layout
+	Name string
+	// Columns says which are used. It may say more once the values have been read.
+	Columns    func() string
 	NewDecoder func() Decoder
 }
 
@@ -113,7 +114,7 @@ func detectJSON(sample [][]byte, choice columns.Choice) (*Format, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	return &Format{"JSON", layout, func() Decoder {
+	return &Format{"JSON", layout.String, func() Decoder {
 		r := jsonrow.NewEdgeReader(layout, choice)
 		return func(_ context.Context, value []byte, sink *Sink) (err error) {
 			for value, more := unframed(value), true; more; more = len(value) > 0 {
@@ -139,7 +140,7 @@ func detectText(sample [][]byte, options text.Options) (*Format, error) {
 		return nil, err
 	}
 	layout, err := options.Columns.Resolve(messages.Names())
-	return &Format{"text", layout, func() Decoder {
+	return &Format{"text", layout.String, func() Decoder {
 		read := messages.Reader(layout)
 		return func(_ context.Context, value []byte, sink *Sink) error { return read(value, sink.Edge) }
 	}}, err
@@ -154,7 +155,7 @@ func detectArrow(sample [][]byte, choice columns.Choice) (*Format, error) {
 		if firstErr = cmp.Or(firstErr, err); !ok {
 			continue
 		}
-		return &Format{"Arrow", layout, func() Decoder {
+		return &Format{"Arrow", layout.String, func() Decoder {
 			r := arrow.MessageReader{Choice: choice}
 			return func(_ context.Context, value []byte, sink *Sink) error {
 				return r.Read(value, func(rows *stream.Rows) error {

@@ -7,25 +7,57 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"streamrun/stream"
 )
 
-// A Vector is decoded values, widened to integers, floats or text.
+// A Kind is what a column's values are, however a format stores them.
+type Kind int
+
+// The kinds. Both integer kinds are held in Ints, and booleans as text.
+const (
+	Unsupported Kind = iota
+	Signed
+	Unsigned
+	Float
+	Decimal
+	Text
+	Boolean
+)
+
+// IsNumber reports whether values of the kind can be lengths.
+func (k Kind) IsNumber() bool { return k == Signed || k == Unsigned || k == Float || k == Decimal }
+
+// A Type is a kind with its details.
+type Type struct {
+	Kind Kind
+	// Scale is the number of a decimal's digits that follow the point.
+	Scale int
+}
+
+// MaxText bounds the bytes of one vector's strings.
+const MaxText = 1 << 30
+
+// ErrTooMuchText reports a vector beyond [MaxText].
+var ErrTooMuchText = fmt.Errorf("a dictionary or batch holds over %d MiB of strings; write smaller batches", MaxText>>20)
+
+// A Vector is decoded values of one type.
 type Vector struct {
+	Type Type
 	stream.IDs
-	Floats []float64
-	nulls  []bool // empty if there are none
+	Floats   []float64
+	decimals []decimal
+	nulls    []bool // empty if there are none
 }
 
 // Count returns the number of values.
-func (v *Vector) Count() int { return v.Len() + len(v.Floats) }
+func (v *Vector) Count() int { return v.Len() + len(v.Floats) + len(v.decimals) }
 
-// Clear empties v and keeps its storage.
-func (v *Vector) Clear() {
+// Clear empties v for values of a type, and keeps its storage.
+func (v *Vector) Clear(t Type) {
 	v.Reset()
-	v.Floats, v.nulls = v.Floats[:0], v.nulls[:0]
+	v.Type, v.Unsigned = t, t.Kind == Unsigned
+	v.Floats, v.decimals, v.nulls = v.Floats[:0], v.decimals[:0], v.nulls[:0]
 }
 
 // IsNull reports whether value i is missing.
@@ -39,9 +71,30 @@ func (v *Vector) SetNull(i int) {
 	v.nulls[i] = true
 }
 
+// AppendNull adds a missing value.
+func (v *Vector) AppendNull() {
+	v.SetNull(v.Count())
+	switch v.Type.Kind {
+	case Float:
+		v.Floats = append(v.Floats, 0)
+	case Decimal:
+		v.AppendDecimal(0)
+	case Text, Boolean:
+		v.AppendString(nil)
+	default:
+		v.Ints = append(v.Ints, 0)
+	}
+}
+
 // AppendString adds a value without trying to read it as a number.
 func (v *Vector) AppendString(text []byte) {
 	v.Text = append(v.Text, text...)
+	v.Ends = append(v.Ends, uint32(len(v.Text)))
+}
+
+// AppendUUID adds 16 bytes in their usual spelling.
+func (v *Vector) AppendUUID(b []byte) {
+	v.Text = fmt.Appendf(v.Text, "%x-%x-%x-%x-%x", b[:4], b[4:6], b[6:8], b[8:10], b[10:])
 	v.Ends = append(v.Ends, uint32(len(v.Text)))
 }
 
@@ -53,58 +106,58 @@ func (v *Vector) StringAt(i int) []byte {
 	return v.Text[v.Ends[i-1]:v.Ends[i]]
 }
 
-// A RowError is a fault of one value, counted from the start of its vector.
-type RowError struct {
-	Row   int
-	Cause string
-}
+// Null is the index for which [Vector.Take] adds a missing value.
+const Null = -1
 
-func (e *RowError) Error() string { return e.Cause }
+// ErrIndex reports an index beyond the values to take from.
+var ErrIndex = errors.New("an index lies outside its dictionary")
 
-func (v *Vector) requireValues() error {
-	if row := slices.Index(v.nulls, true); row >= 0 {
-		return &RowError{row, "the value is missing"}
+// Take adds the values at the given indexes of another vector of the same type.
+func (v *Vector) Take(from *Vector, indexes []int64) error {
+	count, hasNulls := int64(from.Count()), len(from.nulls) > 0
+	for _, i := range indexes {
+		if i < Null || i >= count {
+			return ErrIndex
+		}
+		hasNulls = hasNulls || i == Null
+	}
+	if !hasNulls {
+		return v.takeValues(from, indexes)
+	}
+	for row, i := range indexes {
+		if i == Null || from.IsNull(int(i)) {
+			v.AppendNull()
+		} else if err := v.takeValues(from, indexes[row:row+1]); err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
-// asIDs returns the values as vertex IDs.
-func (v *Vector) asIDs() (stream.IDs, error) {
-	if err := v.requireValues(); err != nil {
-		return v.IDs, err
-	}
-	for row, x := range v.Floats {
-		if x != math.Trunc(x) || math.Abs(x) > 1<<53 {
-			return v.IDs, &RowError{row, fmt.Sprintf("%v cannot be a vertex ID: a float must be a whole number up to 2^53", x)}
+func (v *Vector) takeValues(from *Vector, indexes []int64) error {
+	switch v.Type.Kind {
+	case Float:
+		v.Floats = gather(v.Floats, from.Floats, indexes)
+	case Decimal:
+		v.decimals = gather(v.decimals, from.decimals, indexes)
+	case Text, Boolean:
+		for _, i := range indexes {
+			if v.AppendString(from.StringAt(int(i))); len(v.Text) > MaxText {
+				return ErrTooMuchText
+			}
 		}
-		v.Ints = append(v.Ints, int64(x))
+	default:
+		v.Ints = gather(v.Ints, from.Ints, indexes)
 	}
-	return v.IDs, nil
+	return nil
 }
 
-// asLengths returns the values as floats.
-func (v *Vector) asLengths() ([]float64, error) {
-	for _, x := range v.Ints {
-		if v.Unsigned {
-			v.Floats = append(v.Floats, float64(uint64(x)))
-		} else {
-			v.Floats = append(v.Floats, float64(x))
-		}
+func gather[T any](dst, values []T, indexes []int64) []T {
+	dst = slices.Grow(dst, len(indexes))
+	for _, i := range indexes {
+		dst = append(dst, values[i])
 	}
-	return v.Floats, v.requireValues()
-}
-
-// appendCell appends value i as a text file would have it.
-func (v *Vector) appendCell(dst []byte, i int) []byte {
-	switch {
-	case v.IsNull(i):
-		return dst
-	case len(v.Ends) > 0:
-		return append(dst, v.StringAt(i)...)
-	case len(v.Ints) > 0:
-		return v.At(i).Append(dst)
-	}
-	return strconv.AppendFloat(dst, v.Floats[i], 'f', -1, 64)
+	return dst
 }
 
 // FromHalf decodes a 16-bit float. The Arrow library's version misreads
@@ -120,59 +173,4 @@ func FromHalf(bits uint16) float64 {
 		return math.Inf(int(sign))
 	}
 	return math.NaN()
-}
-
-// AppendDecimal adds a 128-bit decimal: an integer at scale 0, or else a float.
-func (v *Vector) AppendDecimal(high, low int64, scale int) error {
-	switch fits := high == low>>63; {
-	case scale != 0 && fits:
-		v.Floats = append(v.Floats, float64(low)/math.Pow10(scale))
-	case scale != 0:
-		v.Floats = append(v.Floats, (float64(high)*0x1p64+float64(uint64(low)))/math.Pow10(scale))
-	case fits || v.IsNull(len(v.Ints)):
-		v.Ints = append(v.Ints, low)
-	default:
-		return &RowError{len(v.Ints), "the decimal does not fit 64 bits; cast the column to a string or a float"}
-	}
-	return nil
-}
-
-var unitLengths = slices.Repeat([]float64{1}, stream.BatchSize)
-
-// Edges presents a source, a destination and perhaps a length column as rows. On
-// an error, it also returns the index of the column at fault.
-func Edges(rows *stream.Rows, columns []*Vector) (column int, err error) {
-	if rows.Src, err = columns[0].asIDs(); err != nil {
-		return 0, err
-	}
-	if rows.Dst, err = columns[1].asIDs(); err != nil {
-		return 1, err
-	}
-	if rows.Length = unitLengths[:rows.Src.Len()]; len(columns) > 2 {
-		rows.Length, err = columns[2].asLengths()
-	}
-	return 2, err
-}
-
-// Locate adds the column and the row to an error in a window of rows, of which so
-// many come before it.
-func Locate(err error, column string, before int64) error {
-	if bad, ok := errors.AsType[*RowError](err); ok {
-		return fmt.Errorf("row %d, column %q: %w", before+int64(bad.Row)+1, column, err)
-	}
-	return fmt.Errorf("column %q, from row %d: %w", column, before+1, err)
-}
-
-// EachRow passes each row of a window to visit, as text.
-func EachRow(columns []*Vector, before int64, visit func(cells [][]byte) error) error {
-	cells := make([][]byte, len(columns))
-	for row := range columns[0].Count() {
-		for i, column := range columns {
-			cells[i] = column.appendCell(cells[i][:0], row)
-		}
-		if err := visit(cells); err != nil {
-			return fmt.Errorf("row %d: %w", before+int64(row)+1, err)
-		}
-	}
-	return nil
 }

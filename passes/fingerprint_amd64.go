@@ -1,0 +1,20 @@
+package passes
+
+import "golang.org/x/sys/cpu"
+
+// hashEdgesVector is [hashEdges] for as many edges as it returns.
+func hashEdgesVector(src, dst []int64, lengths []float64) (sum uint64, done int) {
+	var lanes [8]uint64
+	groups := min(len(src), len(dst), len(lengths)) / len(lanes)
+	if !cpu.X86.HasAVX512DQ || groups == 0 {
+		return 0, 0
+	}
+	hashEdgesAVX512(&src[0], &dst[0], &lengths[0], groups, &edgeFactors, &lanes)
+	for _, lane := range lanes {
+		sum += lane
+	}
+	return sum, groups * len(lanes)
+}
+
+//go:noescape
+func hashEdgesAVX512(src, dst *int64, lengths *float64, groups int, factors *[3]uint64, lanes *[8]uint64)
