@@ -154,7 +154,7 @@ func (p *page) levels(l *levels, greatest int64) (r runs, err error) {
 }
 
 func (c *cursor) loadDictionary(p *page) error {
-	if c.dictionary.Count() > 0 || c.unread != c.chunk.values || p.encoding != format.Plain && p.encoding != format.PlainDictionary {
+	if c.dictionary.Count() > 0 || c.unread != c.chunk.values || p.encoding != format.Plain && p.encoding != oldDictionary {
 		return damaged("a dictionary is out of place")
 	}
 	read, err := c.newDecoder(format.Plain, p.values)

@@ -10,6 +10,9 @@ import (
 	"streamrun/sources/internal/vector"
 )
 
+// oldDictionary is what version 1 calls the encoding of both a dictionary and the indexes into it.
+const oldDictionary format.Encoding = 2
+
 // A decoder adds a page's next n values to a vector, where n is at least 1.
 type decoder func(v *vector.Vector, n int) error
 
@@ -25,7 +28,7 @@ func (c *cursor) newDecoder(encoding format.Encoding, data buffer) (decoder, err
 	switch {
 	case len(data) == 0: // as in a page of nulls
 		return func(*vector.Vector, int) error { return errShortPage }, nil
-	case encoding == format.PlainDictionary || encoding == format.RLEDictionary:
+	case encoding == oldDictionary || encoding == format.RLEDictionary:
 		return c.indexed(data)
 	case encoding == format.Plain && physical == format.Boolean:
 		return c.booleans(runs{width: 1, packed: packed{data: data, left: 8 * len(data)}}), nil
