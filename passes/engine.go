@@ -108,10 +108,12 @@ type core struct {
 	vertices *stream.Vertices
 	budget   Budget
 	passes   int
-	log      []Record
-	steps    int // begun so far, or -1 once no more can be saved
-	inStep   bool
-	expected fingerprint // of the first pass
+	// preliminary counts the passes that came before the first over the present edges.
+	preliminary int
+	log         []Record
+	steps       int // begun so far, or -1 once no more can be saved
+	inStep      bool
+	expected    fingerprint // of the first pass
 	// lacksSum says that expected is from a checkpoint with another kind of sum. The next pass supplies it.
 	lacksSum bool
 	failed   error // a failed first pass leaves the numbering unfinished
@@ -147,6 +149,9 @@ func (e *Engine) Run(ctx context.Context, purpose string, folds ...stream.Fold) 
 	if e.failed != nil {
 		return e.failed
 	}
+	if err := e.Settle(ctx); err != nil {
+		return err
+	}
 	if err := e.NeedPass(); err != nil {
 		return err
 	}
@@ -175,12 +180,7 @@ func (e *Engine) run(ctx context.Context, purpose string, folds []stream.Fold) e
 
 // account runs a pass by scan, verifies what it saw, and logs it.
 func (e *Engine) account(purpose string, folds []stream.Fold, scan func(*Record) (fingerprint, error)) error {
-	record := Record{Number: e.passes + 1, Purpose: purpose}
-	if e.options.Observer != nil {
-		e.options.Observer.PassStarted(record.Number, purpose)
-	}
-
-	start := time.Now()
+	record, start := e.begin(purpose), time.Now()
 	seen, err := scan(&record)
 	switch {
 	case err != nil && !e.Started():
@@ -198,7 +198,20 @@ func (e *Engine) account(purpose string, folds []stream.Fold, scan func(*Record)
 		return fmt.Errorf("%w: pass %d read as many edges as pass 1, but not the same ones", ErrInputChanged, record.Number)
 	}
 
-	record.Edges, record.Duration, record.ResidentBytes = seen.rows, time.Since(start), residentBytes()
+	record.Edges = seen.rows
+	e.end(record, start, folds)
+	return nil
+}
+
+func (e *Engine) begin(purpose string) Record {
+	if e.options.Observer != nil {
+		e.options.Observer.PassStarted(e.passes+1, purpose)
+	}
+	return Record{Number: e.passes + 1, Purpose: purpose}
+}
+
+func (e *Engine) end(record Record, start time.Time, folds []stream.Fold) {
+	record.Duration, record.ResidentBytes = time.Since(start), residentBytes()
 	e.passes++
 	for _, fold := range folds {
 		if certifier, ok := fold.(Certifier); ok {
@@ -212,11 +225,10 @@ func (e *Engine) account(purpose string, folds []stream.Fold, scan func(*Record)
 	if e.options.Observer != nil {
 		e.options.Observer.PassEnded(record)
 	}
-	return nil
 }
 
 // Started reports whether the first pass is done, which fixes the vertices.
-func (e *Engine) Started() bool { return e.passes > 0 }
+func (e *Engine) Started() bool { return e.passes > e.preliminary }
 
 // Distributed reports whether the passes run on a [Cluster].
 func (e *Engine) Distributed() bool { return e.options.Cluster != nil }

@@ -33,6 +33,8 @@ func (e *Engine) Extend(ctx context.Context, added stream.Source, folds ...strea
 	seen, err := p.run(ctx)
 	e.expected.merge(seen)
 	e.failed = err
-	e.log = slices.Delete(e.log, 0, max(0, len(e.log)-keptRecords))
+	e.trimLog()
 	return err
 }
+
+func (e *Engine) trimLog() { e.log = slices.Delete(e.log, 0, max(0, len(e.log)-keptRecords)) }

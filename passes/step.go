@@ -146,7 +146,7 @@ func (e *Engine) codeAccounts(c *codec.Coder) {
 	codec.Value(c, &e.budget.peakEdges, &e.budget.scratch)
 	for i := range codec.Pass(c, len(e.log)) {
 		if c.Reading() {
-			e.log = append(e.log, Record{Number: i + 1})
+			e.log = append(e.log[:i], Record{Number: i + 1})
 		}
 		r := &e.log[i]
 		codec.String(c, &r.Purpose)

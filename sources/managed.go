@@ -90,17 +90,17 @@ func (g *Graph) addTable(ctx context.Context, root string) error {
 	if err != nil {
 		return err
 	}
-	layout, err := g.options.columns().Resolve(columnar.Names(table.Columns()))
+	layout, err := g.options.columns().Flat().Resolve(columnar.Names(table.Columns()))
 	if err != nil {
 		return fmt.Errorf("%s: %w", root, err)
 	}
-	edges, err := columnar.Edges(root, table, layout)
+	rows, err := columnar.Records(root, table, layout)
 	if err != nil {
 		return err
 	}
 	g.files = append(g.files, table.Files()...)
-	g.parts = append(g.parts, part{
-		Source: g.spooled(edges, false, false), address: root, name: root, table: &TableVersion{root, table.Version},
+	g.parts = append(g.parts, &part{
+		records: rows, layout: &layout, rules: g.rules, cost: slow, address: root, name: root, table: &TableVersion{root, table.Version},
 		describe: func() string { return fmt.Sprintf("%s, version %d: %s", deltaFormat, table.Version, layout) },
 	})
 	return nil

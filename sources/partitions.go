@@ -35,8 +35,8 @@ func unescape(text string) string {
 	return text
 }
 
-// chooseColumns finds the columns of a file's edges, among its own and those in its path.
-func chooseColumns(choice columns.Choice, own []string, path string) (columns.Layout, []columns.Constant, error) {
+// resolveColumns finds the columns of a file's edges, among its own and those in its path.
+func resolveColumns(choice columns.Choice, own []string, path string) (columns.Layout, []columns.Constant, error) {
 	constants := slices.DeleteFunc(partitionColumns(path), func(c columns.Constant) bool { return !choice.Wants(own, c.Name) })
 	names := slices.Clone(own)
 	for _, c := range constants {

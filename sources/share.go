@@ -2,6 +2,8 @@ package sources
 
 import (
 	"context"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -18,6 +20,8 @@ type Share struct {
 	Vertices bool
 	Pins     []kafka.Snapshot
 	Tables   []TableVersion
+	// Agreements is what its files have taken over from the other inputs.
+	Agreements json.RawMessage
 	// The share is those from First up to End, of so many Splits in these inputs.
 	First, End, Splits int
 }
@@ -25,9 +29,12 @@ type Share struct {
 // Shares begins a pass that other processes will read, and divides it into at most count
 // parts. The graph must have been opened with [SpoolOff].
 func (g *Graph) Shares(ctx context.Context, count int) ([]Share, error) {
+	if g.log != nil {
+		return nil, errors.New("a log of changes cannot be divided among processes")
+	}
 	starts := []int{0} // of each part, in splits
 	for _, p := range g.parts {
-		splits, err := p.Splits(ctx)
+		splits, err := p.edges.Splits(ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -41,14 +48,25 @@ func (g *Graph) Shares(ctx context.Context, count int) ([]Share, error) {
 		to, _ := slices.BinarySearch(starts, end)
 		from--
 		shares[i] = Share{First: first - starts[from], End: end - starts[from], Splits: starts[to] - starts[from]}
+		agreements := map[string]agreement{}
 		for _, p := range g.parts[from:to] {
 			shares[i].add(p)
+			agreements[p.address] = p.agreement()
 		}
+		shares[i].Agreements, _ = json.Marshal(agreements) // they are plain data
 	}
 	return shares, nil
 }
 
-func (s *Share) add(p part) {
+func (p *part) agreement() (a agreement) {
+	if p.file != nil {
+		a = p.file.agreement
+	}
+	a.Sides = p.rules.Sides
+	return a
+}
+
+func (s *Share) add(p *part) {
 	if s.Vertices = p.address == ""; !s.Vertices {
 		s.Inputs = append(s.Inputs, p.address)
 	}
@@ -65,6 +83,11 @@ func (s *Share) add(p part) {
 func (s Share) Read(ctx context.Context, options Options, use func(stream.Source) error) (findings codec.Func, err error) {
 	options.Spool, options.Kafka.Pins, options.Kafka.Unverified = SpoolOff, s.Pins, true
 	options.Tables = s.Tables
+	if s.Agreements != nil {
+		if err := json.Unmarshal(s.Agreements, &options.agreements); err != nil {
+			return nil, err
+		}
+	}
 	if !s.Vertices {
 		options.Vertices = ""
 	}
@@ -92,7 +115,7 @@ func (g *Graph) Findings(c *codec.Coder) {
 			address = topics[i].address
 		}
 		codec.String(c, &address)
-		if i = slices.IndexFunc(topics, func(p part) bool { return p.address == address }); i < 0 {
+		if i = slices.IndexFunc(topics, func(p *part) bool { return p.address == address }); i < 0 {
 			c.Fail(codec.ErrMismatch)
 			return
 		}

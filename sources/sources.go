@@ -7,90 +7,60 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 
 	"streamrun/sources/gen"
 	"streamrun/sources/internal/columns"
+	"streamrun/sources/internal/records"
 	"streamrun/sources/internal/spool"
 	"streamrun/sources/kafka"
 	"streamrun/stream"
 )
 
-// The values of [Options.Spool] other than a folder.
-const (
-	// SpoolAuto copies slow and one-shot inputs to the temporary folder. If that
-	// has no room, slow ones are reread.
-	SpoolAuto = "auto"
-	// SpoolPipes copies only the inputs that cannot be reread.
-	SpoolPipes = "pipes"
-	// SpoolOff rereads every input.
-	SpoolOff = "off"
-)
-
-// Options says how to read the inputs. The zero value detects everything.
-type Options struct {
-	// Src, Dst and Weight choose columns by name, or by number from 1. The weight
-	// "none" gives every edge length 1.
-	Src, Dst, Weight string
-	// Vertices is a file that lists vertices, which may have no edges.
-	Vertices string
-	// Directed makes a symmetric matrix yield both directions of each edge.
-	Directed bool
-	// Spool is [SpoolAuto] (the default), [SpoolPipes], [SpoolOff] or a folder.
-	Spool string
-	// Stdin is the input named "-"; nil means [os.Stdin].
-	Stdin io.Reader
-
-	// Kafka applies to topics. Its fields for columns and text are set from here.
-	Kafka kafka.Options
-	// Tables pins Delta tables, by their paths as given. Others are read at their latest version.
-	Tables []TableVersion
-
-	// Header says whether a text's first row names the columns.
-	Header *bool
-	// Delimiter separates a text's fields; a space stands for any run of blanks.
-	Delimiter byte
-	// Decimal is a text's decimal mark.
-	Decimal byte
-	// Comments holds the characters that start a comment line.
-	Comments *string
-	// Encoding names the code page of text that is not Unicode.
-	Encoding string
-}
-
-func (o *Options) columns() columns.Choice {
-	return columns.Choice{Src: o.Src, Dst: o.Dst, Weight: o.Weight}
-}
-
-func (o *Options) spoolDir() string {
-	if o.Spool == SpoolAuto || o.Spool == SpoolPipes || o.Spool == SpoolOff {
-		return ""
-	}
-	return o.Spool
-}
-
 // A Graph is the edges of several inputs as one [stream.Source].
 type Graph struct {
 	options Options
-	parts   []part
+	rules   records.Rules
+	parts   []*part
 	files   []string
 	spool   *spool.Store
+	// log, if set, has the parts that are changes.
+	log *changeLog
 }
 
 // A part is one file, table, topic or generator.
 type part struct {
-	stream.Source
 	address string // "" for the list of vertices
-	// describe, if set, says how the input of this name is read.
+	// name and describe say how it is read, unless that is nil.
 	name     string
 	describe func() string
-	// One of these may be set, to what the source is or spools.
+
+	records records.Source
+	layout  *columns.Layout // nil if it has no columns
+	rules   records.Rules
+	cost    cost
+	// edges is its records under its rules, perhaps spooled. It is nil for a part of the log, other than the first.
+	edges stream.Source
+
+	// At most one of these is set.
+	file  *filePart
 	topic *kafka.Topic
 	table *TableVersion
 }
+
+// A cost says what it takes to read an input again.
+type cost int
+
+const (
+	cheap cost = iota
+	// generated inputs promise to need no storage.
+	generated
+	slow
+	impossible
+)
 
 // Open prepares the inputs, and reports what can be seen to be wrong with them
 // without reading their edges. Close the graph after use.
@@ -102,6 +72,9 @@ func Open(ctx context.Context, inputs []string, options Options) (*Graph, error)
 }
 
 func open(ctx context.Context, inputs []string, options Options) (*Graph, error) {
+	if err := options.Check(); err != nil {
+		return nil, err
+	}
 	options.Spool = cmp.Or(options.Spool, SpoolAuto)
 	if dir := options.spoolDir(); dir != "" {
 		if err := os.MkdirAll(dir, 0o700); err != nil {
@@ -109,33 +82,44 @@ func open(ctx context.Context, inputs []string, options Options) (*Graph, error)
 		}
 	}
 	g := &Graph{options: options, spool: spool.NewStore(options.spoolDir())}
+	g.rules, _ = options.rules() // they have been checked
+	if err := g.addAll(ctx, inputs); err != nil {
+		g.Close()
+		return nil, err
+	}
+	return g, nil
+}
+
+func (g *Graph) addAll(ctx context.Context, inputs []string) error {
 	paths := &finder{enclosing: map[string]*managedTable{}, entered: map[string]bool{}}
 	for _, address := range inputs {
 		if err := g.add(ctx, address, paths); err != nil {
-			g.Close()
-			return nil, err
+			return err
 		}
 	}
-	if options.Vertices != "" {
-		f, err := openIDs(options.Vertices)
-		if err != nil {
-			g.Close()
-			return nil, err
-		}
-		g.files, g.parts = append(g.files, options.Vertices), append(g.parts, part{Source: g.spooled(declaring(f), false, f.in.OneShot())})
+	if err := g.readFiles(ctx); err != nil {
+		return err
+	}
+	if err := g.addVertices(); err != nil {
+		return err
 	}
 	if len(g.parts) == 0 {
-		return nil, fmt.Errorf("%s: the input is empty", strings.Join(inputs, ", "))
+		return fmt.Errorf("%s: the input is empty", strings.Join(inputs, ", "))
 	}
-	return g, nil
+	g.separateSides()
+	g.gatherLog()
+	for _, p := range g.parts {
+		if !g.log.has(p) {
+			p.edges = g.spooled(p.rules.Edges(p.records), p.cost)
+		}
+	}
+	return nil
 }
 
 func (g *Graph) add(ctx context.Context, address string, paths *finder) error {
 	if strings.HasPrefix(address, gen.Scheme) {
 		source, err := gen.Open(address)
-		if err == nil {
-			g.parts = append(g.parts, part{Source: g.spooled(source, true, false), address: address})
-		}
+		g.parts = append(g.parts, &part{address: address, records: records.Of(source), cost: generated})
 		return err
 	}
 	if strings.HasPrefix(address, kafka.Scheme) {
@@ -146,7 +130,7 @@ func (g *Graph) add(ctx context.Context, address string, paths *finder) error {
 		if all[i].isTable {
 			err = g.addTable(ctx, all[i].path)
 		} else {
-			err = cmp.Or(ctx.Err(), g.addFile(all[i].path))
+			g.addFile(all[i].path, address)
 		}
 	}
 	return err
@@ -155,58 +139,68 @@ func (g *Graph) add(ctx context.Context, address string, paths *finder) error {
 func (g *Graph) addTopic(ctx context.Context, address string) error {
 	o, k := &g.options, g.options.Kafka
 	k.Src, k.Dst, k.Weight, k.Delimiter, k.Decimal = o.Src, o.Dst, o.Weight, o.Delimiter, o.Decimal
+	k.Reading = records.Reading{Columns: o.columns(), Rules: g.rules, Changes: o.changes()}
 	t, err := kafka.Open(ctx, address, k)
 	if err != nil {
 		return err
 	}
-	g.parts = append(g.parts, part{Source: g.spooled(t, false, false), address: address, name: address, describe: t.Describe, topic: t})
+	g.parts = append(g.parts, &part{address: address, name: address, describe: t.Describe, records: t.Records, layout: t.Layout(), rules: g.rules, cost: slow, topic: t})
 	return nil
 }
 
-func (g *Graph) addFile(path string) error {
-	f, err := openFile(path, &g.options)
-	if err != nil {
-		return err
-	}
-	g.files = append(g.files, path)
-	if len(f.Names()) == 0 {
+func (g *Graph) addVertices() error {
+	path := g.options.Vertices
+	if path == "" {
 		return nil
 	}
-	layout, constants, err := chooseColumns(g.options.columns(), f.Names(), path)
-	if err != nil {
-		return fmt.Errorf("%s: %w", f.in.Name, err)
-	}
-	source, err := f.Edges(layout, constants)
+	t, err := openIDs(path, g.options.Encoding)
 	if err != nil {
 		return err
 	}
-	if f.slow || f.in.OneShot() {
-		source = g.spooled(source, false, f.in.OneShot())
+	column, err := t.idColumn()
+	p := &part{records: declaring(t), cost: slow}
+	if t.file.in.OneShot() {
+		p.cost = impossible
 	}
-	describe := func() string {
-		if len(constants) > 0 {
-			return f.Format() + " with columns in its folder names: " + layout.String()
-		}
-		return f.Format() + ": " + layout.String()
+	if err == nil {
+		space := columns.IDSpace(t.file.Names()[column])
+		p.rules.Sides = [2]string{space, space}
 	}
-	g.parts = append(g.parts, part{Source: source, address: path, name: f.in.Name, describe: describe})
-	return nil
+	g.files, g.parts = append(g.files, path), append(g.parts, p)
+	return err
 }
 
-// spooled wraps a source that is slow to read. A generator is spooled only when
-// a folder is named, because it promises to need no storage.
-func (g *Graph) spooled(source stream.Source, generated, oneShot bool) stream.Source {
-	if mode := g.options.Spool; mode == SpoolOff || mode == SpoolPipes && !oneShot || mode == SpoolAuto && generated {
+// spooled wraps a source that is dear to read again, as far as the options allow.
+func (g *Graph) spooled(source stream.Source, c cost) stream.Source {
+	if mode := g.options.Spool; c == cheap || mode == SpoolOff || mode == SpoolPipes && c != impossible || mode == SpoolAuto && c == generated {
 		return source
 	}
-	return g.spool.Wrap(source, g.options.Spool == SpoolAuto && !oneShot)
+	return g.spool.Wrap(source, g.options.Spool == SpoolAuto && c != impossible)
 }
 
 // Splits implements [stream.Source].
 func (g *Graph) Splits(ctx context.Context) ([]stream.Split, error) {
-	var all []stream.Split
-	for _, part := range g.parts {
-		splits, err := part.Splits(ctx)
+	for !g.IsSettled() {
+		if _, err := g.Settle(ctx, runtime.GOMAXPROCS(0), func(int64, float64) {}); err != nil {
+			return nil, err
+		}
+	}
+	var all []stream.Source
+	for _, p := range g.parts {
+		all = append(all, p.edges)
+	}
+	return joined(all).Splits(ctx)
+}
+
+// joined is several sources as one. Any of them may be nil.
+type joined []stream.Source
+
+func (j joined) Splits(ctx context.Context) (all []stream.Split, err error) {
+	for _, source := range j {
+		if source == nil {
+			continue
+		}
+		splits, err := source.Splits(ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -215,30 +209,8 @@ func (g *Graph) Splits(ctx context.Context) ([]stream.Split, error) {
 	return all, nil
 }
 
-func (g *Graph) topics() []part {
-	return slices.DeleteFunc(slices.Clone(g.parts), func(p part) bool { return p.topic == nil })
-}
-
-// Advance returns the records that the topics have gained, or nil if there are none. Call it
-// after a pass. Once they have been read, one time, they are part of the graph.
-func (g *Graph) Advance(ctx context.Context) (stream.Source, error) {
-	var gained Graph
-	for _, p := range g.topics() {
-		added, err := p.topic.Advance(ctx)
-		if spooled, ok := p.Source.(*spool.Source); ok && added != nil {
-			added, err = spooled.Extend(ctx, added)
-		}
-		if err != nil {
-			return nil, err
-		}
-		if added != nil {
-			gained.parts = append(gained.parts, part{Source: added})
-		}
-	}
-	if gained.parts == nil {
-		return nil, nil
-	}
-	return &gained, nil
+func (g *Graph) topics() []*part {
+	return slices.DeleteFunc(slices.Clone(g.parts), func(p *part) bool { return p.topic == nil })
 }
 
 // Describe says how the inputs are read: their formats, and the columns used
@@ -250,7 +222,7 @@ func (g *Graph) Describe() []string {
 		if p.describe == nil {
 			continue
 		}
-		how := p.describe()
+		how := p.describe() + p.rules.String() + g.log.describe(p)
 		if names[how] == nil {
 			ways = append(ways, how)
 		}
@@ -281,9 +253,10 @@ func (g *Graph) Snapshots() (snapshots []kafka.Snapshot) {
 	return snapshots
 }
 
-// Close removes the spool and ends all connections.
+// Close removes the scratch files and ends all connections.
 func (g *Graph) Close() {
 	g.spool.Close()
+	g.log.close()
 	for _, p := range g.topics() {
 		p.topic.Close()
 	}

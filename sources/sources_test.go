@@ -47,7 +47,7 @@ func eachWayIn(t *testing.T, content []byte, options sources.Options, check func
 // expectEdges wants the edges as they are spelled, or else a part of the error.
 func expectEdges(t *testing.T, edges stream.Edges, err error, want string) {
 	t.Helper()
-	if err == nil && graphtest.Spell(edges) != want || err != nil && !strings.Contains(err.Error(), want) {
+	if err == nil && graphtest.Spell(edges) != want || err != nil && (want == "" || !strings.Contains(err.Error(), want)) {
 		t.Errorf("got %.200s, %v; want %s", graphtest.Spell(edges), err, want)
 	}
 }

@@ -7,18 +7,20 @@ import (
 	"strconv"
 
 	"streamrun/sources/internal/columns"
+	"streamrun/sources/internal/records"
 	"streamrun/sources/internal/text"
 	"streamrun/stream"
 )
 
 // A Table is a file of rows other than edges, such as a stored tree. It may be
-// in any format that edges may.
+// Arrow, Parquet, JSON Lines or delimited text.
 type Table struct{ file *file }
 
 // OpenTable prepares the file at path, or standard input for "-". Naming the
 // first two columns in options.Src and options.Dst helps to find a header.
 func OpenTable(path string, options Options) (*Table, error) {
-	f, err := openFile(path, &options)
+	options.Format = TableFormat
+	f, err := openFile(path, &options, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -33,6 +35,9 @@ func (t *Table) Has(name string) bool {
 	_, err := columns.Find(t.file.Names(), name)
 	return err == nil
 }
+
+// LabelColumns returns 1 if the first column holds the row labels that R and pandas save, and else 0.
+func (t *Table) LabelColumns() int { return columns.FirstData(t.file.Names()) }
 
 // Number reads a cell of the named column as a finite number, in the table's own notation.
 func (t *Table) Number(name string, cell []byte) (float64, error) {
@@ -58,17 +63,29 @@ func (t *Table) EachRow(ctx context.Context, names []string, visit func(cells []
 	return t.file.EachRow(ctx, chosen, visit)
 }
 
-// eachID passes the IDs in a file's first column to visit, or those in the one
-// named "vertex" or "id".
-func eachID(ctx context.Context, f *file, visit func(text []byte) error) error {
-	if len(f.Names()) == 0 {
-		return fmt.Errorf("%s: it lists no vertex", f.in.Name)
+// openIDs opens a list of vertices, of which only the encoding is given.
+func openIDs(path, encoding string) (*Table, error) {
+	return OpenTable(path, Options{Src: "vertex", Encoding: encoding})
+}
+
+// idColumn returns the column that lists vertices.
+func (t *Table) idColumn() (int, error) {
+	if len(t.file.Names()) == 0 {
+		return 0, fmt.Errorf("%s: it lists no vertex", t.file.in.Name)
 	}
-	column, err := columns.Find(f.Names(), "vertex")
+	column, err := columns.FindVertices(t.file.Names())
 	if err != nil {
-		column, _ = columns.Find(f.Names(), "id")
+		return 0, fmt.Errorf("%s: %w", t.file.in.Name, err)
 	}
-	return f.EachRow(ctx, []int{column}, func(cells [][]byte) error {
+	return column, nil
+}
+
+func (t *Table) eachID(ctx context.Context, visit func(text []byte) error) error {
+	column, err := t.idColumn()
+	if err != nil {
+		return err
+	}
+	return t.file.EachRow(ctx, []int{column}, func(cells [][]byte) error {
 		if err := stream.CheckName(cells[0]); err != nil {
 			return err
 		}
@@ -76,41 +93,39 @@ func eachID(ctx context.Context, f *file, visit func(text []byte) error) error {
 	})
 }
 
-func openIDs(path string) (*file, error) { return openFile(path, &Options{Src: "vertex", Dst: "id"}) }
+// EachID passes the vertex IDs in a column such as "vertex", "id" or "node" to visit, or else those in the
+// first that is no row label. The source "vertex" in the table's options helps to find such a header.
+func (t *Table) EachID(ctx context.Context, visit func(stream.ID) error) error {
+	return t.eachID(ctx, func(text []byte) error { return visit(stream.ParseID(string(text))) })
+}
 
-// ReadIDs returns the vertex IDs in the first column of a file, or in the one
-// named "vertex" or "id".
+// ReadIDs returns the vertex IDs of a file, as [Table.EachID] finds them.
 func ReadIDs(ctx context.Context, path string) (ids []stream.ID, err error) {
-	err = EachID(ctx, path, func(id stream.ID) error {
+	t, err := openIDs(path, "")
+	if err != nil {
+		return nil, err
+	}
+	err = t.EachID(ctx, func(id stream.ID) error {
 		ids = append(ids, id)
 		return nil
 	})
 	return ids, err
 }
 
-// EachID is [ReadIDs] for a list that need not fit in memory.
-func EachID(ctx context.Context, path string, visit func(stream.ID) error) error {
-	f, err := openIDs(path)
-	if err != nil {
-		return err
-	}
-	return eachID(ctx, f, func(text []byte) error { return visit(stream.ParseID(string(text))) })
-}
-
-// declaring returns a source without edges that declares a file's IDs.
-func declaring(f *file) stream.Source {
-	return stream.Splits{stream.SplitFunc(func(ctx context.Context, yield func(*stream.Rows) error) error {
-		var rows stream.Rows
-		err := eachID(ctx, f, func(text []byte) error {
-			if rows.Declared.AppendText(text); rows.Declared.Len() < stream.BatchSize {
+// declaring returns records without edges that declare a table's IDs.
+func declaring(t *Table) records.Source {
+	return records.Fixed([]records.Split{func(ctx context.Context, yield func(*records.Batch) error) error {
+		var b records.Batch
+		err := t.eachID(ctx, func(text []byte) error {
+			if b.Declared.AppendText(text); b.Declared.Len() < stream.BatchSize {
 				return nil
 			}
-			defer rows.Reset()
-			return yield(&rows)
+			defer b.Reset()
+			return yield(&b)
 		})
 		if err != nil {
 			return err
 		}
-		return yield(&rows)
-	})}
+		return yield(&b)
+	}})
 }

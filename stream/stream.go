@@ -92,3 +92,13 @@ type Growing interface {
 	// there are len(to) vertices.
 	Renumber(to []uint32)
 }
+
+// A Settler is a [Source] that must read a log of updates and deletions before it knows its edges.
+// It does so by itself if need be, but an engine counts that as a pass.
+type Settler interface {
+	Source
+	// IsSettled reports whether no such reading is needed any more.
+	IsSettled() bool
+	// Settle reads the log once, and returns the number of its records. It never calls progress concurrently.
+	Settle(ctx context.Context, workers int, progress func(records int64, done float64)) (records int64, err error)
+}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"strconv"
 
 	"github.com/spf13/pflag"
 
@@ -148,7 +149,7 @@ func readTraffic(j *job, path string) (demands []buyatbulk.Demand, err error) {
 	if err != nil {
 		return nil, err
 	}
-	options := sources.Options{Weight: "3", Spool: sources.SpoolOff}
+	options := sources.Options{Weight: strconv.Itoa(3 + table.LabelColumns())}
 	for _, name := range []string{"weight", "volume", "flow", "amount", "demand"} {
 		if table.Has(name) {
 			options.Weight = name

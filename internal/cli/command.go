@@ -90,6 +90,9 @@ func (c *command) check(flags *pflag.FlagSet, inputs []string) error {
 	case c.common.checkpoint == "" && flags.Changed("checkpoint-every"):
 		return usagef("--checkpoint-every needs --checkpoint")
 	}
+	if err := c.common.source.Check(); err != nil {
+		return usageError{err}
+	}
 	return c.checkSpark(flags)
 }
 
@@ -117,7 +120,7 @@ func (c *command) execute(cmd *cobra.Command, inputs []string) error {
 
 	err := <-ended
 	switch {
-	case err == nil:
+	case err == nil || errors.Is(err, errReaderLeft):
 		return nil
 	case errors.Is(err, context.Canceled) && j.isFollowing():
 		return nil

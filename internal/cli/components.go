@@ -4,29 +4,49 @@ import (
 	"fmt"
 
 	"streamrun/algorithms/components"
+	"streamrun/algorithms/watch"
 	"streamrun/internal/output"
 	"streamrun/internal/report"
 )
 
 func componentsCommand() *command {
+	var following followFlags
 	return &command{
 		name:  "components",
 		short: "Connected components in one pass, or strong components in a few",
 		long: `Writes vertex,component. A component is named after its least vertex. Under
 --directed, two vertices share a component if each can reach the other.`,
 		example: `  streamrun components edges.arrow --out components.csv
-  streamrun components links.arrow --directed --out strong.csv`,
+  streamrun components links.arrow --directed --out strong.csv
+  streamrun components kafka://localhost:9092/edges --follow`,
 		directed:            true,
 		distributed:         true,
 		resumableIfDirected: true,
-		run:                 runComponents,
+		flags:               following.declare,
+		run: func(j *job) error {
+			if following.follow {
+				return followComponents(j, following)
+			}
+			return runComponents(j)
+		},
 	}
 }
 
+func followComponents(j *job, flags followFlags) error {
+	f := &follower{job: j, interval: flags.interval, schema: componentSchema("components-updates")}
+	f.start = func() (*watch.Watch, error) { return watch.Components(j.ctx, j.engine, j.source.Directed) }
+	f.describe = func(w *watch.Watch) { describeComponents(j, w.Components()) }
+	return f.run()
+}
+
+func componentSchema(format string) output.Schema {
+	return schema(format, idColumn("vertex"), idColumn("component"))
+}
+
 func runComponents(j *job) error {
-	find, kind := components.Find, "component"
+	find := components.Find
 	if j.source.Directed {
-		find, kind = components.FindStrong, "strong component"
+		find = components.FindStrong
 	}
 	j.command.onePass = !j.source.Directed
 	if err := j.open(); err != nil {
@@ -35,6 +55,15 @@ func runComponents(j *job) error {
 	labels, err := find(j.ctx, j.engine)
 	if err != nil {
 		return err
+	}
+	describeComponents(j, labels)
+	return j.writeVertices(componentSchema("components"), func(rows output.Rows, v uint32) { rows.ID(j.engine.Vertices().ID(labels[v])) })
+}
+
+func describeComponents(j *job, labels []uint32) {
+	kind := "component"
+	if j.source.Directed {
+		kind = "strong component"
 	}
 	sizes := make([]uint32, len(labels))
 	count, largest := 0, uint32(0)
@@ -52,7 +81,4 @@ func runComponents(j *job) error {
 	if r.StoppedEarly {
 		r.Guarantee = fmt.Sprintf("%sat most %s; the largest has at least %s", stoppedEarly, components, size)
 	}
-	return j.writeVertices(schema("components", idColumn("vertex"), idColumn("component")), func(rows output.Rows, v uint32) {
-		rows.ID(j.engine.Vertices().ID(labels[v]))
-	})
 }

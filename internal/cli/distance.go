@@ -84,10 +84,10 @@ func writeDistances(j *job, pairsPath string, vertices *stream.Vertices, origin 
 // eachPair visits the rows of a pairs file in order, and returns their number.
 // Pairs are read as edges without lengths.
 func (j *job) eachPair(path string, vertices *stream.Vertices, visit func(u, v uint32) error) (count int, err error) {
-	options := sources.Options{Weight: "none", Spool: sources.SpoolOff}
+	options := sources.Options{Weight: "none"}
 	if len(j.record.Inputs) == 0 { // the reading flags have no graph to apply to
 		options = j.source
-		options.Weight, options.Spool, options.Vertices = "none", sources.SpoolOff, ""
+		options.Weight, options.Vertices = "none", ""
 	}
 	err = j.eachBatch(path, options, func(rows *stream.Rows) error {
 		for row := range rows.Length {
@@ -110,6 +110,10 @@ func (j *job) eachPair(path string, vertices *stream.Vertices, visit func(u, v u
 
 // eachBatch reads a side file that has the shape of edges, in order.
 func (j *job) eachBatch(path string, options sources.Options, visit func(*stream.Rows) error) error {
+	options.Spool, options.Encoding = sources.SpoolOff, j.source.Encoding
+	if options.Format == "" || !j.given("format") {
+		options.Format = sources.TableFormat
+	}
 	file, err := sources.Open(j.ctx, []string{path}, options)
 	if err != nil {
 		return err

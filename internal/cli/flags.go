@@ -62,6 +62,15 @@ func (c *commonFlags) declareReading(flags *pflag.FlagSet) {
 	flags.StringVar(&o.Src, "src", "", "the source `COLUMN`, by name or by number from 1")
 	flags.StringVar(&o.Dst, "dst", "", "the destination `COLUMN`")
 	flags.StringVar(&o.Weight, "weight", "", "the length `COLUMN`, or none for unit lengths")
+	flags.StringVar(&o.ReverseWeight, "reverse-weight", "", "with --directed, the `COLUMN` with the length from destination to source")
+	flags.StringVar(&o.MissingWeight, "missing-weight", "fail", "what becomes of a row without a length: `fail|skip|NUMBER`")
+	textFlag(flags, "bipartite", "take the sources and the destinations as separate vertices (default where a file says so)",
+		lookUp(&o.Bipartite, map[string]*bool{"yes": new(true), "true": new(true), "no": new(false), "false": new(false)}, "true or false"))
+	flags.Lookup("bipartite").NoOptDefVal = "true"
+	flags.StringVar(&o.Format, "format", "auto", "read files in the format `NAME`, such as edge-list, adjacency-list or matrix")
+	oneOf(flags, &o.Changes, "changes", "how records update and delete edges", "auto", "keyed", "debezium", "none")
+	flags.StringVar(&o.Op, "op", "", "the `COLUMN` that says whether a row sets its key's edge or removes it")
+	flags.StringVar(&o.Key, "key", "", "the `COLUMNS`, with commas, that tell one edge from another in a log of changes (default its ends)")
 	flags.StringVar(&o.Vertices, "vertices", "", "also count the IDs in `FILE` as vertices, with or without edges")
 	textFlag(flags, "header", "whether text starts with column names: `yes|no` (default detect)",
 		lookUp(&o.Header, map[string]*bool{"yes": new(true), "true": new(true), "no": new(false), "false": new(false), "auto": nil}, "yes or no"))

@@ -8,21 +8,67 @@ import (
 	"strings"
 	"time"
 
-	"streamrun/algorithms/sssp"
+	"github.com/spf13/pflag"
+
+	"streamrun/algorithms/watch"
 	"streamrun/internal/output"
 	"streamrun/internal/report"
+	"streamrun/sources"
 	"streamrun/sources/kafka"
+	"streamrun/stream"
 )
 
-// A follower keeps shortest paths up to date with a topic, until it is interrupted.
+type followFlags struct {
+	follow   bool
+	interval time.Duration
+}
+
+func (f *followFlags) declare(flags *pflag.FlagSet) {
+	flags.BoolVar(&f.follow, "follow", false, "keep reading the topic, and write the rows that change")
+	flags.DurationVar(&f.interval, "interval", 2*time.Second, "the `TIME` between two looks at a followed topic")
+}
+
+// following is what a job that follows a topic knows beyond its engine.
+type following struct {
+	// kept lists vertices that stay when their last edge goes.
+	kept []stream.ID
+	// edgesGained counts the changes that needed no pass.
+	edgesGained int64
+}
+
+// keeping is a graph with further vertices.
+type keeping struct {
+	*sources.Graph
+	kept *[]stream.ID
+}
+
+func (k *keeping) Splits(ctx context.Context) ([]stream.Split, error) {
+	splits, err := k.Graph.Splits(ctx)
+	if len(*k.kept) == 0 {
+		return splits, err
+	}
+	return append(splits, stream.SplitFunc(func(_ context.Context, yield func(*stream.Rows) error) error {
+		var rows stream.Rows
+		for _, id := range *k.kept {
+			rows.Declared.AppendText(id.Append(nil))
+		}
+		return yield(&rows)
+	})), err
+}
+
+// A follower keeps an answer up to date with a topic, until it is interrupted.
 type follower struct {
 	*job
 	interval time.Duration
-	tracker  *sssp.Tracker
-	from     []string
-	rows     output.Rows
-	ids      output.IDType // that the rows began with
-	updates  int
+	schema   output.Schema
+	// start returns the first answer, and describe enters the current one in the report.
+	start    func() (*watch.Watch, error)
+	describe func(*watch.Watch)
+
+	watch   *watch.Watch
+	rows    output.Rows
+	ids     output.IDType // that the rows began with
+	updates int
 }
 
 func isTopic(address string) bool { return strings.HasPrefix(address, kafka.Scheme) }
@@ -39,7 +85,6 @@ func (f *follower) check() error {
 		}
 	}
 	inputs := f.record.Inputs
-	_, known := ssspMethods[f.method]
 	switch topic := slices.IndexFunc(inputs, isTopic); {
 	case topic < 0 || slices.ContainsFunc(inputs[topic+1:], isTopic):
 		return usagef("--follow needs exactly one Kafka topic among the inputs")
@@ -49,20 +94,18 @@ func (f *follower) check() error {
 		return usagef("%s is both an input and an output", f.out)
 	case f.onSpark():
 		return usagef("--follow excludes --engine spark")
-	case !known:
-		return usagef("--follow does not go with --method %s", f.method)
 	case f.interval <= 0:
 		return usagef("--interval must be above 0")
 	}
 	return nil
 }
 
-func (f *follower) run(query sssp.Query) error {
+func (f *follower) run() error {
 	if err := f.check(); err != nil {
 		return err
 	}
-	err := f.follow(query)
-	if f.ctx.Err() == nil {
+	err := f.follow()
+	if f.ctx.Err() == nil && !errors.Is(err, errReaderLeft) {
 		return err
 	}
 	f.ctx = context.WithoutCancel(f.ctx) // that is how following ends
@@ -76,29 +119,20 @@ func (f *follower) run(query sssp.Query) error {
 	return nil
 }
 
-func (f *follower) follow(query sssp.Query) (err error) {
+func (f *follower) follow() (err error) {
 	if err := f.awaitRecords(); err != nil {
 		return err
 	}
-	if f.method == "auto" { // only a sketch stays warm
-		f.record.Method = "sketch"
-	}
-	solver := sssp.NewSolver(f.engine, sssp.Options{Directed: f.source.Directed, Method: ssspMethods[f.record.Method]})
-	if f.tracker, err = solver.Track(f.ctx, query); err != nil {
+	if f.watch, err = f.start(); err != nil {
 		return err
 	}
-	defer f.tracker.Release()
-	f.from = f.sourceNames(f.from)
+	defer f.watch.Release()
 	f.ids = output.IDTypeOf(f.engine.Vertices())
-	if f.rows, err = f.begin(pathSchema("sssp-updates", output.Column{Name: "offsets", Kind: output.Text})); err != nil {
+	f.schema.Columns, f.schema.Keyed = append(f.schema.Columns, textColumn("offsets")), true
+	if f.rows, err = f.begin(f.schema); err != nil {
 		return err
 	}
-	all := make([]uint32, f.engine.Vertices().Len())
-	for v := range all {
-		all[v] = uint32(v)
-	}
-
-	for err = f.emit(all); err == nil; {
+	for err = f.emit(f.watch.All()); err == nil; {
 		err = f.update()
 	}
 	return err
@@ -119,7 +153,8 @@ func (f *follower) awaitRecords() error {
 		if err := f.open(); err != nil {
 			return err
 		}
-		if len(f.record.Inputs) > 1 || slices.ContainsFunc(f.graph.Snapshots()[0].Partitions, func(p kafka.Partition) bool { return p.Start < p.End }) {
+		hasRecords := slices.ContainsFunc(f.graph.Snapshots()[0].Partitions, func(p kafka.Partition) bool { return p.Start < p.End })
+		if log := f.graph.Changes(); len(f.record.Inputs) > 1 || hasRecords && (log == nil || log.Live > 0) {
 			return nil
 		}
 		if !waited {
@@ -136,11 +171,11 @@ func (f *follower) update() error {
 	if err := f.pause(); err != nil {
 		return err
 	}
-	added, err := f.graph.Advance(f.ctx)
-	if err != nil || added == nil {
+	u, err := f.graph.Update(f.ctx)
+	if err != nil || u == nil {
 		return err
 	}
-	changed, err := f.tracker.Add(f.ctx, added)
+	changed, err := f.watch.Apply(f.ctx, watch.Change(*u))
 	if err != nil {
 		return err
 	}
@@ -148,15 +183,17 @@ func (f *follower) update() error {
 }
 
 // emit writes the rows of one answer, and makes the report describe that.
-func (f *follower) emit(changed []uint32) error {
-	result, vertices, snapshots := f.tracker.Result(), f.engine.Vertices(), f.graph.Snapshots()
+func (f *follower) emit(changed watch.Changed) error {
+	vertices, snapshots := f.engine.Vertices(), f.graph.Snapshots()
 	offsets := snapshots[0].Ends()
 	if !f.result.Holds(f.ids, output.IDTypeOf(vertices)) {
 		return errors.New("the new IDs do not fit the type of the Arrow records so far; use --kafka-out-format json")
 	}
-	for _, v := range changed {
-		f.rows.ID(vertices.ID(v))
-		writePath(f.rows, vertices, result, v)
+	for row := range changed.Rows {
+		if f.rows.ID(row.Vertex); f.schema.Columns[1].Kind == output.Float {
+			f.rows.Float(row.Distance)
+		}
+		output.Vertex(f.rows, vertices, row.Link)
 		f.rows.Text(offsets)
 		if err := f.rows.End(); err != nil {
 			return err
@@ -168,9 +205,10 @@ func (f *follower) emit(changed []uint32) error {
 	if f.updates++; f.metrics != nil {
 		f.metrics.Updates.Inc()
 	}
-	describePaths(f.job, result, f.from)
-	f.record.Result["updates"], f.record.Kafka = f.updates, snapshots
-	f.console.Event("update", fmt.Sprintf("update %d: %s up to offsets %s", f.updates, report.Count(len(changed), "row", ""), offsets),
-		"update", f.updates, "rows", len(changed), "offsets", offsets, "edges", f.engine.Edges(), "passes", f.engine.Passes(), "certified_ratio", f.record.CertifiedRatio)
+	f.describe(f.watch)
+	f.edgesGained = f.watch.Edges() - f.engine.Edges()
+	f.record.Result["updates"], f.record.Result["recomputations"], f.record.Kafka = f.updates, f.watch.Recomputations(), snapshots
+	f.console.Event("update", fmt.Sprintf("update %d: %s up to offsets %s", f.updates, report.Count(changed.Len(), "row", ""), offsets),
+		"update", f.updates, "rows", changed.Len(), "offsets", offsets, "edges", f.watch.Edges(), "passes", f.engine.Passes(), "certified_ratio", f.record.CertifiedRatio)
 	return nil
 }

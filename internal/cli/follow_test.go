@@ -16,18 +16,24 @@ import (
 	"streamrun/internal/graphtest"
 )
 
-// newTopic returns the address of an empty topic on loopback, and a function that sends it
-// random edges between so many vertices.
-func newTopic(t *testing.T) (address string, send func(edges, vertices int)) {
-	const partitions = 3
+const partitions = 3
+
+// newTopic returns the address of an empty topic on loopback, and a client that writes to it.
+func newTopic(t *testing.T) (string, *kgo.Client) {
 	cluster, err := kfake.NewCluster(kfake.NumBrokers(1), kfake.SeedTopics(partitions, "edges"))
 	graphtest.Check(t, err)
 	t.Cleanup(cluster.Close)
 	client, err := kgo.NewClient(kgo.SeedBrokers(cluster.ListenAddrs()...), kgo.DefaultProduceTopic("edges"), kgo.RecordPartitioner(kgo.ManualPartitioner()))
 	graphtest.Check(t, err)
 	t.Cleanup(client.Close)
+	return "kafka://" + cluster.ListenAddrs()[0] + "/edges", client
+}
+
+// newRandomTopic is [newTopic] with a function that sends random edges between so many vertices.
+func newRandomTopic(t *testing.T) (address string, send func(edges, vertices int)) {
+	address, client := newTopic(t)
 	random := rand.New(rand.NewPCG(1, 2))
-	return "kafka://" + cluster.ListenAddrs()[0] + "/edges", func(edges, vertices int) {
+	return address, func(edges, vertices int) {
 		records, partition := make([]*kgo.Record, edges), random.Int32N(partitions)
 		for i := range records {
 			value := fmt.Sprintf(`{"src":"v%d","dst":"v%d","weight":%d}`, min(i, 1)*random.IntN(vertices), random.IntN(vertices), random.IntN(99))
@@ -47,7 +53,7 @@ func TestFollowingEqualsPinnedRuns(t *testing.T) {
 	for _, flags := range []string{"--edges-per-vertex 16", "--edges-per-vertex 1", "--edges-per-vertex 2 --spool off --directed", "--method relax"} {
 		t.Run(flags, func(t *testing.T) {
 			t.Parallel()
-			address, send := newTopic(t)
+			address, send := newRandomTopic(t)
 			args := strings.Fields("sssp " + address + " --source v0 " + flags)
 			p := start(t, append(args, "--follow", "--interval", "5ms")...)
 			p.await("waiting")
@@ -95,7 +101,7 @@ func TestInterruptBeforeTheFirstAnswerIsACleanStop(t *testing.T) {
 }
 
 func TestResumedRunKeepsItsSnapshot(t *testing.T) {
-	address, send := newTopic(t)
+	address, send := newRandomTopic(t)
 	send(300, 100)
 	args := []string{"sssp", address, "--method", "relax", "--workers", "1"}
 	want, _ := start(t, args...).finish()
@@ -106,5 +112,54 @@ func TestResumedRunKeepsItsSnapshot(t *testing.T) {
 	send(300, 200)
 	if got, _ := start(t, args...).finish(); got != want {
 		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func TestFollowingThroughDeletions(t *testing.T) {
+	for _, command := range []string{"sssp --source 0 --edges-per-vertex 1", "sssp --source 0 --directed", "components"} {
+		t.Run(command, func(t *testing.T) {
+			t.Parallel()
+			address, client := newTopic(t)
+			args := strings.Fields(command + " " + address + " --changes keyed")
+			p := start(t, append(args, "--follow", "--interval", "5ms")...)
+			p.await("waiting")
+			random := rand.New(rand.NewPCG(3, 4))
+			var updates []event
+			for round := range 12 {
+				records := []*kgo.Record{{Key: []byte("source"), Value: []byte("0,1,1")}}
+				for range []int{30, 3}[min(1, round)] {
+					r := &kgo.Record{Key: fmt.Append(nil, random.IntN(30))}
+					if round == 0 || random.IntN(2) == 0 {
+						r.Value = fmt.Appendf(nil, "%d,%d,%d", random.IntN(15), random.IntN(15), random.IntN(9))
+					}
+					records = append(records, r)
+				}
+				graphtest.Check(t, client.ProduceSync(t.Context(), records...).FirstErr())
+				e, _ := p.await("update")
+				updates = append(updates, e)
+			}
+			graphtest.Check(t, p.Process.Signal(os.Interrupt))
+			text, _ := p.finish()
+
+			rows, told := readRows(t, text), map[string]string{}
+			for _, e := range updates {
+				text, _ := start(t, append(args, "--kafka-to", e.Offsets)...).finish()
+				want := map[string]string{}
+				note(told, rows[:e.Rows])
+				note(want, readRows(t, text))
+				if rows = rows[e.Rows:]; !maps.Equal(told, want) {
+					t.Fatalf("at %s: got %v, want %v", e.Offsets, told, want)
+				}
+			}
+		})
+	}
+}
+
+// note keeps each vertex's latest value, unless that is none.
+func note(values map[string]string, rows [][]string) {
+	for _, row := range rows {
+		if values[row[0]] = row[1]; row[1] == "inf" || row[1] == "" {
+			delete(values, row[0])
+		}
 	}
 }

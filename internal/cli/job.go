@@ -2,11 +2,13 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math"
 	"os"
 	"runtime/debug"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -20,6 +22,7 @@ import (
 	"streamrun/internal/spark"
 	"streamrun/passes"
 	"streamrun/sources"
+	"streamrun/stream"
 )
 
 // A job is one run of a command. Its outputs are checked before any work is
@@ -44,6 +47,7 @@ type job struct {
 	store        atomic.Pointer[checkpoint.Store]
 	metrics      *metrics.Server
 	cluster      *spark.Cluster
+	following
 }
 
 func newJob(ctx context.Context, cmd *cobra.Command, c *command, inputs []string) *job {
@@ -89,10 +93,20 @@ func (j *job) execute() (err error) {
 	if err := j.serveMetrics(); err != nil {
 		return err
 	}
-	if err := j.command.run(j); err != nil {
+	if err := j.command.run(j); errors.Is(err, stream.ErrUnknownVertex) && j.graph != nil {
+		return j.explainSides(err)
+	} else if err != nil {
 		return err
 	}
 	return j.finish()
+}
+
+// explainSides adds how the IDs of a bipartite graph are spelled.
+func (j *job) explainSides(err error) error {
+	if sides := j.graph.Sides(); sides != nil {
+		return fmt.Errorf("%w; this graph's IDs begin with their side, as in %s:1", err, strings.Join(sides, ":1 or "))
+	}
+	return err
 }
 
 // open prepares the graph and the engine.
@@ -126,8 +140,14 @@ func (j *job) open() (err error) {
 	default:
 		options.ScratchDir = j.source.Spool
 	}
-	j.engine = passes.New(j.graph, options)
-	return j.protect(j.graph.Files()...)
+	j.engine = passes.New(&keeping{j.graph, &j.kept}, options)
+	if err := j.protect(j.graph.Files()...); err != nil {
+		return err
+	}
+	if !j.graph.IsSettled() && options.MaxPasses == 1 {
+		return usagef("the first pass only settles the changes, so --max-passes must be at least 2")
+	}
+	return j.engine.Settle(j.ctx)
 }
 
 // engineOptions returns the limits. The default budget is not the same as its number given outright.
@@ -182,13 +202,14 @@ func (j *job) finish() error {
 	var spoolBytes int64
 	if j.graph != nil {
 		j.record.ReadAs, spoolBytes = append(j.graph.Describe(), j.record.ReadAs...), j.graph.SpoolBytes()
-		j.record.Delta = j.graph.Tables()
+		j.record.Delta, j.record.Changes = j.graph.Tables(), j.graph.Changes()
 		if j.record.Kafka == nil {
 			j.record.Kafka = j.graph.Snapshots()
 		}
 	}
 	j.nameInterruption()
 	j.record.Account(j.engine, spoolBytes, time.Since(j.started))
+	j.record.Edges += j.edgesGained
 	if err := j.commit(); err != nil {
 		return err
 	}

@@ -14,7 +14,6 @@ import (
 	"streamrun/algorithms/simulated"
 	"streamrun/internal/report"
 	"streamrun/passes"
-	"streamrun/sources"
 	"streamrun/stream"
 )
 
@@ -61,7 +60,11 @@ func (f *sourceFlags) readFile(j *job) error {
 		bytesPerSource = 56 // beside its text: in the list and as a number, with room to grow
 		programBytes   = 28 << 20
 	)
-	return sources.EachID(j.ctx, f.file, func(id stream.ID) error {
+	table, err := j.openTable(f.file, "vertex", "")
+	if err != nil {
+		return err
+	}
+	return table.EachID(j.ctx, func(id stream.ID) error {
 		text := id.String()
 		f.from = append(f.from, text)
 		f.bytes += bytesPerSource + int64(len(text))

@@ -40,9 +40,9 @@ func (j *job) destination(path string) (d *output.Destination, err error) {
 	case isTopic(path):
 		d, err = j.openTopic(path)
 	case j.command.summary:
-		d, err = output.OpenSummary(path, j.stdout, report.IsTerminal(j.stdout), j.spreadsheet)
+		d, err = output.OpenSummary(path, resultPipe{j.stdout, j}, report.IsTerminal(j.stdout), j.spreadsheet)
 	default:
-		d, err = output.Open(path, j.stdout, j.spreadsheet)
+		d, err = output.Open(path, resultPipe{j.stdout, j}, j.spreadsheet)
 	}
 	if errors.Is(err, output.ErrFormat) {
 		return nil, usageError{err}

@@ -54,6 +54,9 @@ func (j *job) openCheckpoint() (err error) {
 	if j.given("edges-per-vertex") {
 		store.Remember(budgetKey, "given")
 	}
+	if store.SumsBatches() { // it was begun when every record was an edge
+		j.source.Changes = "none"
+	}
 	return cmp.Or(recall(store, snapshotsKey, &j.source.Kafka.Pins), recall(store, tablesKey, &j.source.Tables))
 }
 

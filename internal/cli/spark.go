@@ -44,6 +44,9 @@ func (c *command) checkSpark(flags *pflag.FlagSet) error {
 
 // openCluster prepares for Spark, which starts with the first pass.
 func (j *job) openCluster() error {
+	if !j.graph.IsSettled() {
+		return usagef("--engine spark cannot settle updates and deletions; convert the input first, or use --engine local or --changes none")
+	}
 	for _, path := range j.graph.Files() {
 		if _, err := statRereadable(path, "--engine spark"); err != nil {
 			return err

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"time"
 
 	"github.com/spf13/pflag"
 
@@ -12,6 +11,7 @@ import (
 	"streamrun/algorithms/shifts"
 	"streamrun/algorithms/shortcuts"
 	"streamrun/algorithms/sssp"
+	"streamrun/algorithms/watch"
 	"streamrun/internal/output"
 	"streamrun/internal/report"
 	"streamrun/stream"
@@ -21,8 +21,7 @@ var ssspMethods = map[string]sssp.Method{"auto": sssp.Auto, "relax": sssp.Relax,
 
 func ssspCommand() *command {
 	var from []string
-	var follow bool
-	var interval time.Duration
+	var following followFlags
 	return &command{
 		name:  "sssp",
 		short: "Certified shortest paths from one or many sources",
@@ -42,16 +41,15 @@ computing, and are slower. The last two are rough, and for undirected graphs onl
 		distributed: true,
 		flags: func(flags *pflag.FlagSet) {
 			flags.StringArrayVar(&from, "source", nil, "start at vertex `V`; repeatable (default the first vertex read)")
-			flags.BoolVar(&follow, "follow", false, "keep reading the topic, and write the rows that change")
-			flags.DurationVar(&interval, "interval", 2*time.Second, "the `TIME` between two looks at a followed topic")
+			following.declare(flags)
 		},
 		run: func(j *job) error {
 			query := sssp.Query{Epsilon: j.epsilon}
 			for _, text := range from {
 				query.Sources = append(query.Sources, sssp.Source{ID: stream.ParseID(text)})
 			}
-			if follow {
-				return (&follower{job: j, interval: interval, from: from}).run(query)
+			if following.follow {
+				return followPaths(j, following, query, from)
 			}
 			return runSSSP(j, query, from)
 		},
@@ -73,6 +71,26 @@ func runSSSP(j *job, query sssp.Query, from []string) error {
 	return j.writeVertices(pathSchema("sssp"), func(rows output.Rows, v uint32) { writePath(rows, j.engine.Vertices(), result, v) })
 }
 
+func followPaths(j *job, flags followFlags, query sssp.Query, from []string) error {
+	if _, ok := ssspMethods[j.method]; !ok {
+		return usagef("--follow does not go with --method %s", j.method)
+	}
+	if j.method == "auto" { // only a sketch stays warm
+		j.record.Method = "sketch"
+	}
+	f := &follower{job: j, interval: flags.interval, schema: pathSchema("sssp-updates")}
+	f.start = func() (*watch.Watch, error) {
+		w, err := watch.Paths(j.ctx, j.engine, sssp.Options{Directed: j.source.Directed, Method: ssspMethods[j.record.Method]}, query)
+		from = j.sourceNames(from)
+		for _, name := range from {
+			j.kept = append(j.kept, stream.ParseID(name))
+		}
+		return w, err
+	}
+	f.describe = func(w *watch.Watch) { describePaths(j, w.Paths(), from) }
+	return f.run()
+}
+
 // sourceNames fills in the default of --source, once the engine has run a pass.
 func (j *job) sourceNames(from []string) []string {
 	if first, ok := j.engine.FirstVertex(); ok && len(from) == 0 {
@@ -81,10 +99,8 @@ func (j *job) sourceNames(from []string) []string {
 	return from
 }
 
-func pathSchema(format string, more ...output.Column) output.Schema {
-	s := schema(format, idColumn("vertex"), floatColumn("distance"), idColumn("parent"))
-	s.Columns, s.Keyed = append(s.Columns, more...), true
-	return s
+func pathSchema(format string) output.Schema {
+	return schema(format, idColumn("vertex"), floatColumn("distance"), idColumn("parent"))
 }
 
 func writePath(rows output.Rows, vertices *stream.Vertices, result *sssp.Result, v uint32) {

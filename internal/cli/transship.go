@@ -89,5 +89,5 @@ func (j *job) openTable(path, first, second string) (*sources.Table, error) {
 	if err := j.protect(path); err != nil {
 		return nil, err
 	}
-	return sources.OpenTable(path, sources.Options{Src: first, Dst: second})
+	return sources.OpenTable(path, sources.Options{Src: first, Dst: second, Encoding: j.source.Encoding})
 }

@@ -101,7 +101,14 @@ func needsQuotes(text []byte) bool {
 		return true
 	}
 	return bytes.ContainsAny(text, ",;|\"\t\r\n") || bytes.ContainsAny(text[:1], "#%/") ||
-		bytes.HasSuffix(text, []byte(".0")) || len(bytes.Trim(text, " \u00a0\ufeff")) < len(text)
+		isLikeFloat(text) || len(bytes.Trim(text, " \u00a0\ufeff")) < len(text)
+}
+
+var wholeFloat = regexp.MustCompile(`^-?\d+(\.0+|(\.\d+)?[eE]\+?\d+)$`)
+
+// isLikeFloat reports whether text is such as 7.00 or 1e+05, which a reader may take for an integer.
+func isLikeFloat(text []byte) bool {
+	return bytes.HasSuffix(text, []byte(".0")) || bytes.ContainsAny(text, ".+") && wholeFloat.Match(text)
 }
 
 // appendFloat writes the shortest text that reads back as x.

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/term"
 
 	"streamrun/passes"
+	"streamrun/sources"
 )
 
 const barSteps = 1000
@@ -106,12 +107,18 @@ func (c *Console) Summary(r *Report) {
 		c.Event("input", "read "+line)
 	}
 	for _, s := range r.Kafka {
-		if s.Tombstones > 0 {
-			c.Event("input", fmt.Sprintf("%s: ignored %s; edges cannot be deleted", s.Topic, Count(s.Tombstones, "tombstone", "")))
+		if s.Tombstones > 0 && s.Changes == "" {
+			c.Event("input", fmt.Sprintf("%s: ignored %s; --changes keyed would let them delete edges", s.Topic, Count(s.Tombstones, "tombstone", "")))
+		}
+		if s.LacksHistory {
+			c.Event("input", s.Topic+": compaction has removed records, so edges that stood at the bound and have changed since may be missing")
 		}
 		if s.Skipped > 0 {
 			c.Event("input", fmt.Sprintf("%s: skipped %s, such as %s", s.Topic, Count(s.Skipped, "bad record", ""), s.FirstSkipped))
 		}
+	}
+	if r.Changes != nil {
+		c.summariseChanges(r.Changes)
 	}
 	spool := ""
 	if r.SpoolBytes > 0 {
@@ -127,6 +134,19 @@ func (c *Console) Summary(r *Report) {
 		"peak_rss_bytes", r.PeakRSSBytes, "peak_edges_held", r.PeakEdgesHeld, "certified_ratio", r.CertifiedRatio)
 	if r.Guarantee != "" {
 		c.Event("guarantee", r.Guarantee)
+	}
+}
+
+func (c *Console) summariseChanges(log *sources.Changes) {
+	const byTime = "which have no order among them; the later timestamp won, and then the higher partition"
+	c.Event("changes", fmt.Sprintf("changes: %s read; %s superseded, %s deleted, %s live; %s of disk", Count(log.Records, "record", ""),
+		humanize.Comma(log.Superseded), humanize.Comma(log.Deleted), humanize.Comma(log.Live), size(log.DiskBytes)),
+		"records", log.Records, "superseded", log.Superseded, "deleted", log.Deleted, "live", log.Live, "disk_bytes", log.DiskBytes)
+	if log.KeysInSeveralPartitions > 0 {
+		c.Event("input", fmt.Sprintf("changes: %s appeared in several partitions, %s", Count(log.KeysInSeveralPartitions, "key", ""), byTime))
+	}
+	if log.TruncationsByTime > 0 {
+		c.Event("input", fmt.Sprintf("changes: %s applied to several partitions, %s", Count(log.TruncationsByTime, "truncation", ""), byTime))
 	}
 }
 

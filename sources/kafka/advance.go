@@ -13,6 +13,14 @@ import (
 // Advance returns the committed records beyond the snapshot, or nil if there are none.
 // Call it after a pass. Once they have been read, one time, the snapshot includes them.
 func (t *Topic) Advance(ctx context.Context) (stream.Source, error) {
+	next, err := t.advance(ctx)
+	if next == nil {
+		return nil, err
+	}
+	return next, nil
+}
+
+func (t *Topic) advance(ctx context.Context) (*Topic, error) {
 	next := newTopic(t.cluster, t.options)
 	next.earlier, next.format, next.bytesPerOffset = t, t.format, t.bytesPerOffset
 	err := next.freezeAfter(ctx, t.Snapshot())
@@ -22,7 +30,7 @@ func (t *Topic) Advance(ctx context.Context) (stream.Source, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", t.cluster.address, err)
 	}
-	if len(next.pieces) == 0 {
+	if t.frozenAt, t.hasGaps, t.hasAdvanced = next.frozenAt, false, true; len(next.pieces) == 0 {
 		return nil, nil
 	}
 	return next, nil
@@ -47,6 +55,7 @@ func (t *Topic) freezeAfter(ctx context.Context, earlier Snapshot) error {
 		return err
 	}
 	t.snapshot.FromTime, t.snapshot.ToTime = earlier.FromTime, earlier.ToTime
+	t.snapshot.Changes = earlier.Changes
 	for _, id := range ids {
 		p := Partition{Partition: id, End: e.ends[id]} // a new partition begins at 0
 		if i := earlier.find(id); i >= 0 {
@@ -79,6 +88,7 @@ func (t *Topic) include(next *Topic) {
 		t.verified[p.Partition] = true
 	}
 	s.addSkipped(next.snapshot)
+	t.hasGaps, t.hadGaps = next.hasGaps, t.hadGaps || next.hasGaps
 	t.format, t.bytesPerOffset = next.format, next.bytesPerOffset
 	t.divide()
 }

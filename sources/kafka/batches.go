@@ -91,19 +91,23 @@ type logReader struct {
 	checksum uint64
 	// bytes and offsets add up the batches that held them.
 	bytes, offsets int64
+	// hasGaps says that compaction has removed some offsets.
+	hasGaps bool
+	current record
 
 	decompressed bytes.Buffer
 }
 
 // read passes the new records of a response to visit. A tombstone's value is
 // nil. On an error, position is the offset at fault.
-func (l *logReader) read(r *fetched, visit func(offset int64, value []byte) error) error {
+func (l *logReader) read(r *fetched, visit func(*record) error) error {
 	aborting, aborted := map[int64]bool{}, r.aborted
 	previous := int64(-1)
 	for b := range batchesIn(r.records) {
 		if err := b.verify(); err != nil {
 			return err
 		}
+		l.hasGaps = l.hasGaps || min(b.base, l.end) > l.position || b.base < l.end && b.count <= b.last-b.base
 		if b.base >= l.end {
 			l.position = l.end
 			break
@@ -134,7 +138,7 @@ func (l *logReader) read(r *fetched, visit func(offset int64, value []byte) erro
 	return nil
 }
 
-func (l *logReader) readBatch(b *batch, visit func(offset int64, value []byte) error) error {
+func (l *logReader) readBatch(b *batch, visit func(*record) error) error {
 	data, err := l.decompress(b)
 	if err != nil {
 		return err
@@ -143,8 +147,10 @@ func (l *logReader) readBatch(b *batch, visit func(offset int64, value []byte) e
 	l.offsets += b.last - b.base + 1
 	w, previous := wire{rest: data}, b.base-1
 	for range b.count {
-		r := w.record()
-		offset := b.base + r.offsetDelta
+		r := &l.current
+		*r = w.record()
+		r.offset, r.time = b.base+r.offset, b.timeOf(r.time)
+		offset := r.offset
 		if w.short || offset <= previous || offset > b.last {
 			return errMalformed
 		}
@@ -152,9 +158,9 @@ func (l *logReader) readBatch(b *batch, visit func(offset int64, value []byte) e
 			continue
 		}
 		l.position = offset
-		isWanted, err := l.period.contains(b.timeOf(r))
+		isWanted, err := l.period.contains(r.time)
 		if err == nil && isWanted {
-			err = visit(offset, r.value)
+			err = visit(r)
 			l.records++
 			l.checksum += (uint64(offset)*0x9e3779b97f4a7c15 | 1) * (uint64(b.checksum) + 1)
 		}
@@ -169,26 +175,27 @@ func (l *logReader) readBatch(b *batch, visit func(offset int64, value []byte) e
 	return nil
 }
 
+// A record's offset and time are stored as differences from its batch's.
 type record struct {
-	offsetDelta, timeDelta int64
-	key, value             []byte
+	offset, time int64
+	key, value   []byte
 }
 
 func (w *wire) record() (r record) {
 	fields := wire{rest: w.bytes(w.varint())}
 	fields.bytes(1) // attributes
-	r.timeDelta, r.offsetDelta = fields.varint(), fields.varint()
+	r.time, r.offset = fields.varint(), fields.varint()
 	r.key = fields.nullable(fields.varint())
 	r.value = fields.nullable(fields.varint())
 	w.short = w.short || fields.short
 	return r
 }
 
-func (b *batch) timeOf(r record) int64 {
+func (b *batch) timeOf(difference int64) int64 {
 	if b.attributes&appendTimeBit != 0 {
 		return b.maxTime
 	}
-	return b.baseTime + r.timeDelta
+	return b.baseTime + difference
 }
 
 // isAbortMarker reads a control batch, whose key is a version and a type.

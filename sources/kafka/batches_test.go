@@ -37,8 +37,8 @@ func resealed(data []byte) []byte {
 
 func readOffsets(data []byte, start, end int64) (offsets []int64, position int64, err error) {
 	log := logReader{position: start, end: end}
-	err = log.read(&fetched{records: data}, func(offset int64, _ []byte) error {
-		offsets = append(offsets, offset)
+	err = log.read(&fetched{records: data}, func(r *record) error {
+		offsets = append(offsets, r.offset)
 		return nil
 	})
 	return offsets, log.position, err

@@ -164,6 +164,26 @@ func (c *cluster) partitions(ctx context.Context) (ids []int32, err error) {
 	return ids, nil
 }
 
+// settings returns some of the topic's configuration. Asking takes a permission that a client need
+// not have, so any of it may be missing.
+func (c *cluster) settings(ctx context.Context, names ...string) map[string]string {
+	found := map[string]string{}
+	client := &kafkago.Client{Addr: c.brokers, Transport: c.transport, Timeout: requestTimeout}
+	_ = retry(ctx, startPatience, func(ctx context.Context) error {
+		response, err := client.DescribeConfigs(ctx, &kafkago.DescribeConfigsRequest{Resources: []kafkago.DescribeConfigRequestResource{
+			{ResourceType: kafkago.ResourceTypeTopic, ResourceName: c.topic, ConfigNames: names},
+		}})
+		if err != nil || len(response.Resources) == 0 {
+			return err
+		}
+		for _, entry := range response.Resources[0].ConfigEntries {
+			found[entry.ConfigName] = entry.ConfigValue
+		}
+		return response.Resources[0].Error
+	})
+	return found
+}
+
 func diagnose(err error) error {
 	switch {
 	case errors.Is(err, kafkago.SASLAuthenticationFailed):

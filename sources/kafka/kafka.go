@@ -16,6 +16,8 @@ import (
 	"sync"
 	"time"
 
+	"streamrun/sources/internal/columns"
+	"streamrun/sources/internal/records"
 	"streamrun/sources/internal/values"
 	"streamrun/stream"
 )
@@ -58,6 +60,8 @@ type Options struct {
 	// Decimal, unless 0, apply to text.
 	Src, Dst, Weight   string
 	Delimiter, Decimal byte
+	// Reading is for package sources to set.
+	Reading records.Reading
 }
 
 // A Snapshot says exactly what was read of a topic.
@@ -67,6 +71,11 @@ type Snapshot struct {
 	// FromTime and ToTime, if set, select among the records at those offsets by their timestamps.
 	FromTime *time.Time `json:"from_time,omitempty"`
 	ToTime   *time.Time `json:"to_time,omitempty"`
+	// Changes is "keyed" or "debezium" if the records were settled as a log of changes. LiveChecksum then identifies
+	// those that stood, and LacksHistory says that compaction may have removed some that stood at the snapshot's end.
+	Changes      string `json:"changes,omitempty"`
+	LiveChecksum uint64 `json:"live_checksum,string,omitempty"`
+	LacksHistory bool   `json:"lacks_history,omitempty"`
 	// Tombstones and Skipped count the records that gave no edge: those without
 	// a value, and bad ones. FirstSkipped says what was wrong with one of those.
 	Tombstones   int64  `json:"tombstones"`
@@ -103,6 +112,7 @@ type Topic struct {
 	bytesPerOffset float64
 	// floors has the offsets below which no record is wanted, even if it has yet to be written.
 	floors map[int32]int64
+	compaction
 
 	mu       sync.Mutex
 	snapshot Snapshot
@@ -123,6 +133,7 @@ func Open(ctx context.Context, address string, options Options) (*Topic, error) 
 	}
 	t := newTopic(c, options)
 	if err = t.freeze(ctx); err == nil {
+		t.chooseChanges(ctx)
 		err = t.prepare(ctx)
 	}
 	if err != nil {
@@ -133,7 +144,7 @@ func Open(ctx context.Context, address string, options Options) (*Topic, error) 
 }
 
 func newTopic(c *cluster, options Options) *Topic {
-	return &Topic{cluster: c, options: options, verified: map[int32]bool{}, sampled: map[position]*fetched{}}
+	return &Topic{cluster: c, options: options, verified: map[int32]bool{}, sampled: map[position]*fetched{}, compaction: compaction{frozenAt: time.Now()}}
 }
 
 // prepare makes a frozen snapshot ready for its passes.
@@ -159,12 +170,13 @@ func (t *Topic) detect(ctx context.Context) error {
 	if config := t.cluster.transport.TLS; config != nil {
 		o.Registry.Transport = &http.Transport{TLSClientConfig: config, Proxy: http.ProxyFromEnvironment}
 	}
+	o.Text.Columns = t.columns()
 	o.Text.Columns.Src, o.Text.Columns.Dst, o.Text.Columns.Weight = t.options.Src, t.options.Dst, t.options.Weight
 	o.Text.Delimiter, o.Text.Decimal = t.options.Delimiter, t.options.Decimal
 	if t.format, err = values.Detect(ctx, sample.values, o); err != nil {
 		return fmt.Errorf("the records from %s: %w", sample.place, err)
 	}
-	return nil
+	return t.noteEvents()
 }
 
 // Describe says how the values are read.
@@ -172,7 +184,7 @@ func (t *Topic) Describe() string {
 	if t.format == nil {
 		return "an empty topic"
 	}
-	return t.format.Name + " records: " + t.format.Columns()
+	return t.format.Name + " records: " + t.format.Columns() + t.doubtAboutPolicy()
 }
 
 // Snapshot returns the offsets and, after a pass, what they held.
@@ -185,16 +197,27 @@ func (t *Topic) Snapshot() Snapshot {
 }
 
 // Splits implements [stream.Source].
-func (t *Topic) Splits(context.Context) ([]stream.Split, error) {
+func (t *Topic) Splits(ctx context.Context) ([]stream.Split, error) {
+	return t.options.Reading.Rules.Edges(t.Records).Splits(ctx)
+}
+
+// Records is [Topic.Splits] for package sources, which may settle them as changes.
+func (t *Topic) Records(context.Context) ([]records.Split, error) {
 	p := newPass(t)
 	t.pass = p
-	splits := make([]stream.Split, len(t.pieces))
+	splits := make([]records.Split, len(t.pieces))
 	for i, piece := range t.pieces {
-		splits[i] = stream.SplitFunc(func(ctx context.Context, yield func(*stream.Rows) error) error {
-			return p.scan(ctx, piece, yield)
-		})
+		splits[i] = func(ctx context.Context, yield func(*records.Batch) error) error { return p.scan(ctx, piece, yield) }
 	}
 	return splits, nil
+}
+
+// Layout returns the columns of the first values for package sources, or nil if there are none.
+func (t *Topic) Layout() *columns.Layout {
+	if t.format == nil {
+		return nil
+	}
+	return &t.format.Layout
 }
 
 // Close ends the connections.

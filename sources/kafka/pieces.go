@@ -61,11 +61,11 @@ func (t *Topic) sampleFrom(ctx context.Context, p piece, s *sample) (err error) 
 	const leastPerPartition = 50
 	limit := len(s.values) + max(leastPerPartition, enoughValues/len(t.snapshot.Partitions))
 	errEnough := errors.New("enough")
-	collect := func(offset int64, value []byte) error {
-		if value != nil {
-			s.place = cmp.Or(s.place, fmt.Sprintf("partition %d, offset %d", p.partition, offset))
-			s.values = append(s.values, bytes.Clone(value))
-			s.size += len(value)
+	collect := func(r *record) error {
+		if r.value != nil {
+			s.place = cmp.Or(s.place, fmt.Sprintf("partition %d, offset %d", p.partition, r.offset))
+			s.values = append(s.values, bytes.Clone(r.value))
+			s.size += len(r.value)
 		}
 		if len(s.values) >= limit || s.size >= enoughBytes {
 			return errEnough

@@ -186,7 +186,11 @@ func (p *Publisher) prepare(ctx context.Context) error {
 	for _, id := range ids {
 		p.ids = append(p.ids, int(id))
 	}
-	p.batchBytes = min(usualBatchBytes, p.topicLimit(ctx, client))
+	const limit = "max.message.bytes"
+	p.batchBytes = usualBatchBytes
+	if stated, err := strconv.Atoi(c.settings(ctx, limit)[limit]); err == nil {
+		p.batchBytes = min(p.batchBytes, stated)
+	}
 	return nil
 }
 
@@ -206,28 +210,6 @@ func (p *Publisher) create(ctx context.Context, client *kafkago.Client) error {
 	}
 	p.exists = true
 	return nil
-}
-
-// topicLimit returns max.message.bytes. Asking takes a permission that a producer need not have,
-// so without an answer it returns the usual limit.
-func (p *Publisher) topicLimit(ctx context.Context, client *kafkago.Client) int {
-	const name = "max.message.bytes"
-	limit := usualBatchBytes
-	_ = retry(ctx, startPatience, func(ctx context.Context) error {
-		response, err := client.DescribeConfigs(ctx, &kafkago.DescribeConfigsRequest{Resources: []kafkago.DescribeConfigRequestResource{
-			{ResourceType: kafkago.ResourceTypeTopic, ResourceName: p.cluster.topic, ConfigNames: []string{name}},
-		}})
-		if err != nil || len(response.Resources) == 0 {
-			return err
-		}
-		for _, entry := range response.Resources[0].ConfigEntries {
-			if stated, err := strconv.Atoi(entry.ConfigValue); err == nil && entry.ConfigName == name {
-				limit = stated
-			}
-		}
-		return response.Resources[0].Error
-	})
-	return limit
 }
 
 // Close ends the connections, and drops records that were not flushed.

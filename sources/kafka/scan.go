@@ -7,170 +7,182 @@ import (
 	"fmt"
 	"sync"
 
-	"streamrun/internal/codec"
+	"streamrun/sources/internal/columns"
+	"streamrun/sources/internal/records"
 	"streamrun/sources/internal/values"
 	"streamrun/stream"
 )
 
-// A pass adds up the pieces of each partition, and holds the sums against the
-// snapshot: offsets alone do not freeze a topic that is compacted or re-created.
-type pass struct {
-	*Topic
-	seen    Snapshot
-	unread  []int // pieces, per partition
-	tallies []tally
-}
-
-// A tally is what one piece held.
-type tally struct {
-	index   int // of the partition
-	records Partition
-	skipped Snapshot
-}
-
-func newPass(t *Topic) *pass {
-	n := len(t.snapshot.Partitions)
-	p := &pass{Topic: t, seen: Snapshot{Partitions: make([]Partition, n)}, unread: make([]int, n)}
-	for _, piece := range t.pieces {
-		p.unread[piece.index]++
-	}
-	return p
-}
-
-func (p *pass) account(t tally) error {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	seen, known := &p.seen.Partitions[t.index], &p.snapshot.Partitions[t.index]
-	seen.add(t.records)
-	p.seen.addSkipped(t.skipped)
-
-	if p.unread[t.index]--; p.unread[t.index] == 0 {
-		if p.verified[known.Partition] && (seen.Records != known.Records || seen.Checksum != known.Checksum) {
-			return fmt.Errorf("%s: partition %d: %w: its offsets from %d to %d held %d records, and now hold %d that are not the same",
-				p.cluster.address, known.Partition, errChanged, known.Start, known.End, known.Records, seen.Records)
-		}
-		known.Records, known.Checksum, p.verified[known.Partition] = seen.Records, seen.Checksum, true
-	}
-	if p.tallies = append(p.tallies, t); len(p.tallies) == len(p.pieces) {
-		p.snapshot.Tombstones, p.snapshot.Skipped, p.snapshot.FirstSkipped = p.seen.Tombstones, p.seen.Skipped, p.seen.FirstSkipped
-		if p.earlier != nil {
-			p.earlier.include(p.Topic)
-		}
-	}
-	return nil
-}
-
-// Findings writes what the splits that were scanned here held. Or it reads that of another
-// process, and holds it against the snapshot as if they had been scanned here.
-func (t *Topic) Findings(c *codec.Coder) {
-	for i := range codec.Pass(c, len(t.pass.tallies)) {
-		var piece tally
-		if !c.Reading() {
-			piece = t.pass.tallies[i]
-		}
-		codec.Value(c, &piece.index)
-		codec.Value(c, &piece.records)
-		codec.Value(c, &piece.skipped.Tombstones, &piece.skipped.Skipped)
-		if codec.String(c, &piece.skipped.FirstSkipped); c.Reading() && c.OK() {
-			c.Fail(t.pass.account(piece))
-		}
-	}
-}
-
 // A scanner turns one piece into rows.
 type scanner struct {
+	*Topic
 	piece
 	log    logReader
 	decode values.Decoder
-	rows   *stream.Rows
-	yield  func(*stream.Rows) error
+	batch  *placedBatch
+	yield  func(*records.Batch) error
 	// stopped is an error from yield, which is no fault of a record.
 	stopped error
+	tally   tally
 
-	tombstones, skipped int64
-	firstSkipped        string
+	// These are about the current record. Its key is zero unless it counts.
+	offset int64
+	key    records.Key
+	stamp  records.Stamp
+	rows   int
 }
 
-var rowsPool = sync.Pool{New: func() any { return new(stream.Rows) }}
+// A placedBatch has the offset that each row came from.
+type placedBatch struct {
+	records.Batch
+	offsets []int64
+}
 
-func (p *pass) scan(ctx context.Context, piece piece, yield func(*stream.Rows) error) error {
-	s := &scanner{piece: piece, log: p.newLogReader(piece), rows: rowsPool.Get().(*stream.Rows), yield: yield}
-	defer rowsPool.Put(s.rows)
-	s.rows.Reset()
+func (b *placedBatch) reset() {
+	b.Reset()
+	b.offsets = b.offsets[:0]
+}
+
+var batches = sync.Pool{New: func() any { return new(placedBatch) }}
+
+func (t *Topic) newLogReader(p piece) logReader {
+	return logReader{position: p.start, end: p.end, period: t.period}
+}
+
+func (p *pass) scan(ctx context.Context, piece piece, yield func(*records.Batch) error) error {
+	s := &scanner{Topic: p.Topic, piece: piece, log: p.newLogReader(piece), batch: batches.Get().(*placedBatch), yield: yield}
+	defer batches.Put(s.batch)
+	s.batch.reset()
+	s.batch.Partition = piece.partition
+	s.batch.Where = func(row int) string { return p.cluster.place(piece.partition, s.batch.offsets[row]) }
 	if p.format != nil {
 		s.decode = p.format.NewDecoder()
 	}
-	visit := s.visitor(ctx, p.Topic)
+	visit := s.visitor(ctx)
 	err := p.cluster.each(ctx, piece, p.takeSampled(piece), func(r *fetched) error {
 		if err := s.log.read(r, visit); err != nil {
 			return cmp.Or(s.stopped, fmt.Errorf("%s: %w", p.cluster.place(piece.partition, s.log.position), err))
 		}
 		return nil
 	})
-	if err == nil && len(s.rows.Length) > 0 {
-		err = s.yield(s.rows)
+	if err == nil && len(s.batch.Length) > 0 {
+		err = s.yield(&s.batch.Batch)
 	}
 	if err != nil {
 		return err
 	}
-	return p.account(tally{
-		piece.index, Partition{Records: s.log.records, Checksum: s.log.checksum},
-		Snapshot{Tombstones: s.tombstones, Skipped: s.skipped, FirstSkipped: s.firstSkipped},
-	})
+	s.tally.index, s.tally.hasGaps = piece.index, s.log.hasGaps
+	s.tally.records = Partition{Records: s.log.records, Checksum: s.log.checksum}
+	return p.account(s.tally)
 }
 
 // visitor returns the function that reads one record.
-func (s *scanner) visitor(ctx context.Context, t *Topic) func(offset int64, value []byte) error {
-	checking := &values.Sink{Edge: checkEdge, Rows: (*stream.Rows).Check}
-	yielding := &values.Sink{Edge: s.addEdge, Rows: s.addRows}
-	return func(offset int64, value []byte) error {
-		switch {
-		case value == nil:
-			s.tombstones++
-			return nil
-		case s.decode == nil:
-			return errChanged
-		case !t.options.SkipBadRecords:
-			return s.decode(ctx, value, yielding)
+func (s *scanner) visitor(ctx context.Context) func(*record) error {
+	isLog, usesKeys := s.isLog(), s.usesMessageKeys()
+	adding, checking := &values.Sink{Row: s.addRow, Batch: s.passOn}, s.checker()
+	if isLog {
+		adding.Batch = s.addRows
+	}
+	return func(r *record) error {
+		s.offset, s.key, s.rows = r.offset, records.Key{}, 0
+		s.tally.hasKeys = s.tally.hasKeys || r.key != nil
+		if usesKeys && r.key != nil {
+			s.key = records.KeyOfBytes(r.key)
 		}
-		// A record may hold many edges, and counts as a whole or not at all.
-		err := s.decode(ctx, value, checking)
-		if err == nil {
-			return s.decode(ctx, value, yielding)
+		if isLog {
+			s.stamp = records.NewStamp(r.time, r.value)
 		}
-		if errors.Is(err, values.ErrSchema) {
+		if err := s.readValue(ctx, r.value, adding, checking); err != nil || s.rows > 0 || s.key == (records.Key{}) {
 			return err
 		}
-		if s.skipped++; s.firstSkipped == "" {
-			s.firstSkipped = fmt.Sprintf("partition %d, offset %d: %v", s.partition, offset, err)
-		}
+		// To the cleaner, any record replaces its key's earlier ones.
+		s.batch.AppendChange(records.Delete, s.key)
+		return s.placeNewRows()
+	}
+}
+
+var errKeylessTombstone = errors.New("a tombstone has no columns, so --key cannot tell what it deletes; without that flag, the records' own keys are used")
+
+func (s *scanner) readValue(ctx context.Context, value []byte, adding, checking *values.Sink) error {
+	switch {
+	case value == nil && s.snapshot.Changes == records.Keyed && !s.usesMessageKeys():
+		return errKeylessTombstone
+	case value == nil:
+		s.tally.skipped.Tombstones++
 		return nil
+	case s.decode == nil:
+		return errChanged
+	case !s.options.SkipBadRecords:
+		return s.decode(ctx, value, adding)
 	}
-}
-
-func checkEdge(src, dst []byte, length float64) error {
-	return cmp.Or(stream.CheckName(src), stream.CheckName(dst), stream.CheckLength(length))
-}
-
-func (s *scanner) addEdge(src, dst []byte, length float64) error {
-	if err := checkEdge(src, dst, length); err != nil {
+	// A record may hold many edges, and counts as a whole or not at all.
+	err := s.decode(ctx, value, checking)
+	if err == nil {
+		return s.decode(ctx, value, adding)
+	}
+	if errors.Is(err, values.ErrSchema) {
 		return err
 	}
-	if s.rows.Append(src, dst, length); s.rows.Full() {
-		s.stopped = s.yield(s.rows)
-		s.rows.Reset()
+	if s.tally.skipped.Skipped++; s.tally.skipped.FirstSkipped == "" {
+		s.tally.skipped.FirstSkipped = fmt.Sprintf("partition %d, offset %d: %v", s.partition, s.offset, err)
+	}
+	return nil
+}
+
+// checker returns a sink that only finds what is wrong with a value.
+func (s *scanner) checker() *values.Sink {
+	var trial records.Batch
+	check := s.options.Reading.Rules.Apply((*stream.Rows).Check)
+	return &values.Sink{Batch: check, Row: func(row records.Cells, layout *columns.Layout) error {
+		trial.Reset()
+		if err := trial.Read(row, layout, s.key); err != nil {
+			return err
+		}
+		return check(&trial)
+	}}
+}
+
+func (s *scanner) addRow(row records.Cells, layout *columns.Layout) error {
+	if err := s.batch.Read(row, layout, s.key); err != nil {
+		return err
+	}
+	return s.placeNewRows()
+}
+
+// placeNewRows marks the rows that have been added as the current record's.
+func (s *scanner) placeNewRows() error {
+	b := s.batch
+	for row := len(b.offsets); row < len(b.Length); row++ {
+		if b.offsets = append(b.offsets, s.offset); s.stamp != 0 {
+			b.Stamps = append(b.Stamps, s.stamp)
+		}
+		if s.rows++; s.rows > 1 && s.key != (records.Key{}) && b.Ops[row] == records.Set {
+			b.Ops[row] = records.Continue
+		}
+	}
+	if b.Full() {
+		s.stopped = s.yield(&b.Batch)
+		b.reset()
 	}
 	return s.stopped
 }
 
-func (s *scanner) addRows(rows *stream.Rows) error {
-	if err := rows.Check(); err != nil {
-		return err
+// addRows takes a value's batch into a log, in which it must keep its place among the other records.
+func (s *scanner) addRows(from *records.Batch) error {
+	for row := range from.Length {
+		s.batch.AppendChangeOf(from, row, s.key)
+		if err := s.placeNewRows(); err != nil {
+			return err
+		}
 	}
-	s.stopped = s.yield(rows)
-	return s.stopped
+	return nil
 }
 
-func (t *Topic) newLogReader(p piece) logReader {
-	return logReader{position: p.start, end: p.end, period: t.period}
+// passOn yields a value's batch as it is.
+func (s *scanner) passOn(b *records.Batch) error {
+	if err := s.options.Reading.Rules.Check(b); err != nil {
+		return err
+	}
+	s.stopped = s.yield(b)
+	return s.stopped
 }

@@ -10,6 +10,8 @@ import (
 	kafkago "github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/protocol/listoffsets"
 	"golang.org/x/sync/errgroup"
+
+	"streamrun/sources/internal/records"
 )
 
 // An extent is a topic's partitions, and the offsets that each has.
@@ -51,15 +53,24 @@ func (t *Topic) pin(e extent) error {
 	}
 	t.snapshot = t.options.Pins[i]
 	t.snapshot.Partitions = slices.Clone(t.snapshot.Partitions)
-	for _, p := range t.snapshot.Partitions {
+	// Compaction leaves the records that stand, so only those must be the same.
+	byLiveRecords := t.snapshot.Changes != "" && slices.Contains([]string{records.Auto, t.snapshot.Changes}, t.options.Reading.Changes)
+	if byLiveRecords && !t.options.Unverified {
+		t.pinnedChecksum = new(t.snapshot.LiveChecksum)
+	}
+	for i, p := range t.snapshot.Partitions {
 		start, exists := e.starts[p.Partition]
+		if byLiveRecords {
+			p.Start, p.Records = min(max(p.Start, start), p.End), 0
+			t.snapshot.Partitions[i] = p
+		}
 		if p.Start < p.End && (!exists || p.Start < start || p.End > e.ends[p.Partition]) {
 			return fmt.Errorf("partition %d no longer has the pinned offsets from %d to %d: it was trimmed or re-created", p.Partition, p.Start, p.End)
 		}
 		if p.Start > p.End || p.Start == p.End && p.Records > 0 {
 			return fmt.Errorf("partition %d is pinned to %d records in the offsets from %d to %d, which cannot be", p.Partition, p.Records, p.Start, p.End)
 		}
-		t.verified[p.Partition] = !t.options.Unverified
+		t.verified[p.Partition] = !t.options.Unverified && !byLiveRecords
 	}
 	return nil
 }

@@ -8,7 +8,7 @@ import (
 
 	"streamrun/sources/internal/columnar"
 	"streamrun/sources/internal/columns"
-	"streamrun/stream"
+	"streamrun/sources/internal/records"
 )
 
 // A MessageReader reads small Arrow streams or files that are held in memory,
@@ -25,7 +25,7 @@ type MessageReader struct {
 func (r *MessageReader) Layout() (columns.Layout, bool) { return r.layout, r.names != nil }
 
 // Read passes a message's edges to yield, whose errors pass through as they are.
-func (r *MessageReader) Read(message []byte, yield func(*stream.Rows) error) error {
+func (r *MessageReader) Read(message []byte, yield func(*records.Batch) error) error {
 	data := io.NewSectionReader(bytes.NewReader(message), 0, int64(len(message)))
 	s, entries, err := index(data)
 	if err != nil && !errors.Is(err, errNoEndMarker) {
@@ -40,11 +40,11 @@ func (r *MessageReader) Read(message []byte, yield func(*stream.Rows) error) err
 		r.names = names
 	}
 	chosen := r.layout.Indexes()
-	if err := columnar.CheckEdgeTypes(leaves, chosen); err != nil {
+	if err := columnar.CheckTypes(leaves, &r.layout); err != nil {
 		return err
 	}
 	r.decoder.window.File = "the Arrow value"
-	visit := columnar.AsEdges(r.layout, yield)
+	visit := columnar.AsRecords(r.layout, yield)
 	return part{entries: entries}.each(data, func(data *io.SectionReader, sp span) error {
 		return r.decoder.decode(s, chosen, data, sp, visit)
 	})

@@ -23,7 +23,7 @@ func WithConstants(stored Table, constants []columns.Constant, layout columns.La
 	endsAreNumbers := firstEnd < len(own) && own[firstEnd].Type.Kind.IsNumber()
 	for _, c := range constants {
 		field, isNumber := NumberConstant(c.Name, c.Value)
-		switch isLength := len(v.Fields) == layout.Weight; {
+		switch isLength := len(v.Fields) == layout.Weight || len(v.Fields) == layout.Reverse; {
 		case c.Value == "":
 			field = Missing(c.Name)
 		case !isNumber || !isLength && !endsAreNumbers:

@@ -2,7 +2,7 @@
 package columns
 
 import (
-	"cmp"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -15,98 +15,48 @@ const None = "none"
 
 // A Choice is what the user asked for: per column a name, a number from 1, or
 // "" to go by the usual names.
-type Choice struct{ Src, Dst, Weight string }
-
-// A Layout gives the chosen columns' indexes. Weight is -1 for unit lengths.
-type Layout struct {
-	Src, Dst, Weight int
-	names            []string
+type Choice struct {
+	Src, Dst, Weight string
+	// These are used only if they are given. Key is a list with commas.
+	Reverse, Op, Key string
+	// MayLackLength says that a row without a length is no error.
+	MayLackLength bool
+	// Events says whether the rows may be Debezium's events, or must be.
+	Events Expectation
+	isFlat bool
 }
 
-// The usual names, folded.
-var (
-	endpointNames = [2]*regexp.Regexp{
-		regexp.MustCompile(`^((src|source|from|origin|orig|start|u)(node|vertex)?(id)?|(node|vertex|id|v)(1|a|from))$`),
-		regexp.MustCompile(`^((dst|target|to|destination|dest|tgt|end|v)(node|vertex)?(id)?|(node|vertex|id|v)(2|b|to))$`),
-	}
-	weightNames = regexp.MustCompile(`^((edge)?(weight|length|distance|cost)|w|wt|len|dist)$`)
-	// placeholder matches what libraries call columns that have no name.
-	placeholder = regexp.MustCompile(`^((column|col|field|f|c|v|x)?\d+)?$`)
+// Flat returns the choice for a format that Debezium does not write.
+func (c Choice) Flat() Choice {
+	c.isFlat = true
+	return c
+}
+
+// An Expectation says whether something may be the case.
+type Expectation int
+
+// The expectations.
+const (
+	Never Expectation = iota
+	Perhaps
+	Always
 )
 
-// fold drops case, spaces and punctuation.
-func fold(name string) string {
-	return strings.Map(func(r rune) rune {
-		if strings.ContainsRune(" \t\u00a0_-:.", r) {
-			return -1
-		}
-		return r
-	}, strings.ToLower(name))
-}
-
-// Unnamed returns the names of a table without a header.
-func Unnamed(n int) []string { return make([]string, n) }
-
-func isUnnamed(names []string) bool {
-	return !slices.ContainsFunc(names, func(name string) bool { return !placeholder.MatchString(fold(name)) })
+// A Constant is a column with the same value in every row of a file, as one in a folder's name has.
+type Constant struct {
+	Name string
+	// Value is "" if it is missing.
+	Value string
 }
 
 // Recognises reports whether cells look like a header under this choice.
 func (c Choice) Recognises(cells []string) bool {
-	for _, given := range []string{c.Src, c.Dst, c.Weight} {
-		if _, err := strconv.Atoi(given); err != nil && given != "" && given != None && len(matching(cells, given)) > 0 {
+	for _, given := range []string{c.Src, c.Dst, c.Weight, c.Reverse, c.Op} {
+		if _, err := strconv.Atoi(given); err != nil && given != "" && given != None && len(meaning(cells, given)) > 0 {
 			return true
 		}
 	}
 	return len(usual(cells, endpointNames[0])) > 0 && len(usual(cells, endpointNames[1])) > 0
-}
-
-// Resolve finds the columns among names. It asks rather than guesses.
-func (c Choice) Resolve(names []string) (Layout, error) {
-	l := Layout{Src: -1, Dst: -1, Weight: -1, names: names}
-	roles := []struct {
-		index       *int
-		flag, given string
-		usual       *regexp.Regexp
-	}{
-		{&l.Src, "--src", c.Src, endpointNames[0]},
-		{&l.Dst, "--dst", c.Dst, endpointNames[1]},
-		{&l.Weight, "--weight", c.Weight, weightNames},
-	}
-	if c.Weight == None {
-		roles = roles[:2]
-	}
-	for _, role := range roles {
-		if role.given == "" {
-			continue
-		}
-		i, err := Find(names, role.given)
-		if err != nil {
-			return l, fmt.Errorf("%s: %w", role.flag, err)
-		}
-		if l.uses(i) && role.index != &l.Weight {
-			return l, fmt.Errorf("--src and --dst are both %s", l.label(i))
-		}
-		*role.index = i
-	}
-	for position, role := range roles {
-		if role.given != "" {
-			continue
-		}
-		candidates := slices.DeleteFunc(usual(names, role.usual), l.uses)
-		if isUnnamed(names) || len(names) == 2 && len(candidates) == 0 {
-			candidates = l.byPosition(position, c)
-		}
-		switch {
-		case len(candidates) == 1:
-			*role.index = candidates[0]
-		case len(candidates) > 1:
-			return l, fmt.Errorf("both %s and %s could be meant; choose with %s", l.label(candidates[0]), l.label(candidates[1]), role.flag)
-		case role.index != &l.Weight:
-			return l, fmt.Errorf("no column for %s was recognised; name it with that flag (%s)", role.flag, present(names))
-		}
-	}
-	return l, nil
 }
 
 // Wants reports whether a column from outside a table would fill a role that the table's own columns leave open.
@@ -114,9 +64,9 @@ func (c Choice) Wants(own []string, name string) bool {
 	// A folder such as v=2 says too little to overrule the order of columns without names.
 	isTelling := len(name) > 1 || !isUnnamed(own)
 	patterns := []*regexp.Regexp{endpointNames[0], endpointNames[1], weightNames}
-	for role, given := range []string{c.Src, c.Dst, c.Weight} {
+	for role, given := range append([]string{c.Src, c.Dst, c.Weight, c.Reverse, c.Op}, c.keys()...) {
 		find := func(names []string) []int { return matching(names, given) }
-		if given == "" {
+		if given == "" && role < len(patterns) {
 			find = func(names []string) []int { return usual(names, patterns[role]) }
 		}
 		if len(find(own)) == 0 && len(find([]string{name})) > 0 && (isTelling || given != "") {
@@ -126,147 +76,115 @@ func (c Choice) Wants(own []string, name string) bool {
 	return false
 }
 
-// byPosition returns the column that convention gives the role at a position:
-// source, destination, length. Moving an endpoint breaks the convention, and
-// then any free column could be the length.
-func (l *Layout) byPosition(position int, c Choice) []int {
+func (c Choice) keys() []string {
+	return strings.FieldsFunc(c.Key, func(r rune) bool { return r == ',' })
+}
+
+// Following returns the choice for other names, in which it keeps to a layout's columns as far as they are there.
+func (c Choice) Following(l *Layout, names []string) Choice {
+	for given, column := range map[*string]int{&c.Src: l.Src, &c.Dst: l.Dst, &c.Weight: l.Weight, &c.Reverse: l.Reverse, &c.Op: l.Op} {
+		// A number that was given would now mean another column.
+		if column >= 0 && (*given != "" || slices.Contains(names, l.names[column])) {
+			*given = l.names[column]
+		}
+	}
+	keys := make([]string, len(l.Key))
+	for i, column := range l.Key {
+		keys[i] = l.names[column]
+	}
+	c.Key = strings.Join(keys, ",")
+	return c
+}
+
+// A role is a part that a column plays.
+type role struct {
+	index       *int
+	flag, given string
+	usual       *regexp.Regexp // nil if it is never assumed
+}
+
+func (c Choice) roles(l *Layout) []role {
+	roles := []role{{&l.Src, "--src", c.Src, endpointNames[0]}, {&l.Dst, "--dst", c.Dst, endpointNames[1]}}
+	if c.Weight != None {
+		roles = append(roles, role{&l.Weight, "--weight", c.Weight, weightNames})
+	}
+	roles = append(roles, role{&l.Reverse, "--reverse-weight", c.Reverse, nil}, role{&l.Op, "--op", c.Op, nil})
+	for i, name := range c.keys() {
+		roles = append(roles, role{&l.Key[i], "--key", name, nil})
+	}
+	return roles
+}
+
+// Resolve finds the columns among names. It asks rather than guesses.
+func (c Choice) Resolve(names []string) (Layout, error) {
+	if envelope, ok := findEnvelope(names); ok && c.Events != Never && !c.isFlat {
+		return c.resolveEvents(names, envelope)
+	}
+	l := Layout{Src: -1, Dst: -1, Weight: -1, Reverse: -1, Op: -1, Key: make([]int, len(c.keys())), MayLackLength: c.MayLackLength, names: names}
+	if c.Events == Always {
+		return l, fmt.Errorf("these are not Debezium's events, which are JSON or Avro with the fields op, before and after (%s)", present(names))
+	}
+	for _, r := range c.roles(&l) {
+		if r.given == "" {
+			continue
+		}
+		i, err := Find(names, r.given)
+		if err != nil {
+			return l, fmt.Errorf("%s: %w", r.flag, err)
+		}
+		if *r.index = i; l.Src == l.Dst && l.Src >= 0 {
+			return l, fmt.Errorf("--src and --dst are both %s", l.label(i))
+		}
+	}
+	for _, r := range c.roles(&l) {
+		if r.given == "" && r.usual != nil {
+			if err := l.assume(r); err != nil {
+				return l, err
+			}
+		}
+	}
+	if l.Reverse >= 0 && l.Weight < 0 {
+		return l, errors.New("--reverse-weight needs a length the other way too; name its column with --weight")
+	}
+	return l, nil
+}
+
+// assume fills a role by the usual names, or else by position.
+func (l *Layout) assume(r role) error {
+	candidates := slices.DeleteFunc(usual(l.names, r.usual), l.isTaken)
+	if isUnnamed(l.names) || len(dataColumns(l.names, 2)) == 2 && len(candidates) == 0 {
+		candidates = l.byPosition(r.index == &l.Weight)
+	}
+	switch {
+	case len(candidates) == 1:
+		*r.index = candidates[0]
+	case len(candidates) > 1:
+		return fmt.Errorf("both %s and %s could be meant; choose with %s", l.label(candidates[0]), l.label(candidates[1]), r.flag)
+	case r.index != &l.Weight:
+		return fmt.Errorf("no column for %s was recognised; name it with that flag (%s)", r.flag, present(l.names))
+	}
+	return nil
+}
+
+// byPosition returns the column that convention gives the next role: source, destination,
+// length. Moving an endpoint breaks the convention, and then any free column could be the length.
+func (l *Layout) byPosition(isLength bool) []int {
 	var free []int
-	for i, name := range l.names {
-		reserved := !isUnnamed(l.names) && (weightNames.MatchString(fold(name)) || endpointNames[1].MatchString(fold(name)))
-		if !l.uses(i) && !reserved {
+	data := slices.DeleteFunc(dataColumns(l.names, 2), func(i int) bool { return i == l.Op })
+	for _, i := range data {
+		name := fold(l.names[i])
+		reserved := !isUnnamed(l.names) && (weightNames.MatchString(name) || endpointNames[1].MatchString(name))
+		if !l.isTaken(i) && !reserved {
 			free = append(free, i)
 		}
 	}
-	if position == 2 && c != (Choice{}) && (l.Src > 1 || l.Dst > 1) {
+	if isLength && len(data) > 2 && max(l.Src, l.Dst) > data[1] {
 		return free
 	}
 	return free[:min(1, len(free))]
 }
 
-// Find returns the column with the given name, or number from 1.
-func Find(names []string, wanted string) (int, error) {
-	found := matching(names, wanted)
-	if len(found) > 1 {
-		return 0, fmt.Errorf("columns %d and %d are both named %q; choose by number", found[0]+1, found[1]+1, wanted)
-	}
-	if len(found) == 1 {
-		return found[0], nil
-	}
-	if number, err := strconv.Atoi(wanted); err == nil && number >= 1 && number <= len(names) {
-		return number - 1, nil
-	}
-	return 0, fmt.Errorf("there is no column %q (%s)", wanted, present(names))
-}
-
-// FindAll returns the wanted columns by name, or in order if none has a name.
-func FindAll(names, wanted []string) ([]int, error) {
-	indexes := make([]int, len(wanted))
-	for i, name := range wanted {
-		if isUnnamed(names) && len(names) == len(wanted) {
-			indexes[i] = i
-			continue
-		}
-		var err error
-		if indexes[i], err = Find(names, name); err != nil {
-			return nil, err
-		}
-	}
-	return indexes, nil
-}
-
-// matching returns the columns with exactly this name, or else a similar one.
-func matching(names []string, wanted string) []int {
-	if exact := indexes(names, func(name string) bool { return name == wanted }); len(exact) > 0 {
-		return exact
-	}
-	return indexes(names, func(name string) bool { return name != "" && fold(name) == fold(wanted) })
-}
-
-// usual returns the columns that have a usual name. Nested fields count by
-// their last keys, unless a less nested one will do.
-func usual(names []string, pattern *regexp.Regexp) []int {
-	for names, nested := slices.Clone(names), true; nested; {
-		if found := indexes(names, func(name string) bool { return pattern.MatchString(fold(name)) }); len(found) > 0 {
-			return found
-		}
-		nested = false
-		for i, name := range names {
-			_, names[i], _ = strings.Cut(name, ".")
-			nested = nested || names[i] != ""
-		}
-	}
-	return nil
-}
-
-// IsWeight reports whether a name is a usual one for a length.
-func IsWeight(name string) bool { return len(usual([]string{name}, weightNames)) > 0 }
-
-func indexes(names []string, match func(string) bool) (found []int) {
-	for i, name := range names {
-		if match(name) {
-			found = append(found, i)
-		}
-	}
-	return found
-}
-
-func present(names []string) string {
-	if strings.Join(names, "") == "" {
-		return fmt.Sprintf("there are %d columns, numbered from 1, and no header", len(names))
-	}
-	return "the columns are: " + strings.Join(names, ", ")
-}
-
-func (l *Layout) uses(i int) bool { return i == l.Src || i == l.Dst || i == l.Weight }
-
-func (l *Layout) label(i int) string {
-	if l.names[i] == "" {
-		return fmt.Sprint("column ", i+1)
-	}
-	return strconv.Quote(l.names[i])
-}
-
-// Indexes returns the columns used: source, destination and any length.
-func (l Layout) Indexes() []int {
-	if l.Weight < 0 {
-		return []int{l.Src, l.Dst}
-	}
-	return []int{l.Src, l.Dst, l.Weight}
-}
-
-// Names returns the names of [Layout.Indexes].
-func (l Layout) Names() (names []string) {
-	for _, i := range l.Indexes() {
-		names = append(names, l.names[i])
-	}
-	return names
-}
-
-// String says which columns are used and which are ignored.
-func (l Layout) String() string {
-	var weight string
-	if l.Weight >= 0 {
-		weight = "length " + l.label(l.Weight)
-	}
-	text := fmt.Sprintf("from %s to %s, %s", l.label(l.Src), l.label(l.Dst), cmp.Or(weight, "every length 1"))
-	var ignored []string
-	for i := range l.names {
-		if !l.uses(i) {
-			ignored = append(ignored, l.label(i))
-		}
-	}
-	if len(ignored) > 0 {
-		text += "; ignored " + strings.Join(ignored, ", ")
-		if l.Weight < 0 {
-			text += " (--weight takes a column as the length)"
-		}
-	}
-	return text
-}
-
-// A Constant is a column with the same value in every row of a file, as one in a folder's name has.
-type Constant struct {
-	Name string
-	// Value is "" if it is missing.
-	Value string
+// isTaken leaves out the key, which may well be the ends.
+func (l *Layout) isTaken(i int) bool {
+	return slices.Contains([]int{l.Src, l.Dst, l.Weight, l.Reverse, l.Op}, i)
 }

@@ -10,6 +10,7 @@ import (
 	"unsafe"
 
 	"streamrun/sources/internal/columns"
+	"streamrun/sources/internal/records"
 )
 
 // maxNames bounds the columns of objects whose keys are themselves data.
@@ -75,8 +76,8 @@ func (r *Reader) Read(input []byte) (rest []byte, err error) {
 	return r.row(input)
 }
 
-// Cell returns a picked column as text, which is empty for null.
-func (r *Reader) Cell(i int) []byte {
+// Text returns a picked column as text, which is empty for null.
+func (r *Reader) Text(i int) []byte {
 	switch r.cells[i].kind {
 	case null:
 		return nil
@@ -86,7 +87,7 @@ func (r *Reader) Cell(i int) []byte {
 	return r.cells[i].text
 }
 
-// NewEdgeReader returns a reader whose rows [Reader.Edge] can interpret. The
+// NewEdgeReader returns a reader whose cells are those of [columns.Layout.Narrowed]. The
 // layout comes from a sample, so if that had no length, a later row with one is
 // an error unless lengths were declined.
 func NewEdgeReader(layout columns.Layout, choice columns.Choice) *Reader {
@@ -110,39 +111,44 @@ func NewEdgeReader(layout columns.Layout, choice columns.Choice) *Reader {
 	return r
 }
 
-// Edge interprets the row just read.
-func (r *Reader) Edge() (src, dst []byte, length float64, err error) {
-	for i, cell := range r.cells {
-		switch cell.kind {
-		case absent, null:
-			return nil, nil, 0, fmt.Errorf("the field %q is missing", r.names[i])
-		case other:
-			return nil, nil, 0, fmt.Errorf("the field %q is neither a number nor a string", r.names[i])
-		}
+// scalar says why a column is no number or string, or returns nil.
+func (r *Reader) scalar(i int) error {
+	switch r.cells[i].kind {
+	case absent, null:
+		return fmt.Errorf("the field %q %w", r.names[i], records.ErrMissing)
+	case other:
+		return fmt.Errorf("the field %q is neither a number nor a string", r.names[i])
 	}
-	if src, err = r.id(0); err != nil {
-		return nil, nil, 0, err
-	}
-	if dst, err = r.id(1); err != nil || len(r.cells) == 2 {
-		return src, dst, 1, err
-	}
-	text := r.cells[2].text
-	if length, err = strconv.ParseFloat(unsafe.String(unsafe.SliceData(text), len(text)), 64); err != nil && length == 0 {
-		return nil, nil, 0, fmt.Errorf("the length %.40q is not a number", text)
-	}
-	return src, dst, length, nil
+	return nil
 }
 
-func (r *Reader) id(i int) ([]byte, error) {
+// ID implements [records.Cells].
+func (r *Reader) ID(i int) ([]byte, error) {
 	cell := r.cells[i]
-	if cell.kind == text {
-		return cell.text, nil
+	if cell.kind != number {
+		return cell.text, r.scalar(i)
 	}
-	whole := r.Cell(i)
+	whole := r.Text(i)
 	for _, b := range whole {
 		if b > '9' || b == '.' {
 			return nil, fmt.Errorf("the field %q is %.40s, but a vertex ID must be an integer or a string", r.names[i], cell.text)
 		}
 	}
 	return whole, nil
+}
+
+// Length implements [records.Cells].
+func (r *Reader) Length(i int) (float64, error) {
+	if err := r.scalar(i); err != nil {
+		return 0, err
+	}
+	text := r.cells[i].text
+	length, err := strconv.ParseFloat(unsafe.String(unsafe.SliceData(text), len(text)), 64)
+	switch {
+	case len(text) == 0:
+		return 0, fmt.Errorf("the field %q %w", r.names[i], records.ErrMissing)
+	case err != nil && length == 0:
+		return 0, fmt.Errorf("the length %.40q is not a number", text)
+	}
+	return length, nil
 }

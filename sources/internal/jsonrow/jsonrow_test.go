@@ -33,8 +33,8 @@ func FuzzAgreesWithEncodingJSON(f *testing.F) {
 			t.Fatalf("a valid object gave %v", err)
 		}
 		var want string
-		if raw := object["a"]; accepted && len(raw) > 0 && raw[0] == '"' && json.Unmarshal(raw, &want) == nil && string(r.Cell(0)) != want {
-			t.Fatalf("got %q, want %q", r.Cell(0), want)
+		if raw := object["a"]; accepted && len(raw) > 0 && raw[0] == '"' && json.Unmarshal(raw, &want) == nil && string(r.Text(0)) != want {
+			t.Fatalf("got %q, want %q", r.Text(0), want)
 		}
 	})
 }

@@ -2,6 +2,7 @@ package spool
 
 import (
 	"streamrun/internal/bulk"
+	"streamrun/sources/internal/records"
 	"streamrun/stream"
 )
 
@@ -61,7 +62,7 @@ func (d *decoder) rows(rows *stream.Rows) {
 }
 
 type value interface {
-	byte | uint32 | int64 | float32 | float64
+	~byte | uint32 | int64 | float32 | float64
 }
 
 // widen reads a column into dst and returns it with its form.
@@ -83,4 +84,18 @@ func take[T any](d *decoder, count int) []T {
 	values := bulk.View[T](*d, count)
 	*d = (*d)[padded(len(bulk.Bytes(values))):]
 	return values
+}
+
+// AppendRecords is the same layout for rows that are not yet edges, without their keys and stamps.
+func AppendRecords(dst []byte, b *records.Batch) []byte {
+	dst = appendNarrowed[float32](encode(dst, &b.Rows), b.Reverse)
+	return appendColumn(dst, asIs, b.Ops)
+}
+
+// ReadRecords reverses [AppendRecords].
+func ReadRecords(encoded []byte, b *records.Batch) {
+	d := decoder(encoded)
+	d.rows(&b.Rows)
+	b.Reverse, _ = widen[float32](&d, b.Reverse)
+	b.Ops, _ = widen[records.Op](&d, b.Ops)
 }

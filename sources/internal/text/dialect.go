@@ -3,9 +3,12 @@ package text
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
+
+	"streamrun/sources/internal/columns"
 )
 
 // A dialect is how one input spells its rows.
@@ -18,18 +21,27 @@ type dialect struct {
 	comments       string
 	// commentsGiven says that the user chose comments, so nothing is in doubt.
 	commentsGiven bool
-	isJSON        bool
 	// escaped says that quoted IDs may have the apostrophe of spreadsheet output.
 	escaped   bool
 	multiline bool // quoted fields hold line breaks
 
+	// names are the columns', and header those that the file spells out, if any.
+	names, header []string
+	dataStart     int64 // in bytes of UTF-8
+	dataLine      int   // the lines before dataStart
+	profile       profile
 	// constants are the fields that follow a row's own.
 	constants []field
+	// hasFixedEnds says that the first two columns are the ends, whatever the others are called.
+	hasFixedEnds bool
+	// isBipartite says that the file declares its two sides to be apart.
+	isBipartite bool
 
-	names     []string
-	dataStart int64 // in bytes of UTF-8
-	dataLine  int   // the lines before dataStart
-	profile   profile
+	// Rows are delimited, unless one of these three is set. With splitLine, each line is a row.
+	isJSON    bool
+	splitLine func(fields []field, line []byte) ([]field, error)
+	// walk reads a format in which a line's meaning depends on those before it.
+	walk func(*scanner, *emitter) error
 
 	// tag is the first field of every row, as "a" is in DIMACS.
 	tag string
@@ -38,7 +50,21 @@ type dialect struct {
 	mirrored bool // each row stands for both directions
 }
 
-type declaration struct{ vertices, rows int64 }
+func newDialect(h *head) dialect {
+	d := dialect{eol: h.eol, comments: "#%", delimiter: h.Delimiter, decimal: h.Decimal, escaped: bytes.HasPrefix(h.text, []byte(utf8Mark))}
+	if h.Comments != nil {
+		d.comments, d.commentsGiven = *h.Comments, true
+	}
+	return d
+}
+
+// fix settles a format that has its own comment marks and columns, and blanks between its fields.
+func (d *dialect) fix(format, comments string, names ...string) {
+	d.format, d.delimiter, d.comments, d.commentsGiven, d.names = format, blanks, comments, true, names
+}
+
+func (d *dialect) startAt(l line)    { d.dataStart, d.dataLine = l.start, l.number-1 }
+func (d *dialect) startAfter(l line) { d.dataStart, d.dataLine = l.end, l.number }
 
 // A lineError is a fault in the head of the input.
 type lineError struct {
@@ -98,19 +124,42 @@ func (d *dialect) conform(fields []field) ([]field, error) {
 	} else if len(filled(fields)) == 0 {
 		return nil, nil
 	}
+	// Files that were joined end to end repeat their header.
+	if d.isHeader(fields) {
+		return nil, nil
+	}
 	if n := len(d.names); len(fields) < n || len(filled(fields)) > n {
-		return nil, fmt.Errorf("expected %d fields, as in the first row, but found %d", n, len(fields))
+		return nil, fmt.Errorf("expected %d fields, as in the first row, but found %d%s", n, len(fields), d.widthAdvice())
 	}
 	fields = fields[:len(d.names)]
-	// Files that were joined end to end repeat their header.
-	if d.isHeader(fields) && slices.ContainsFunc(d.profile, columnProfile.isNumeric) {
-		return nil, nil
+	if d.isOtherHeader(fields) {
+		return nil, errors.New("this is a header with other columns than the rows above; give the files that were joined here one by one")
 	}
 	return append(fields, d.constants...), nil
 }
 
+func (d *dialect) widthAdvice() string {
+	if d.header != nil || d.declared != nil || d.splitLine != nil {
+		return ""
+	}
+	return "; if each line lists a vertex's neighbours, give --format adjacency-list or --format metis"
+}
+
 func (d *dialect) isHeader(fields []field) bool {
-	return slices.EqualFunc(fields, d.names, func(f field, name string) bool { return string(f.text) == name })
+	return d.header != nil && len(fields) >= len(d.header) && len(filled(fields)) <= len(d.header) &&
+		slices.EqualFunc(fields[:len(d.header)], d.header, func(f field, name string) bool { return string(f.text) == name })
+}
+
+// isOtherHeader reports whether a row names the ends, where it has the header's words or stands among numbers.
+func (d *dialect) isOtherHeader(fields []field) bool {
+	if len(fields) < 2 || len(fields[0].text) > 0 && fields[0].text[0] <= '9' {
+		return false
+	}
+	isNamed := func(f field) bool {
+		return slices.ContainsFunc(d.header, func(name string) bool { return name == string(f.text) })
+	}
+	isSuspect := isNamed(fields[0]) && isNamed(fields[1]) || d.profile.isNumeric(0) && d.profile.isNumeric(1) && !fields[1].isNumber()
+	return isSuspect && columns.Choice{}.Recognises(cells(fields)) && !slices.ContainsFunc(fields, field.isNumber)
 }
 
 // A profile sums up the columns of the sampled rows.
@@ -120,6 +169,8 @@ type columnProfile struct {
 	numbers, words bool
 	mark           byte // the first decimal mark that a number proved
 	commas         bool // among the numbers
+	// others says that not all of its numbers are integers, however spelled.
+	others bool
 }
 
 func profileOf(rows []row) (p profile) {
@@ -130,6 +181,7 @@ func profileOf(rows []row) (p profile) {
 			}
 			if c := &p[i]; f.isNumber() {
 				c.numbers, c.mark, c.commas = true, cmp.Or(c.mark, markOf(f.text)), c.commas || bytes.ContainsRune(f.text, ',')
+				c.others = c.others || !spellsInteger(f.text)
 			} else if !f.isMissing() {
 				c.words = true
 			}
@@ -141,6 +193,9 @@ func profileOf(rows []row) (p profile) {
 func (c columnProfile) isNumeric() bool { return c.numbers && !c.words }
 
 func (p profile) isNumeric(column int) bool { return column < len(p) && p[column].isNumeric() }
+
+// hasIntegers reports whether a column holds nothing but integers.
+func (p profile) hasIntegers(column int) bool { return p.isNumeric(column) && !p[column].others }
 
 // decimalMark returns the mark of a column's numbers, or 0 if it is unknown.
 func (d *dialect) decimalMark(column int) byte {

@@ -7,6 +7,7 @@ import (
 
 	"streamrun/sources/internal/columns"
 	"streamrun/sources/internal/jsonrow"
+	"streamrun/sources/internal/records"
 	"streamrun/stream"
 )
 
@@ -14,58 +15,70 @@ type edges struct {
 	*Table
 	layout columns.Layout
 	beside []columns.Constant
-	mark   byte // decimal
 	// simple says that rows have the shape that [edges.readSimple] expects.
 	simple bool
 }
 
-// Edges returns the table's rows as edges. In the layout, the constants follow its own columns.
-func (t *Table) Edges(layout columns.Layout, constants []columns.Constant) (stream.Source, error) {
+// Records returns the table's rows. In the layout, the constants follow its own columns.
+func (t *Table) Records(layout columns.Layout, constants []columns.Constant) (records.Source, error) {
 	t.constants = nil
 	for _, c := range constants {
 		t.constants = append(t.constants, field{text: []byte(c.Value)})
 	}
-	e := &edges{Table: t, layout: layout, beside: constants, mark: t.decimalMark(layout.Weight)}
-	e.simple = !t.isJSON && len(constants) == 0 && layout.Src == 0 && layout.Dst == 1 && len(t.tag) <= 1 && e.mark != ',' && (t.delimiter < '0' || t.delimiter > '9') && t.delimiter != '.' &&
-		(len(t.names) == 2 && layout.Weight < 0 || len(t.names) == 3 && layout.Weight == 2)
-	return e, nil
+	e := &edges{Table: t, layout: layout, beside: constants}
+	e.simple = e.isSimple()
+	return e.splits, nil
 }
 
-func (e *edges) Splits(context.Context) ([]stream.Split, error) {
+func (e *edges) splits(context.Context) ([]records.Split, error) {
 	sections := e.sections()
 	var a *audit
 	if e.declared != nil {
 		a = &audit{declaration: *e.declared, name: e.in.Name, sections: len(sections)}
 	}
-	splits := make([]stream.Split, len(sections))
+	splits := make([]records.Split, len(sections))
 	for i, sec := range sections {
-		splits[i] = stream.SplitFunc(func(_ context.Context, yield func(*stream.Rows) error) error {
+		splits[i] = func(_ context.Context, yield func(*records.Batch) error) error {
 			return e.scan(sec, func(s *scanner) error { return e.read(s, a, yield) })
-		})
+		}
 	}
 	return splits, nil
 }
 
 // A batch is rows and the lines that they came from.
 type batch struct {
-	stream.Rows
+	records.Batch
 	lines []int
-	json  *jsonrow.Reader // nil for delimited text
 }
 
 var batches = sync.Pool{New: func() any { return new(batch) }}
 
-func (e *edges) read(s *scanner, a *audit, yield func(*stream.Rows) error) error {
+func (b *batch) reset() {
+	b.Reset()
+	b.lines = b.lines[:0]
+}
+
+// add reads a row from a line.
+func (b *batch) add(row records.Cells, layout *columns.Layout, line int) error {
+	err := b.Read(row, layout, records.Key{})
+	for len(b.lines) < len(b.Length) {
+		b.lines = append(b.lines, line)
+	}
+	return err
+}
+
+func (e *edges) read(s *scanner, a *audit, yield func(*records.Batch) error) error {
 	b := batches.Get().(*batch)
 	defer batches.Put(b)
+	b.reset()
 	b.Where = func(row int) string { return s.place(b.lines[row]) }
-	if b.json = nil; e.isJSON {
-		b.json = jsonrow.NewEdgeReader(e.layout, e.choice)
-		b.json.Preset(e.beside)
+	if e.walk != nil {
+		return e.walkAll(s, b, yield)
 	}
-	for more := true; more; {
+	readRow := e.rowReader(s, b)
+	for more := true; more; b.reset() {
 		var err error
-		if more, err = e.fill(b, s); err != nil {
+		if more, err = e.fill(b, s, readRow); err != nil {
 			return err
 		}
 		if a != nil {
@@ -76,7 +89,7 @@ func (e *edges) read(s *scanner, a *audit, yield func(*stream.Rows) error) error
 		if e.mirrored {
 			b.mirror()
 		}
-		if err := yield(&b.Rows); err != nil {
+		if err := yield(&b.Batch); err != nil {
 			return err
 		}
 	}
@@ -87,13 +100,11 @@ func (e *edges) read(s *scanner, a *audit, yield func(*stream.Rows) error) error
 }
 
 // fill reads the next batch and reports whether more may follow.
-func (e *edges) fill(b *batch, s *scanner) (more bool, err error) {
+func (e *edges) fill(b *batch, s *scanner, readRow func() (bool, error)) (more bool, err error) {
 	size := stream.BatchSize
 	if e.mirrored {
 		size /= 2
 	}
-	b.Reset()
-	b.lines = b.lines[:0]
 	for {
 		if e.simple && len(b.Src.Ends)+len(b.Dst.Ends) == 0 {
 			e.readSimple(b, s, size)
@@ -101,47 +112,66 @@ func (e *edges) fill(b *batch, s *scanner) (more bool, err error) {
 		if len(b.lines) == size || b.Full() {
 			return true, nil
 		}
-		if more, err := e.readRow(b, s); !more {
+		if more, err := readRow(); !more {
 			return false, err
 		}
 	}
 }
 
-// readRow adds one row of any shape, and reports false at the end or on an error.
-func (e *edges) readRow(b *batch, s *scanner) (more bool, err error) {
-	var src, dst []byte
-	var length float64
+// rowReader returns a function that adds one row of any shape, and reports false at the end or on an error.
+func (e *edges) rowReader(s *scanner, b *batch) func() (bool, error) {
+	add := func(row records.Cells, layout *columns.Layout) (bool, error) {
+		if err := b.add(row, layout, s.line); err != nil {
+			return false, s.fail(err)
+		}
+		return true, nil
+	}
 	if e.isJSON {
-		if more, err = s.object(b.json); !more {
+		r, layout := jsonrow.NewEdgeReader(e.layout, e.choice), e.layout.Narrowed()
+		r.Preset(e.beside)
+		return func() (bool, error) {
+			if more, err := s.object(r); !more {
+				return false, err
+			}
+			return add(r, layout)
+		}
+	}
+	row := &fieldRow{dialect: &e.dialect}
+	return func() (_ bool, err error) {
+		if row.fields, err = s.record(); row.fields == nil {
 			return false, err
 		}
-		src, dst, length, err = b.json.Edge()
-	} else {
-		var fields []field
-		if fields, err = s.record(); fields == nil {
-			return false, err
-		}
-		src, dst, length, err = e.edge(fields, e.layout, e.mark)
+		return add(row, &e.layout)
 	}
-	if err != nil {
-		return false, s.fail(err)
-	}
-	b.Append(src, dst, length)
-	b.lines = append(b.lines, s.line)
-	return true, nil
 }
 
-// edge interprets a row.
-func (d *dialect) edge(fields []field, layout columns.Layout, mark byte) (src, dst []byte, length float64, err error) {
-	for _, column := range [...]int{layout.Src, layout.Dst} {
-		if f := fields[column]; d.profile.isNumeric(column) && !isEmpty(f) && f.isMissing() {
-			return nil, nil, 0, fmt.Errorf("a vertex ID is missing: %q stands among numbers (in quotes it would be a name)", f.text)
-		}
+// A fieldRow is a row's fields as [records.Cells].
+type fieldRow struct {
+	*dialect
+	fields []field
+}
+
+func (r *fieldRow) ID(column int) ([]byte, error) {
+	f := r.fields[column]
+	if r.profile.isNumeric(column) && !isEmpty(f) && f.isMissing() {
+		return nil, fmt.Errorf("a vertex ID %w: %q stands among numbers (in quotes it would be a name)", records.ErrMissing, f.text)
 	}
-	if length = 1; layout.Weight >= 0 {
-		length, err = parseLength(trim(fields[layout.Weight].text), mark)
+	return r.asID(f, column)
+}
+
+func (r *fieldRow) Length(column int) (float64, error) {
+	length, err := parseLength(trim(r.fields[column].text), r.decimalMark(column))
+	if err != nil && (field{text: r.fields[column].text}).isMissing() {
+		return 0, errNoLength
 	}
-	return d.asID(fields[layout.Src]), d.asID(fields[layout.Dst]), length, err
+	return length, err
+}
+
+func (r *fieldRow) Text(column int) []byte {
+	if id, err := r.asID(r.fields[column], column); err == nil {
+		return id
+	}
+	return r.fields[column].text
 }
 
 // mirror adds the reverse of each row. An audit has shown the IDs to be integers.

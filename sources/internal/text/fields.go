@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"unicode/utf8"
 	"unsafe"
+
+	"streamrun/sources/internal/records"
 )
 
 // blanks, as a delimiter, is any run of spaces and tabs.
@@ -18,6 +20,7 @@ const blanks = ' '
 var (
 	errOpenQuote  = errors.New("a quoted field is never closed")
 	errAfterQuote = errors.New("text follows a closing quote")
+	errNoLength   = fmt.Errorf("the length %w", records.ErrMissing)
 )
 
 // A field is a cell's text, without quotes or surrounding blanks.
@@ -91,20 +94,6 @@ func unquote(record []byte) (text, rest []byte, closed bool) {
 	}
 }
 
-var escapedFormula = regexp.MustCompile(`^'+[=+@\t\r-]`)
-
-// asID returns the field as a vertex ID. An unquoted "7.0" is the vertex 7:
-// that is how a data frame saves integers that once had a gap among them.
-func (d *dialect) asID(f field) []byte {
-	if d.escaped && f.quoted && escapedFormula.Match(f.text) {
-		return toUTF8(f.text[1:])
-	}
-	if whole, ok := bytes.CutSuffix(f.text, []byte(".0")); ok && !f.quoted && isInteger(whole) {
-		return whole
-	}
-	return toUTF8(f.text)
-}
-
 func isInteger(text []byte) bool {
 	text = bytes.TrimPrefix(text, []byte("-"))
 	for _, b := range text {
@@ -169,7 +158,7 @@ func ungroup(text []byte) []byte {
 // is a decimal point, and a comma must speak for itself.
 func parseLength(text []byte, mark byte) (float64, error) {
 	if len(text) == 0 {
-		return 0, errors.New("the length is missing")
+		return 0, errNoLength
 	}
 	if bytes.IndexByte(text, ' ') >= 0 || !isASCII(text) {
 		text = ungroup(text)

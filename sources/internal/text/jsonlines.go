@@ -3,13 +3,29 @@ package text
 import (
 	"bytes"
 	"errors"
+	"slices"
 
 	"streamrun/sources/internal/jsonrow"
 )
 
-// isJSON reports whether a line starts as an object or an array of rows does.
-func isJSON(line []byte) bool {
-	line = trim(line)
+// jsonLines leaves out the comments, and the nulls that stand for a topic's tombstones.
+func (h *head) jsonLines() []line {
+	d := newDialect(h)
+	return slices.DeleteFunc(slices.Clone(h.lines), func(l line) bool { return d.isMarked(trim(l.text)) || isNull(trim(l.text)) })
+}
+
+func isNull(line []byte) bool { return string(line) == "null" }
+
+// isJSON reports whether the first line starts as an object or an array of rows does.
+func isJSON(h *head) bool {
+	lines := h.jsonLines()
+	if len(h.lines) == 0 {
+		return isArrayOfRows(h.text)
+	}
+	if len(lines) == 0 || h.Delimiter != 0 {
+		return false
+	}
+	line := trim(lines[0].text)
 	if _, err := jsonrow.AppendNames(nil, line); err == nil {
 		return true
 	}
@@ -19,7 +35,11 @@ func isJSON(line []byte) bool {
 
 var errNotJSONLines = errors.New(`expected JSON Lines, with one edge per line; convert a JSON array with: jq -c '.[]'`)
 
-func (d *dialect) detectJSON(lines []line) (err error) {
+func (d *dialect) prepareJSON(h *head) (err error) {
+	lines := h.jsonLines()
+	if len(lines) == 0 {
+		return errNotJSONLines
+	}
 	d.format, d.isJSON = "JSON Lines", true
 	d.startAt(lines[0])
 	for i, l := range lines[:min(len(lines), sampleRows)] {
@@ -50,7 +70,7 @@ func (s *scanner) object(r *jsonrow.Reader) (bool, error) {
 			return false, err
 		}
 		line := trim(s.buffer[s.at : s.at+size])
-		if s.consume(size); len(line) == 0 || s.isMarked(line) {
+		if s.consume(size); len(line) == 0 || s.isMarked(line) || isNull(line) {
 			continue
 		}
 		if line, err = r.Read(toUTF8(line)); err == nil && len(line) > 0 {

@@ -33,6 +33,8 @@ type scanner struct {
 	// linesBefore counts the lines before the section, which only errors need.
 	linesBefore func() int
 	fields      []field
+	// untrimmed is the line that [scanner.eachLine] is at.
+	untrimmed []byte
 }
 
 // newScanner reads the records that start within size bytes, or all if it is 0.
@@ -98,6 +100,36 @@ func (s *scanner) skipLine() error {
 	return err
 }
 
+// eachLine passes each further line that is no comment to visit, without the blanks around it.
+// An error from visit comes back with the line's place, unless it has one.
+func (s *scanner) eachLine(visit func(line []byte) error) error {
+	for {
+		s.line = s.lines + 1
+		size, err := s.lineEnd(0)
+		if err != nil || !s.more() {
+			return err
+		}
+		s.untrimmed = s.buffer[s.at : s.at+size]
+		line := trim(s.untrimmed)
+		if s.consume(size); s.isMarked(line) {
+			continue
+		}
+		if err := visit(line); err != nil {
+			return s.explain(err)
+		}
+	}
+}
+
+// A passing error needs no place, because it comes from further on.
+type passing struct{ error }
+
+func (s *scanner) explain(err error) error {
+	if p, ok := errors.AsType[passing](err); ok {
+		return p.error
+	}
+	return s.fail(err)
+}
+
 // record returns the fields of the next row of data, or nil at the end. They
 // are valid until the next call.
 func (s *scanner) record() ([]field, error) {
@@ -106,6 +138,9 @@ func (s *scanner) record() ([]field, error) {
 		size, err := s.lineEnd(0)
 		if err != nil {
 			return nil, err
+		}
+		if bytes.HasPrefix(s.buffer[s.at:s.at+size], []byte(utf8Mark)) { // where files were joined
+			s.at, size = s.at+len(utf8Mark), size-len(utf8Mark)
 		}
 		if skip, err := s.skips(s.buffer[s.at : s.at+size]); err != nil {
 			return nil, s.fail(err)
@@ -129,6 +164,13 @@ func (s *scanner) record() ([]field, error) {
 
 // splitRecord consumes a line of the given size, and more while a quote is open.
 func (s *scanner) splitRecord(size int) (err error) {
+	if s.splitLine != nil {
+		s.fields, err = s.splitLine(s.fields[:0], trim(s.buffer[s.at:s.at+size]))
+		if s.consume(size); err != nil {
+			return s.fail(err)
+		}
+		return nil
+	}
 	for {
 		s.fields, err = split(s.fields[:0], s.buffer[s.at:s.at+size], s.delimiter)
 		if err == nil {

@@ -6,6 +6,13 @@ import (
 	"math/bits"
 )
 
+func (e *edges) isSimple() bool {
+	l := &e.layout
+	isDelimited := !e.isJSON && e.splitLine == nil && len(e.tag) <= 1 && (e.delimiter < '0' || e.delimiter > '9') && e.delimiter != '.'
+	usesAllInOrder := len(e.beside) == 0 && len(l.Indexes()) == len(e.names) && l.Src == 0 && l.Dst == 1
+	return isDelimited && usesAllInOrder && (len(e.names) == 2 || len(e.names) == 3 && l.Weight == 2 && e.decimalMark(l.Weight) != ',')
+}
+
 // readSimple is the fast path for rows such as "12,345,6.75". It reads until the
 // batch has the given size, or up to a line of any other shape, which it leaves
 // to the general parser. What it accepts, both read alike.

@@ -1,4 +1,4 @@
-// Package text reads edge lists: delimited text, JSON Lines, DIMACS and Matrix Market.
+// Package text reads graphs and tables in the formats that [formats] lists.
 //
 // The start of the input decides its dialect. Every later line must agree with
 // that dialect or is an error, so that a wrong guess is loud. A large plain file
@@ -7,11 +7,13 @@ package text
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"strings"
+	"unicode/utf8"
 
 	"streamrun/sources/internal/columns"
 	"streamrun/sources/internal/input"
@@ -23,6 +25,8 @@ const splitBytes = 4 << 20
 
 // Options settles what the text itself leaves open. Zero values mean detect.
 type Options struct {
+	// Format is one of [FormatNames].
+	Format  string
 	Columns columns.Choice
 	// Header says whether the first row names the columns.
 	Header *bool
@@ -34,25 +38,38 @@ type Options struct {
 	Comments *string
 	// Encoding names the code page of text that is not Unicode.
 	Encoding string
-	// Directed makes a symmetric matrix yield both directions of each edge.
+	// Directed makes an edge that the format calls undirected yield both directions.
 	Directed bool
+	// Bipartite allows a matrix that is not square.
+	Bipartite bool
+	// Sibling, if set, is from another part of the same data, and supplies a missing header.
+	Sibling *Habits
 }
 
 // A Table is a text input whose dialect has been detected.
 type Table struct {
 	dialect
-	in     *input.Input
-	recode *recoding
-	choice columns.Choice
+	in         *input.Input
+	recode     *recoding
+	choice     columns.Choice
+	isDirected bool
 }
 
 // Open detects the dialect from the input's head.
-func Open(in *input.Input, head []byte, options Options) (*Table, error) {
-	t := &Table{in: in, choice: options.Columns}
-	whole := len(head) < input.HeadSize
+func Open(in *input.Input, start []byte, options Options) (*Table, error) {
+	t := &Table{in: in, choice: options.Columns, isDirected: options.Directed}
+	whole := len(start) < input.HeadSize
+	// The code page that a graph needs says nothing against a file beside it that is in UTF-8.
+	if options.Format == AnyTable && utf8.Valid(start) && !isASCII(start) {
+		options.Encoding = ""
+	}
 	var err error
-	if t.recode, head, err = detectEncoding(head, options.Encoding); err == nil {
-		t.dialect, err = detect(head, whole, options)
+	if t.recode, start, err = detectEncoding(start, options.Encoding); err == nil {
+		h := newHead(start, whole, options)
+		if h.isRecoded = t.recode.decoder != nil; in.Seekable() && !h.isRecoded {
+			h.size = in.Size()
+		}
+		t.dialect, err = detect(h)
 	}
 	if bad, ok := errors.AsType[*lineError](err); ok {
 		return nil, fmt.Errorf("%s: line %d: %w", in.Name, bad.line, err)
@@ -71,6 +88,38 @@ func (t *Table) Format() string {
 	return strings.Join(append(append([]string{t.format}, t.recode.remarks()...), t.remarks...), ", ")
 }
 
+// Adapt returns the user's choice of columns with what the format itself settles.
+func (t *Table) Adapt(choice columns.Choice) columns.Choice {
+	if t.hasFixedEnds && choice.Src == "" && choice.Dst == "" {
+		choice.Src, choice.Dst = "1", "2"
+	}
+	if !t.isJSON {
+		return choice.Flat()
+	}
+	return choice
+}
+
+// Habits returns what a further part can learn from this one, or nil if it has no header.
+func (t *Table) Habits() *Habits {
+	if t.header == nil {
+		return nil
+	}
+	return &Habits{t.names, t.delimiter}
+}
+
+// IsBipartite reports whether the file declares its two sides to be apart.
+func (t *Table) IsBipartite() bool { return t.isBipartite }
+
+// DecimalMark returns the mark that a column's numbers have shown, or 0.
+func (t *Table) DecimalMark(column int) byte { return t.decimalMark(column) }
+
+// AssumeDecimalMark settles the mark, where a column's own numbers leave it open.
+func (t *Table) AssumeDecimalMark(column int, mark byte) {
+	if mark != t.delimiter && (column >= len(t.profile) || t.profile[column].mark == 0) {
+		t.decimal = cmp.Or(t.decimal, mark)
+	}
+}
+
 // Metadata returns "", since text has none.
 func (*Table) Metadata(string) string { return "" }
 
@@ -84,7 +133,7 @@ func (t *Table) Number(column int, cell []byte) (float64, error) {
 type section struct{ start, end int64 }
 
 func (t *Table) sections() []section {
-	if !t.in.Seekable() || t.recode.decoder != nil || t.multiline || t.in.Size() <= splitBytes {
+	if !t.in.Seekable() || t.recode.decoder != nil || t.multiline || t.walk != nil || t.in.Size() <= splitBytes {
 		return []section{{}}
 	}
 	var sections []section
@@ -138,6 +187,9 @@ func countByte(r io.Reader, b byte) (count int) {
 
 // EachRow passes the chosen columns of each row to visit.
 func (t *Table) EachRow(ctx context.Context, chosen []int, visit func(cells [][]byte) error) error {
+	if t.walk != nil {
+		return fmt.Errorf("%s: %s is no table of rows", t.in.Name, t.format)
+	}
 	cells, names := make([][]byte, len(chosen)), make([]string, len(chosen))
 	for i, column := range chosen {
 		names[i] = t.names[column]
@@ -147,13 +199,13 @@ func (t *Table) EachRow(ctx context.Context, chosen []int, visit func(cells [][]
 		if t.isJSON {
 			more, err = s.object(r)
 			for i := range cells {
-				cells[i] = r.Cell(i)
+				cells[i] = r.Text(i)
 			}
 			return more, err
 		}
 		fields, err := s.record()
 		for i := 0; i < len(cells) && fields != nil; i++ {
-			cells[i] = t.asID(fields[chosen[i]])
+			cells[i] = (&fieldRow{&t.dialect, fields}).Text(chosen[i])
 		}
 		return fields != nil, err
 	}

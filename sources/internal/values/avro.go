@@ -6,10 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math"
-	"math/big"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 
@@ -77,8 +74,8 @@ func detectAvro(ctx context.Context, sample [][]byte, o Options) (*Format, error
 	if err != nil {
 		return nil, err
 	}
-	f := &avroFormat{find: best.find, choice: o.Text.Columns, first: layout, fields: map[*avro.Schema][]string{best.first: layout.Names()}}
-	return &Format{"Avro", f.describe, f.newDecoder}, nil
+	f := &avroFormat{find: best.find, choice: o.Text.Columns, first: layout, layouts: map[*avro.Schema]*columns.Layout{best.first: layout.Narrowed()}}
+	return &Format{"Avro", layout, f.describe, f.newDecoder}, nil
 }
 
 // An avroFormat finds the ends and the length in each schema that it meets.
@@ -87,9 +84,9 @@ type avroFormat struct {
 	choice columns.Choice
 	first  columns.Layout
 
-	mu     sync.Mutex
-	fields map[*avro.Schema][]string
-	others []string // layouts that differ from the first
+	mu      sync.Mutex
+	layouts map[*avro.Schema]*columns.Layout
+	others  []string // layouts that differ from the first
 }
 
 func (f *avroFormat) describe() string {
@@ -98,29 +95,26 @@ func (f *avroFormat) describe() string {
 	return strings.Join(append([]string{f.first.String()}, slices.Sorted(slices.Values(f.others))...), "; and under another schema ")
 }
 
-// fieldsOf keeps to the names of the first schema as far as another has them.
-func (f *avroFormat) fieldsOf(schema *avro.Schema) ([]string, error) {
+// layoutOf keeps to the names of the first schema as far as another has them.
+func (f *avroFormat) layoutOf(schema *avro.Schema) (*columns.Layout, error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if fields, ok := f.fields[schema]; ok {
-		return fields, nil
+	if layout, ok := f.layouts[schema]; ok {
+		return layout, nil
 	}
-	names, choice := appendLeaves(nil, "", schema.Root(), map[string]*avro.SchemaNode{}), f.choice
-	for role, name := range f.first.Names() {
-		given := []*string{&choice.Src, &choice.Dst, &choice.Weight}[role]
-		if slices.Contains(names, name) || *given != "" { // a number would now mean another field
-			*given = name
-		}
+	names := appendLeaves(nil, "", schema.Root(), map[string]*avro.SchemaNode{})
+	layout, err := f.choice.Following(&f.first, names).Resolve(names)
+	if err == nil && (layout.Before == nil) != (f.first.Before == nil) {
+		err = errors.New("only some of the records are Debezium's events")
 	}
-	layout, err := choice.Resolve(names)
 	if err != nil {
 		return nil, fmt.Errorf("in the record's schema: %w", err)
 	}
-	f.fields[schema] = layout.Names()
+	f.layouts[schema] = layout.Narrowed()
 	if !slices.Equal(layout.Names(), f.first.Names()) && !slices.Contains(f.others, layout.String()) {
 		f.others = append(f.others, layout.String())
 	}
-	return layout.Names(), nil
+	return f.layouts[schema], nil
 }
 
 // appendLeaves adds the dotted paths of a type's fields. Closed has the records that may be referred to by name.
@@ -149,61 +143,20 @@ func appendLeaves(names []string, path string, node *avro.SchemaNode, closed map
 
 func (f *avroFormat) newDecoder() Decoder {
 	var last *avro.Schema
-	var fields []string // of last
-	var cells [3][]byte
+	row := new(avroRow)
 	return func(ctx context.Context, value []byte, sink *Sink) error {
 		schema, record, err := f.find.decode(ctx, value)
 		if err != nil {
 			return err
 		}
 		if schema != last {
-			own, err := f.fieldsOf(schema)
+			layout, err := f.layoutOf(schema)
 			if err != nil {
 				return err
 			}
-			last, fields = schema, own
+			last, row.layout = schema, layout
 		}
-		for i, field := range fields {
-			if cells[i], err = appendField(cells[i][:0], record, field, i < 2); err != nil {
-				return err
-			}
-		}
-		length := 1.0
-		if len(fields) == 3 {
-			if length, err = strconv.ParseFloat(string(cells[2]), 64); err != nil {
-				return fmt.Errorf("the length %.40q is not a number", cells[2])
-			}
-		}
-		return sink.Edge(cells[0], cells[1], length)
+		row.record = record
+		return sink.Row(row, row.layout)
 	}
-}
-
-// appendField appends a field as text that keeps its exact value.
-func appendField(dst []byte, value any, path string, isID bool) ([]byte, error) {
-	for key := range strings.SplitSeq(path, ".") {
-		record, _ := value.(map[string]any)
-		value = record[key]
-	}
-	x, isRounded := 0.0, false
-	switch value := value.(type) {
-	case nil:
-		return nil, fmt.Errorf("the field %q is missing", path)
-	case string, int32, int64:
-		return fmt.Append(dst, value), nil
-	case float32:
-		x = float64(value)
-	case float64:
-		x = value
-	case *big.Rat:
-		if x, _ = value.Float64(); value.IsInt() {
-			return value.Num().Append(dst, 10), nil
-		}
-		isRounded = true
-	default:
-		return nil, fmt.Errorf("the field %q is neither a number nor a string", path)
-	}
-	if isID && (isRounded || x != math.Trunc(x) || math.Abs(x) > 1<<53) {
-		return nil, fmt.Errorf("the field %q is %v, but a vertex ID must be an integer or a string", path, x)
-	}
-	return strconv.AppendFloat(dst, x, 'f', -1, 64), nil
 }

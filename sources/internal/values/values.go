@@ -1,4 +1,4 @@
-// Package values turns the values of messages into edges: JSON objects,
+// Package values turns the values of messages into rows: JSON objects,
 // delimited text, Arrow batches or Avro records.
 //
 // A sample settles the format and the columns once. Every value must then
@@ -16,8 +16,8 @@ import (
 	"streamrun/sources/internal/arrow"
 	"streamrun/sources/internal/columns"
 	"streamrun/sources/internal/jsonrow"
+	"streamrun/sources/internal/records"
 	"streamrun/sources/internal/text"
-	"streamrun/stream"
 )
 
 // Options settles what the values leave open.
@@ -31,18 +31,20 @@ type Options struct {
 	Registry   Registry
 }
 
-// A Sink takes the edges of a value, one by one or as a batch.
+// A Sink takes the rows of a value, one by one or as a batch.
 type Sink struct {
-	Edge func(src, dst []byte, length float64) error
-	Rows func(*stream.Rows) error
+	Row   func(records.Cells, *columns.Layout) error
+	Batch func(*records.Batch) error
 }
 
-// A Decoder passes a value's edges to a sink. It is for one goroutine.
+// A Decoder passes a value's rows to a sink. It is for one goroutine.
 type Decoder func(ctx context.Context, value []byte, sink *Sink) error
 
 // A Format is how a topic's values are read.
 type Format struct {
 	Name string
+	// Layout is that of the first values.
+	Layout columns.Layout
 	// Columns says which are used. It may say more once the values have been read.
 	Columns    func() string
 	NewDecoder func() Decoder
@@ -75,7 +77,7 @@ func Detect(ctx context.Context, sample [][]byte, o Options) (*Format, error) {
 	case "text":
 		return detectText(sample, o.Text)
 	case "arrow":
-		return detectArrow(sample, o.Text.Columns)
+		return detectArrow(sample, o.Text.Columns.Flat())
 	case "avro":
 		return detectAvro(ctx, sample, o)
 	}
@@ -114,18 +116,14 @@ func detectJSON(sample [][]byte, choice columns.Choice) (*Format, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	return &Format{"JSON", layout.String, func() Decoder {
-		r := jsonrow.NewEdgeReader(layout, choice)
+	return &Format{"JSON", layout, layout.String, func() Decoder {
+		r, narrowed := jsonrow.NewEdgeReader(layout, choice), layout.Narrowed()
 		return func(_ context.Context, value []byte, sink *Sink) (err error) {
 			for value, more := unframed(value), true; more; more = len(value) > 0 {
 				if value, err = r.Read(value); err != nil {
 					return err
 				}
-				src, dst, length, err := r.Edge()
-				if err == nil {
-					err = sink.Edge(src, dst, length)
-				}
-				if err != nil {
+				if err := sink.Row(r, narrowed); err != nil {
 					return err
 				}
 			}
@@ -139,10 +137,12 @@ func detectText(sample [][]byte, options text.Options) (*Format, error) {
 	if err != nil {
 		return nil, err
 	}
-	layout, err := options.Columns.Resolve(messages.Names())
-	return &Format{"text", layout.String, func() Decoder {
-		read := messages.Reader(layout)
-		return func(_ context.Context, value []byte, sink *Sink) error { return read(value, sink.Edge) }
+	layout, err := options.Columns.Flat().Resolve(messages.Names())
+	return &Format{"text", layout, layout.String, func() Decoder {
+		read := messages.Reader()
+		return func(_ context.Context, value []byte, sink *Sink) error {
+			return read(value, func(row records.Cells) error { return sink.Row(row, &layout) })
+		}
 	}}, err
 }
 
@@ -150,19 +150,19 @@ func detectArrow(sample [][]byte, choice columns.Choice) (*Format, error) {
 	var firstErr error
 	for _, value := range sample {
 		r := arrow.MessageReader{Choice: choice}
-		err := r.Read(value, func(*stream.Rows) error { return nil })
+		err := r.Read(value, func(*records.Batch) error { return nil })
 		layout, ok := r.Layout()
 		if firstErr = cmp.Or(firstErr, err); !ok {
 			continue
 		}
-		return &Format{"Arrow", layout.String, func() Decoder {
+		return &Format{"Arrow", layout, layout.String, func() Decoder {
 			r := arrow.MessageReader{Choice: choice}
 			return func(_ context.Context, value []byte, sink *Sink) error {
-				return r.Read(value, func(rows *stream.Rows) error {
+				return r.Read(value, func(rows *records.Batch) error {
 					if own, _ := r.Layout(); (own.Weight < 0) != (layout.Weight < 0) {
 						return errors.New("only some of the batches have a length column; to ignore it, give --weight none")
 					}
-					return sink.Rows(rows)
+					return sink.Batch(rows)
 				})
 			}
 		}}, nil

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 
 	"streamrun/stream"
@@ -18,20 +17,20 @@ type RowError struct {
 
 func (e *RowError) Error() string { return e.Cause }
 
-func (v *Vector) requireValues() error {
-	if row := slices.Index(v.nulls, true); row >= 0 {
-		return &RowError{row, "the value is missing"}
+// RequireValues returns an error for the first missing value, other than those in rows that mayLack allows. That may be nil.
+func (v *Vector) RequireValues(mayLack func(row int) bool) error {
+	for row, isNull := range v.nulls {
+		if isNull && (mayLack == nil || !mayLack(row)) {
+			return &RowError{row, "the value is missing"}
+		}
 	}
 	return nil
 }
 
-// AsIDs returns the values as vertex IDs. Clear v before any other use.
+// AsIDs returns the values as vertex IDs, with anything for a missing one. Clear v before any other use.
 func (v *Vector) AsIDs() (stream.IDs, error) {
-	if err := v.requireValues(); err != nil {
-		return v.IDs, err
-	}
 	for row, x := range v.Floats {
-		if x != math.Trunc(x) || math.Abs(x) > 1<<53 {
+		if (x != math.Trunc(x) || math.Abs(x) > 1<<53) && !v.IsNull(row) {
 			return v.IDs, &RowError{row, fmt.Sprintf("%v cannot be a vertex ID: a float must be a whole number up to 2^53", x)}
 		}
 		v.Ints = append(v.Ints, int64(x))
@@ -42,7 +41,7 @@ func (v *Vector) AsIDs() (stream.IDs, error) {
 			v.AppendInt(d.small)
 			continue
 		}
-		if text = d.append(text[:0], v.Type.Scale); bytes.IndexByte(text, '.') >= 0 {
+		if text = d.append(text[:0], v.Type.Scale); bytes.IndexByte(text, '.') >= 0 && !v.IsNull(row) {
 			return v.IDs, &RowError{row, fmt.Sprintf("%s cannot be a vertex ID: a decimal must be a whole number", text)}
 		}
 		v.AppendText(text)
@@ -50,8 +49,8 @@ func (v *Vector) AsIDs() (stream.IDs, error) {
 	return v.IDs, nil
 }
 
-// AsLengths returns the values as floats. Clear v before any other use.
-func (v *Vector) AsLengths() ([]float64, error) {
+// AsLengths returns the values as floats, with NaN for a missing one. Clear v before any other use.
+func (v *Vector) AsLengths() []float64 {
 	for _, x := range v.Ints {
 		if v.Unsigned {
 			v.Floats = append(v.Floats, float64(uint64(x)))
@@ -62,7 +61,12 @@ func (v *Vector) AsLengths() ([]float64, error) {
 	for _, d := range v.decimals {
 		v.Floats = append(v.Floats, d.float(v.Type.Scale))
 	}
-	return v.Floats, v.requireValues()
+	for row, isNull := range v.nulls {
+		if isNull {
+			v.Floats[row] = math.NaN()
+		}
+	}
+	return v.Floats
 }
 
 // AppendCell appends value i as a text file would have it.
