@@ -79,6 +79,11 @@ def broker(tmp_path_factory):
     broker.tool("stop", "--purge")
 
 
+@pytest.fixture
+def topic(request):
+    return "".join(c if c.isalnum() else "-" for c in request.node.name)
+
+
 @pytest.fixture(scope="session")
 def datasets():
     if "STREAMRUN_DATASETS" not in os.environ:

@@ -1,14 +1,16 @@
 """A real Kafka broker on loopback."""
 
 import contextlib
+import json
 import os
 import socket
 import subprocess
 import time
+import warnings
 from pathlib import Path
 
 from confluent_kafka import Producer
-from confluent_kafka.admin import AdminClient, NewTopic
+from confluent_kafka.admin import AdminClient, ConfigResource, NewTopic
 
 ROOT = Path(__file__).parent.parent
 PASSWORD = "correct-horse"
@@ -110,6 +112,22 @@ class Broker:
             producer.produce(topic, value, key(i), partition, on_delivery=lambda error, _: failures.append(error))
         assert producer.flush(60) == 0
         assert not any(failures)
+
+    def compact(self, streamrun, topic, end):
+        """Make the cleaner run, and wait until it has removed records before the offset end. It adds loops at 0."""
+        config = {"cleanup.policy": "compact", "segment.ms": "100", "min.cleanable.dirty.ratio": "0"}
+
+        def count():
+            return streamrun("stats", self.address(topic), "--kafka-to", end, "--changes", "none")[1]["edges"]
+
+        def is_compacted():
+            self.produce(topic, [json.dumps({"src": 0, "dst": 0, "weight": 1})], key=lambda i: "0")
+            return count() < before
+
+        before = count()
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            self.admin("alter_configs", [ConfigResource("topic", topic, config)])
+        wait_until(is_compacted)
 
 
 def wait_until(condition, pause=0.2):

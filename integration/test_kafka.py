@@ -19,7 +19,6 @@ import pytest
 from confluent_kafka import Consumer, TopicPartition
 from confluent_kafka.admin import (
     AdminClient,
-    ConfigResource,
     ScramCredentialInfo,
     ScramMechanism,
     UserScramCredentialUpsertion,
@@ -32,11 +31,6 @@ AVRO = {
     "name": "Edge",
     "fields": [{"name": "src", "type": "long"}, {"name": "dst", "type": "long"}, {"name": "weight", "type": "double"}],
 }
-
-
-@pytest.fixture
-def topic(request):
-    return "".join(c if c.isalnum() else "-" for c in request.node.name)
 
 
 @pytest.fixture
@@ -147,19 +141,6 @@ def test_restart_and_new_records_change_nothing(streamrun, tmp_path, broker, top
     assert streamrun("sssp", address, "--source", 0)[1]["result"]["max_distance"] == 0
 
 
-def compact(streamrun, broker, topic, records):
-    """Make the cleaner run, and wait until it has."""
-    config = {"cleanup.policy": "compact", "segment.ms": "100", "min.cleanable.dirty.ratio": "0"}
-    broker.admin("alter_configs", [ConfigResource("topic", topic, config)])
-
-    def is_compacted():
-        broker.produce(topic, [json.dumps({"src": 0, "dst": 0, "weight": 1})], key=lambda i: "0")
-        return streamrun("stats", broker.address(topic), "--kafka-to", records)[1]["edges"] < records
-
-    wait_until(is_compacted)
-
-
-@pytest.mark.filterwarnings("ignore:alter_configs")
 @pytest.mark.parametrize("change", ["retention", "compaction", "re-creation"])
 def test_changes_between_passes_are_errors(streamrun, tmp_path, broker, topic, edges, change):
     address = broker.create(topic)
@@ -168,7 +149,7 @@ def test_changes_between_passes_are_errors(streamrun, tmp_path, broker, topic, e
         if change == "retention":
             broker.admin("delete_records", [TopicPartition(topic, 0, 100)])
         elif change == "compaction":
-            compact(streamrun, broker, topic, len(edges))
+            broker.compact(streamrun, topic, len(edges))
         else:
             broker.admin("delete_topics", [topic])
             wait_until(lambda: topic not in broker.topics())
@@ -179,13 +160,12 @@ def test_changes_between_passes_are_errors(streamrun, tmp_path, broker, topic, e
     assert not (tmp_path / "paused.arrow").exists()
 
 
-@pytest.mark.filterwarnings("ignore:alter_configs")
 def test_snapshot_that_ends_in_a_compacted_gap(streamrun, broker, topic):
     address = broker.create(topic)
     rows = [json.dumps({"src": v, "dst": v + 1, "weight": 1}) for v in range(300)]
     broker.produce(topic, rows, key=lambda i: str(i + 1 if i < 100 else 0))
-    compact(streamrun, broker, topic, 300)
-    assert sources_of(streamrun, address, "--kafka-to", 250) == list(range(100))
+    broker.compact(streamrun, topic, 300)
+    assert sources_of(streamrun, address, "--kafka-to", 250, "--changes", "none") == list(range(100))
 
 
 def test_records_in_slow_remote_storage(streamrun, broker, topic):

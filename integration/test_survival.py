@@ -87,6 +87,7 @@ def with_room_for(size):
     [
         (("g.arrow",), 100_000, "cannot write result.arrow"),
         (("gen://grid?side=300", "--spool", "spool"), 100_000, "cannot write the spool"),
+        (("g.arrow", "--changes", "keyed"), 100_000, "settle the changes"),
         (("g.arrow", "--checkpoint", "c"), 100_000, "cannot write the checkpoint c"),
         (("g.arrow", "--report", "/dev/full"), resource.RLIM_INFINITY, "/dev/full: no space left"),
     ],
@@ -110,13 +111,12 @@ def test_full_disk_spares_the_last_checkpoint(streamrun):
 
 @pytest.mark.usefixtures("chain")
 def test_closed_pipe(streamrun, tmp_path):
-    (tmp_path / "report.json").write_text("earlier")
     process = streamrun.start("sssp", "g.arrow", "--report", "report.json", stdout=subprocess.PIPE)
     process.stdout.readline()
     process.stdout.close()
-    assert "the output was closed" in next(events(process, "error"))["msg"]
-    assert process.wait() == 1
-    assert (tmp_path / "report.json").read_text() == "earlier"
+    assert not list(events(process, "error"))
+    assert process.wait() == 0
+    assert json.loads((tmp_path / "report.json").read_text())["certified_ratio"] == 1
 
 
 def overwrite(path):

@@ -88,8 +88,8 @@ func newRoot() *cobra.Command {
 its vertices, and says how good each answer is and what it cost.
 
 An INPUT is a file, folder or glob (Arrow, Parquet, Delta Lake, CSV, TSV, edge list,
-JSON Lines, DIMACS, Matrix Market), "-" for standard input, kafka://HOST:PORT/TOPIC,
-or a generator such as gen://kron. Several inputs form one graph.
+JSON Lines, GraphML and other graph formats), "-" for standard input,
+kafka://HOST:PORT/TOPIC, or a generator such as gen://kron. Several inputs form one graph.
 
 Exit status: 0 done, 1 failed, 2 wrong usage, 3 stopped early with a weaker result.`,
 		Example: `  streamrun sssp edges.arrow --source 42 --out distances.csv

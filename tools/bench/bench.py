@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.compute
 import pyarrow.csv
 import pyarrow.feather
+from changes import changes
 from families import families, pipeline
 from measure import Bench, Command, Cost, ratio
 from trees import flow_growth, growth, trees
@@ -188,6 +189,7 @@ CASES: dict[str, Callable[[Bench], None]] = {
     "edges": more_edges,
     "methods": methods,
     "text": text,
+    "changes": changes,
     "families": families,
     "pipeline": pipeline,
     "trees": trees,

@@ -1,0 +1,36 @@
+"""Times the settling of a long log of changes against a plain first pass over the same records."""
+
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+from measure import Bench, ratio
+
+VERTICES = 1_000_000
+BATCH = 65_536
+
+
+def log(b: Bench, records: int) -> Path:
+    """Return an Arrow file in which a key comes twice on average, and one record in five is a deletion."""
+    path = b.folder / f"changes-{records}.arrow"
+    if path.exists():
+        return path
+    rng, words = np.random.default_rng(1), pa.array(["u", "d"])
+    schema = pa.schema({"op": pa.string(), "src": pa.int64(), "dst": pa.int64(), "weight": pa.float64()})
+    with pa.ipc.new_file(path, schema) as writer:
+        for first in range(0, records, BATCH):
+            size = min(BATCH, records - first)
+            keys = rng.integers(0, records // 2, size)
+            ends = [keys % VERTICES, keys * 2_654_435_761 % 4_294_967_291 % VERTICES]
+            ops = words.take((rng.random(size) < 0.2).astype(np.int8))
+            writer.write(pa.record_batch([ops, *ends, rng.uniform(1, 100, size)], schema=schema))
+    return path
+
+
+def changes(b: Bench, records: int = 100_000_000) -> None:
+    path = log(b, records)
+    runs = {"plain": ["stats"], "settled": ["stats", "--op=op"], "sssp": ["sssp", "--op=op"]}
+    b.race({name: b.streamrun(name, *words, path, "--memory=512MiB") for name, words in runs.items()}, [path])
+    plain, settled = (b.report(name)["pass_log"][0]["seconds"] for name in ("plain", "settled"))
+    ratio(f"settling ({settled:.1f} s) over a plain first pass ({plain:.1f} s)", settled / plain)
+    print(f"  {b.report('sssp')['changes']}; sssp takes {b.report('sssp')['passes']} passes")
