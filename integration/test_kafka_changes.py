@@ -49,6 +49,7 @@ class History:
 
     def distances(self, dijkstra):
         table = pa.table(dict(zip(("src", "dst", "weight"), zip(*self.edges(), strict=True), strict=True)))
+        table = table.set_column(2, "weight", table["weight"].cast(pa.float64()))
         return {v: d for v, d in enumerate(dijkstra(table, 0)) if d < float("inf")}
 
 

@@ -42,3 +42,10 @@ func (c changing) Fork() stream.Partial {
 		return inner.Add(to)
 	}}
 }
+
+// InMemory returns an engine over some edges that are held, with e's vertices, workers and budget.
+// Its passes read no input, and are not e's.
+func (e *Engine) InMemory(edges stream.Batch) *Engine {
+	options := Options{Workers: e.Workers(), Vertices: e.vertices, Memory: e.options.Memory, EdgesPerVertex: e.options.EdgesPerVertex}
+	return New(stream.Numbered(e.vertices, edges), options)
+}

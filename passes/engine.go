@@ -52,9 +52,13 @@ type Options struct {
 	Vertices *stream.Vertices
 	// Observer, if set, is told of each pass's progress. It may also be a [BoundsObserver].
 	Observer Observer
-	// These are for the streamrun command to set.
+	// KeepGC leaves the garbage collector alone. Otherwise, under a memory cap or from a million edges on, it
+	// runs as with GOGC=10 until the engine is dropped, unless the program has chosen a setting of its own.
+	KeepGC bool
+	// Checkpoint is set by package stored.
 	Checkpoint *checkpoint.Store
-	Cluster    Cluster
+	// Cluster is for the streamrun command to set.
+	Cluster Cluster
 }
 
 // An Observer follows the passes. Its methods are never called concurrently.
@@ -118,6 +122,7 @@ type core struct {
 	lacksSum bool
 	failed   error // a failed first pass leaves the numbering unfinished
 
+	tuning   sync.Once // of the garbage collector
 	cutShort bool
 	// stopped is cancelled by [Engine.Stop].
 	stopped context.Context
@@ -139,12 +144,18 @@ func New(source stream.Source, options Options) *Engine {
 	}
 	e.stopped, e.stop = context.WithCancel(context.Background())
 	e.budget = Budget{options: &e.options, vertices: e.vertices}
+	if options.Memory > 0 {
+		e.tuneCollector()
+	}
 	return e
 }
 
-// Run reads every edge once and feeds it to all the folds. In the first pass,
-// a fold with per-vertex state must be a [stream.Growing]. It fails with
-// [ErrPassLimit] if no pass is left.
+// Run reads every edge once and feeds it to all the folds. It fails with [ErrPassLimit] if no pass is left.
+//
+// A fold always sees the final vertex numbers, unless it is [stream.Growing]. Those are known only when
+// the first pass ends. So for other folds, the first Run holds the edges until then, and takes a second
+// pass if they exceed the edge budget. [stream.Provisional] spares that. If only one pass is allowed, the
+// vertices instead keep their numbers in order of arrival.
 func (e *Engine) Run(ctx context.Context, purpose string, folds ...stream.Fold) error {
 	if e.failed != nil {
 		return e.failed
@@ -173,8 +184,17 @@ func (e *Engine) run(ctx context.Context, purpose string, folds []stream.Fold) e
 	if e.options.Cluster != nil {
 		return e.distribute(ctx, purpose, folds)
 	}
+	if !e.Started() && e.vertices != e.options.Vertices {
+		return e.runFirst(ctx, purpose, folds)
+	}
+	return e.scan(ctx, purpose, folds, false)
+}
+
+func (e *Engine) scan(ctx context.Context, purpose string, folds []stream.Fold, keepsNumbers bool) error {
 	return e.account(purpose, folds, func(*Record) (fingerprint, error) {
-		return newPass(e, e.source, e.changed(folds), !e.Started()).run(ctx)
+		p := newPass(e, e.source, e.changed(folds), !e.Started())
+		p.keepsNumbers = keepsNumbers
+		return p.run(ctx)
 	})
 }
 
@@ -213,6 +233,11 @@ func (e *Engine) begin(purpose string) Record {
 func (e *Engine) end(record Record, start time.Time, folds []stream.Fold) {
 	record.Duration, record.ResidentBytes = time.Since(start), residentBytes()
 	e.passes++
+	if len(folds) > 0 {
+		if d, ok := folds[0].(*deferred); ok {
+			folds = slices.Concat(folds, d.fed())
+		}
+	}
 	for _, fold := range folds {
 		if certifier, ok := fold.(Certifier); ok {
 			record.Ratio = certifier.Certify()

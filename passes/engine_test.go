@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
+	"runtime/metrics"
 	"slices"
 	"testing"
 
@@ -152,4 +154,60 @@ func TestMemoryCapNamesTheSizeNeeded(t *testing.T) {
 		t.Fatalf("got %+v", refusal)
 	}
 	graphtest.Check(t, run(refusal.Need+refusal.Need/16))
+}
+
+type outDegrees map[uint32]int
+
+func (d outDegrees) Fork() stream.Partial {
+	own := outDegrees{}
+	add := func(b stream.Batch) error {
+		for _, u := range b.Src {
+			own[u]++
+		}
+		return nil
+	}
+	return stream.Partial{Add: add, Merge: func() {
+		for u, count := range own {
+			d[u] += count
+		}
+	}}
+}
+
+func TestPlainFoldsSeeFinalNumbers(t *testing.T) {
+	var star stream.Edges
+	for _, leaf := range []string{"a", "b", "c", "7"} {
+		star = append(star, stream.Edge{Src: stream.ParseID("z"), Dst: stream.ParseID(leaf), Length: 1})
+	}
+	for name, c := range map[string]struct {
+		options passes.Options
+		passes  int
+	}{
+		"held":      {passes.Options{}, 1},
+		"reread":    {passes.Options{EdgesPerVertex: new(0)}, 2},
+		"last pass": {passes.Options{EdgesPerVertex: new(0), MaxPasses: 1}, 1},
+	} {
+		engine, degrees := passes.New(graphtest.Shredded(star, 1), c.options), outDegrees{}
+		graphtest.Check(t, engine.Run(t.Context(), "count", degrees))
+		hub, _ := engine.Vertices().Find(stream.ParseID("z"))
+		if degrees[hub] != 4 || engine.Vertices().ID(hub).String() != "z" || engine.Passes() != c.passes {
+			t.Errorf("%s: z is %d, and the degrees are %v after %d passes", name, hub, degrees, engine.Passes())
+		}
+	}
+}
+
+func TestCollectorIsTunedWhileAnEngineNeedsIt(t *testing.T) {
+	t.Setenv("GOGC", "")
+	percent := func() uint64 {
+		samples := []metrics.Sample{{Name: "/gc/gogc:percent"}}
+		metrics.Read(samples)
+		return samples[0].Value.Uint64()
+	}
+	engine := passes.New(path(1), passes.Options{Memory: 1 << 30})
+	if percent() != 10 {
+		t.Errorf("GOGC is %d", percent())
+	}
+	runtime.KeepAlive(engine)
+	for percent() == 10 { // the test's time limit catches a setting that is never restored
+		runtime.GC()
+	}
 }

@@ -12,8 +12,8 @@ import (
 const keptRecords = 10_000
 
 // Extend takes in edges that have been added to the source, once the engine has run a
-// pass. It reads only those, which is not counted as a pass. As in the first, folds must
-// be [stream.Growing], and [Engine.Vertices] is a new numbering afterwards.
+// pass. It reads only those, which is not counted as a pass. [Engine.Vertices] is a new
+// numbering afterwards. A fold that is not [stream.Growing] needs the added edges to fit the edge budget.
 func (e *Engine) Extend(ctx context.Context, added stream.Source, folds ...stream.Fold) error {
 	if !e.Started() || e.failed != nil {
 		return errors.Join(errors.New("only an engine that has run a pass can be extended"), e.failed)
@@ -28,13 +28,20 @@ func (e *Engine) Extend(ctx context.Context, added stream.Source, folds ...strea
 	}
 	e.vertices, e.budget.vertices, e.budget.numbering = open, open, 0
 
+	folds, d := e.deferPlain(folds)
 	p := newPass(e, added, e.changed(folds), true)
 	p.observer = nil
 	seen, err := p.run(ctx)
 	e.expected.merge(seen)
 	e.failed = err
 	e.trimLog()
-	return err
+	switch {
+	case err != nil || d == nil:
+		return err
+	case d.overflowed:
+		return errors.New("the added edges exceed the edge budget, so their folds must be stream.Growing or stream.Provisional")
+	}
+	return d.err
 }
 
 func (e *Engine) trimLog() { e.log = slices.Delete(e.log, 0, max(0, len(e.log)-keptRecords)) }

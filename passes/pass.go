@@ -24,6 +24,8 @@ type pass struct {
 	folds    []stream.Fold
 	isFirst  bool
 	growing  []stream.Growing // set in the first pass
+	// keepsNumbers ends a first pass without renumbering.
+	keepsNumbers bool
 
 	splits             []stream.Split
 	claimed, completed atomic.Int64
@@ -76,6 +78,9 @@ func (p *pass) run(ctx context.Context) (seen fingerprint, err error) {
 				partial.Merge()
 			}
 		}
+	}
+	if p.keepsNumbers {
+		p.engine.vertices.Freeze()
 	}
 	if p.isFirst {
 		to := p.engine.vertices.Seal()
@@ -181,7 +186,9 @@ func (w *worker) number(rows *stream.Rows) (err error) {
 		}
 	}
 	w.seen.add(rows)
-	w.edges.Add(int64(len(rows.Length)))
+	if w.edges.Add(int64(len(rows.Length))) >= tuneFromEdges {
+		w.engine.tuneCollector()
+	}
 	if len(w.partials) == 1 && w.partials[0].Sift != nil && rows.Declared.Len() == 0 {
 		rows = w.partials[0].Sift(rows)
 	}

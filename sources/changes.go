@@ -121,7 +121,7 @@ func (l *changeLog) take(ctx context.Context, sources map[*part]records.Source, 
 			return d, err
 		}
 	}
-	if d, err = l.Log.Settle(ctx); err != nil {
+	if d, err = l.Settle(ctx); err != nil {
 		return d, err
 	}
 	for i, p := range l.parts {

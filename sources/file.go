@@ -57,7 +57,7 @@ var foreign = []struct{ magic, advice string }{
 // The values of [Options.Format] beside those of text.
 const autoFormat, arrowFormat, parquetFormat = "auto", "arrow", "parquet"
 
-// TableFormat, as [Options.Format], allows any format that holds nothing but rows. No line is taken for a size, and no rows for a matrix.
+// TableFormat is the [Options.Format] that allows any format that holds nothing but rows. No line is taken for a size, and no rows for a matrix.
 const TableFormat = text.AnyTable
 
 // Formats returns the values of [Options.Format].

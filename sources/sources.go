@@ -11,6 +11,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"time"
 
 	"streamrun/sources/gen"
 	"streamrun/sources/internal/columns"
@@ -241,6 +242,25 @@ func (g *Graph) Describe() []string {
 
 // Files returns the paths of the files read.
 func (g *Graph) Files() []string { return slices.Clone(g.files) }
+
+// ErrPipe reports an input that cannot be read by a later run or by another process.
+var ErrPipe = errors.New("is a pipe; convert it to a file first")
+
+// Versions returns, for each of [Graph.Files], text that changes when it does. It fails with [ErrPipe].
+func (g *Graph) Versions() (map[string]string, error) {
+	versions := map[string]string{}
+	for _, path := range g.files {
+		info, err := os.Stat(path)
+		if path == stdinName || err == nil && !info.Mode().IsRegular() {
+			return nil, fmt.Errorf("%q %w", path, ErrPipe)
+		}
+		if err != nil {
+			return nil, err
+		}
+		versions[path] = fmt.Sprintf("%d bytes of %s", info.Size(), info.ModTime().UTC().Format(time.RFC3339Nano))
+	}
+	return versions, nil
+}
 
 // SpoolBytes returns the size of the spool.
 func (g *Graph) SpoolBytes() int64 { return g.spool.Size() }

@@ -49,7 +49,7 @@ func (g *Graph) Update(ctx context.Context) (*Update, error) {
 		}
 	}
 	if len(added) > 0 {
-		u.Added = append(added, u.Added)
+		u.Added = joined{added, u.Added}
 	}
 	return u, nil
 }

@@ -102,3 +102,12 @@ type Settler interface {
 	// Settle reads the log once, and returns the number of its records. It never calls progress concurrently.
 	Settle(ctx context.Context, workers int, progress func(records int64, done float64)) (records int64, err error)
 }
+
+// Provisional lets a fold run in the first pass as it is, without the engine holding or rereading edges for it. That suits
+// a fold that keeps no vertex number beyond one batch, because the numbers change when the pass ends.
+func Provisional(f Fold) Growing { return provisional{f} }
+
+type provisional struct{ Fold }
+
+func (provisional) Grow(int)          {}
+func (provisional) Renumber([]uint32) {}

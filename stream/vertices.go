@@ -237,6 +237,9 @@ func (vs *Vertices) Seal() (to []uint32) {
 	return to
 }
 
+// Freeze is [Vertices.Seal] that keeps the numbers as they are, in order of arrival.
+func (vs *Vertices) Freeze() { vs.sealed = true }
+
 // sealRun seals the vertices if their IDs are consecutive small integers.
 func (vs *Vertices) sealRun(to []uint32) bool {
 	if vs.hashed > 0 || len(to) == 0 {

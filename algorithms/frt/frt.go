@@ -20,6 +20,7 @@ import (
 	"fmt"
 	"math"
 
+	"streamrun/algorithms/spanner"
 	"streamrun/passes"
 )
 
@@ -36,6 +37,9 @@ type Options struct {
 	// HopByHop runs Oracle and the skeleton methods exactly as the paper has them, at one pass
 	// per hop unless the graph fits the budget.
 	HopByHop bool
+	// Spanner, if above 0, is the stretch of a spanner that one pass builds. The lists are then those
+	// of the spanner, and take no further pass.
+	Spanner float64
 }
 
 const defaultEpsilon = 0.1
@@ -73,8 +77,29 @@ func Sample(ctx context.Context, engine *passes.Engine, options Options, yield f
 	if usesEpsilon := options.Method == Oracle || options.Method == Skeleton; usesEpsilon && (!(options.Epsilon > 0) || math.IsInf(options.Epsilon, 1)) {
 		return fmt.Errorf("epsilon must be finite and above 0, not %v", options.Epsilon)
 	}
+	if options.Spanner != 0 {
+		return sampleOnSpanner(ctx, engine, options, yield)
+	}
 	if options.Method == MBF || options.Method > MBF && options.HopByHop {
 		return sampleHopByHop(ctx, engine, options, yield)
 	}
 	return sampleOnLoop(ctx, engine, options, yield)
+}
+
+// sampleOnSpanner is section 7.11 of the paper.
+func sampleOnSpanner(ctx context.Context, engine *passes.Engine, options Options, yield func(*Lists) error) error {
+	s, err := spanner.Build(ctx, engine, spanner.Options{Stretch: options.Spanner})
+	if err != nil {
+		return err
+	}
+	options.Spanner = 0
+	return Sample(ctx, engine.InMemory(s.Edges), options, func(lists *Lists) error {
+		lists.Ratio *= s.Stretch
+		if lists.Figures == nil {
+			lists.Figures = map[string]float64{}
+		}
+		lists.Figures["spanner_edges"] = float64(len(s.Edges.Length))
+		lists.Figures["spanner_stretch"] = s.Stretch
+		return yield(lists)
+	})
 }

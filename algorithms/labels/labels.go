@@ -1,19 +1,17 @@
 // Package labels gives each vertex a short label, such that two labels alone bound
 // the distance between their vertices from above.
 //
-// A label lists the centres of the clusters that its vertex was in while some forests
-// of package shifts grew. In Haeupler and Li's scheme, a shared cluster answers with a
-// bound on its diameter. Here it answers with the two ways to its centre, which is less.
+// A label lists some centres, each with the length of a real path to it. Two vertices are at
+// most as far apart as the sum of their ways to a common centre. How much too long that is has no proven
+// bound, and [Measure] finds it out.
 package labels
 
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
-	"streamrun/algorithms/shifts"
 	"streamrun/passes"
 )
 
@@ -56,71 +54,43 @@ func Distance(a, b Label) float64 {
 	return least
 }
 
+// A Method is a way to choose the centres of each label.
+type Method int
+
+const (
+	// Auto is Forests if [Options.Forests] is set, and else Pruned.
+	Auto Method = iota
+	// Pruned gives a vertex an entry only where the entries so far answer badly.
+	Pruned
+	// Forests is the construction of Haeupler and Li. It takes less memory on the way, but its answers are much longer.
+	Forests
+)
+
+// The defaults of [Options].
+const (
+	DefaultEntries = 48
+	DefaultEpsilon = 0.1
+	DefaultForests = 8
+)
+
 // Options configures [Build].
 type Options struct {
-	Seed uint64
-	// Forests trades size for accuracy; 0 means 8.
+	Seed   uint64
+	Method Method
+	// Entries is the most that a label has under [Pruned]. It must be at least 2; 0 means [DefaultEntries].
+	Entries int
+	// Epsilon is the error towards a centre that [Pruned] accepts without a new entry; nil means [DefaultEpsilon].
+	// It is divided by the share of the label that is still free. At 0, and with enough entries, the answers on a graph that fits the edge budget are exact.
+	Epsilon *float64
+	// Forests trades size for accuracy under that method; 0 means [DefaultForests].
 	Forests int
 }
 
-// The memory of a label and of an entry in it. An entry's 16 bytes need room to grow, and labels
-// that grow side by side leave gaps in the heap.
-const labelBytes, entryBytes = 24, 28
-
-// entriesPerForest is what labels usually need. Lengths of many scales take more: up to one per level.
-const entriesPerForest = 7
-
-// Build returns the labels by vertex. They are not complete if the engine ran out of
-// passes before one forest was. It fails if they outgrow the memory.
+// Build returns the labels by vertex. If the engine ran out of passes, they may not be complete:
+// connected vertices may then have no centre in common. It fails if they outgrow the memory.
 func Build(ctx context.Context, engine *passes.Engine, options Options) (all []Label, complete bool, err error) {
-	forests := cmp.Or(options.Forests, 8)
-	b := &builder{engine: engine, usual: forests * entriesPerForest, excess: engine.Budget().Allow("the labels so far")}
-	defer engine.Budget().Reserve(labelBytes + b.usual*entryBytes)()
-	defer b.excess.Release()
-	drawn := 0
-	err = shifts.Forests(ctx, engine, shifts.Options{Seed: options.Seed, Count: forests, OnLevel: b.addLevel}, func(f *shifts.Forest) error {
-		drawn++
-		if b.refusal != nil {
-			return fmt.Errorf("in forest %d of %d, %w", drawn, forests, b.refusal)
-		}
-		b.begin()
-		complete = complete || f.Spanning
-		return nil
-	})
-	return b.all, complete, err
-}
-
-// A builder grows labels for as long as they fit.
-type builder struct {
-	engine  *passes.Engine
-	all     []Label
-	entries int64
-	// usual is the entries per vertex that are reserved, and excess covers the rest.
-	usual   int
-	excess  *passes.Allowance
-	refusal error
-}
-
-// begin makes each vertex its own first centre.
-func (b *builder) begin() {
-	n := b.engine.Vertices().Len()
-	b.all = slices.Grow(b.all, n-len(b.all))
-	for v := len(b.all); v < n; v++ {
-		b.all = append(b.all, Label{{Center: uint32(v)}})
-		b.entries++
+	if options.Method == Forests || options.Method == Auto && options.Forests > 0 {
+		return fromForests(ctx, engine, options)
 	}
-}
-
-func (b *builder) addLevel(center []uint32, depth []float64) {
-	b.begin()
-	if b.refusal == nil { // a level adds at most an entry per vertex
-		b.refusal = b.excess.Cover((b.entries - int64(len(b.all)*(b.usual-1))) * entryBytes)
-	}
-	if b.refusal != nil {
-		return
-	}
-	for v, label := range b.all {
-		b.all[v] = label.With(Entry{center[v], depth[v]})
-		b.entries += int64(len(b.all[v]) - len(label))
-	}
+	return byPruning(ctx, engine, options)
 }

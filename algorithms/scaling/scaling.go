@@ -14,7 +14,6 @@ import (
 	"math"
 
 	"streamrun/algorithms/internal/loop"
-	"streamrun/algorithms/internal/view"
 	"streamrun/algorithms/sssp"
 	"streamrun/passes"
 	"streamrun/stream"
@@ -62,7 +61,7 @@ func Exact(ctx context.Context, engine *passes.Engine, options Options) (*Result
 			return nil, fmt.Errorf("source %q has the offset %v: %w", source.ID, source.Offset, ErrNotWhole)
 		}
 	}
-	whole := view.Func(func(b stream.Batch) error {
+	whole := loop.Func(func(b stream.Batch) error {
 		for _, length := range b.Length {
 			if !isWhole(length) {
 				return fmt.Errorf("an edge has the length %v: %w", length, ErrNotWhole)
@@ -77,7 +76,7 @@ func isWhole(x float64) bool { return x == math.Trunc(x) && x < limit }
 
 func solve(ctx context.Context, engine *passes.Engine, options Options, first stream.Fold, run func(*solver) error) (*Result, error) {
 	defer engine.Budget().Reserve(bytesPerVertex)()
-	g, err := view.Open(ctx, engine, view.Options{Directed: options.Directed, First: first})
+	g, err := loop.Open(ctx, engine, "collect the graph", loop.Options{Directed: options.Directed, WholeOnly: true, HalfBudget: true, First: first})
 	if err != nil {
 		return nil, err
 	}

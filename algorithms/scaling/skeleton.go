@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/random"
-	"streamrun/algorithms/internal/view"
 	"streamrun/algorithms/sssp"
 	"streamrun/internal/bulk"
 )
@@ -19,7 +19,7 @@ const (
 )
 
 type solver struct {
-	*view.Graph
+	*loop.Graph
 	directed  bool
 	starts    []sssp.Start
 	skeleton  []uint32
@@ -35,9 +35,9 @@ type solver struct {
 	paths *sssp.Forest
 }
 
-func newSolver(g *view.Graph, starts []sssp.Start, options Options) *solver {
+func newSolver(g *loop.Graph, starts []sssp.Start, options Options) *solver {
 	n := g.Vertices().Len()
-	size := min(g.Budget().WorkingLimit(n)*edgeBytes/(cellBytes*max(1, n)), int(math.Sqrt(float64(n))))
+	size := min(g.Engine().Budget().WorkingLimit(n)*edgeBytes/(cellBytes*max(1, n)), int(math.Sqrt(float64(n))))
 	s := &solver{
 		Graph: g, directed: options.Directed, starts: starts, potential: make([]float64, n), radius: math.Inf(1),
 		skeleton: slices.Clone(random.Order(g.Vertices(), options.Seed)[:size]), hops: n,

@@ -48,7 +48,7 @@ func (t *table) start(v uint32, column int, offset float64) {
 func (t *table) spread(ctx context.Context, factor float64, hops int, bound float64) error {
 	t.factor, t.bound = factor, bound
 	paths := state.Of(&t.distance, &t.length, &t.parent, &t.changed, &t.sweep, &t.improvements)
-	return t.Step("extend paths", paths, func(save func() error) error {
+	return t.StepOfScans("extend paths", paths, func(save func() error) error {
 		for int(t.sweep) <= hops && (t.sweep == 1 || t.improvements > 0) {
 			t.sweep++
 			t.improvements = 0

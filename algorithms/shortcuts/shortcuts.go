@@ -15,7 +15,6 @@ import (
 	"sync/atomic"
 
 	"streamrun/algorithms/internal/loop"
-	"streamrun/algorithms/internal/view"
 	"streamrun/algorithms/mst"
 	"streamrun/algorithms/sssp"
 	"streamrun/algorithms/tree"
@@ -49,7 +48,7 @@ func Survey(ctx context.Context, engine *passes.Engine) (*Map, error) {
 	}
 	isShortcut := make([]atomic.Bool, len(t.Image))
 	// An edge beside one of the forest's is no shorter, and counts as in it.
-	mark := view.Func(func(b stream.Batch) error {
+	mark := loop.Func(func(b stream.Batch) error {
 		for i, u := range b.Src {
 			v := b.Dst[i]
 			if x, y := t.Image[u], t.Image[v]; x != y && t.Parent[x] != y && t.Parent[y] != x && (!isShortcut[u].Load() || !isShortcut[v].Load()) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"streamrun/passes"
 	"streamrun/sketch"
@@ -69,6 +70,18 @@ type Result struct {
 	Method Method
 }
 
+// PathTo returns the vertices from a source to v, with both ends, or nil if v was not reached.
+func (r *Result) PathTo(v uint32) (path []uint32) {
+	if math.IsInf(r.Distance[v], 1) {
+		return nil
+	}
+	for ; v != stream.NoVertex; v = r.Parent[v] {
+		path = append(path, v)
+	}
+	slices.Reverse(path)
+	return path
+}
+
 // A Solver answers queries about one graph. They share a sketch, so once the
 // graph has been found to fit, they need no pass at all.
 type Solver struct {
@@ -85,6 +98,9 @@ type Solver struct {
 
 // NewSolver returns a solver that reads the graph through engine.
 func NewSolver(engine *passes.Engine, options Options) *Solver {
+	if options.Method == Auto && engine.Distributed() { // where passes are dear
+		options.Method = Sketch
+	}
 	return &Solver{engine: engine, options: options, sketch: sketch.New(options.Directed, engine.Budget())}
 }
 

@@ -10,6 +10,31 @@ import (
 func init() {
 	passes.Register[StretchMeter]()
 	passes.Register[LoadMeter]()
+	passes.Register[Gauge]()
+}
+
+// Setup implements [passes.Portable].
+func (g *Gauge) Setup(e *passes.Engine) state.State {
+	count := len(g.stretches)
+	allocate := state.Restored(func() {
+		for range count {
+			g.stretches = append(g.stretches, new(StretchMeter))
+			g.loads = append(g.loads, new(LoadMeter))
+		}
+	})
+	meters := state.Later(func() state.State {
+		return state.Of(
+			state.Each(g.stretches, func(m *StretchMeter) state.State { return m.Setup(e) }),
+			state.Each(g.loads, func(m *LoadMeter) state.State { return m.Setup(e) }),
+		)
+	})
+	return state.Of(&count, allocate, meters)
+}
+
+// Findings implements [passes.Portable].
+func (g *Gauge) Findings() state.State {
+	worst := state.Merged(&g.worstMean, func(other float64) { g.worstMean = max(g.worstMean, other) })
+	return state.Of(state.Each(g.stretches, (*StretchMeter).Findings), state.Each(g.loads, (*LoadMeter).Findings), worst)
 }
 
 // Setup implements [passes.Portable].

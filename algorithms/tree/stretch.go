@@ -112,7 +112,10 @@ type StretchMeter struct {
 func NewStretchMeter(tree *Metric, p float64) *StretchMeter { return &StretchMeter{tree: tree, p: p} }
 
 // Fork implements [stream.Fold].
-func (m *StretchMeter) Fork() stream.Partial {
+func (m *StretchMeter) Fork() stream.Partial { return m.fork(func([]float64) {}) }
+
+// fork also shows each batch's tree distances to see.
+func (m *StretchMeter) fork(see func(distances []float64)) stream.Partial {
 	m.once.Do(func() { m.depths = newDepths(m.tree) })
 	var own Stretch
 	var distances []float64
@@ -123,6 +126,7 @@ func (m *StretchMeter) Fork() stream.Partial {
 			}
 			distances = m.depths.measure(b, distances)
 			own.add(b, distances, m.p)
+			see(distances)
 			return nil
 		},
 		Merge: func() { m.Merge(&own) },

@@ -19,6 +19,7 @@ import (
 
 	"streamrun/algorithms/blur"
 	"streamrun/algorithms/internal/distance"
+	"streamrun/internal/bulk"
 	"streamrun/stream"
 )
 
@@ -134,4 +135,17 @@ func (d *Decomposition) Load() int {
 		}
 	})
 	return load
+}
+
+// Numbers numbers the clusters that have members from 0, in order of their least vertices, as
+// results do. It returns each index's number, and the indexes by number.
+func (d *Decomposition) Numbers() (numbers, indexes []uint32) {
+	numbers = bulk.Filled[uint32](len(d.Clusters), stream.NoVertex)
+	for _, c := range d.Of {
+		if numbers[c] == stream.NoVertex {
+			numbers[c] = uint32(len(indexes))
+			indexes = append(indexes, c)
+		}
+	}
+	return numbers, indexes
 }

@@ -36,6 +36,9 @@ type Options struct {
 
 // A Store is a folder that one run has locked. It is not safe for concurrent use.
 type Store struct {
+	// BeforeCommit, if set, may call [Store.Remember].
+	BeforeCommit func()
+
 	dir      string
 	interval *time.Duration
 	lock     *flock.Flock
@@ -208,6 +211,9 @@ func (s *Store) Record(index int, name string, passes int, finished bool, result
 // Commit follows [Store.Record], and makes the recorded steps the checkpoint. If it fails,
 // the last one stands. A large state reaches the disk while the run goes on.
 func (s *Store) Commit(working, fixed, accounts codec.Func) (err error) {
+	if s.BeforeCommit != nil {
+		s.BeforeCommit()
+	}
 	start, m := time.Now(), &s.pending
 	write := func(f *file, code codec.Func) {
 		if err == nil {

@@ -11,6 +11,7 @@ import (
 	"streamrun/algorithms/buyatbulk"
 	"streamrun/internal/output"
 	"streamrun/internal/report"
+	"streamrun/internal/table"
 	"streamrun/sources"
 	"streamrun/stream"
 )
@@ -45,7 +46,7 @@ then moved to share more cables. --method tree keeps the tree's routes as they a
 }
 
 func runBuyAtBulk(j *job, f bulkFlags) (err error) {
-	var routes *output.Destination
+	var routes *table.Destination
 	if f.routes != "" {
 		if routes, err = j.destination(f.routes); err != nil {
 			return err
@@ -68,15 +69,15 @@ func runBuyAtBulk(j *job, f bulkFlags) (err error) {
 	}
 	describeNetwork(&j.record, result)
 
-	cable, vertices := intColumn("cable"), j.engine.Vertices()
+	cable, vertices := output.Int("cable"), j.engine.Vertices()
 	if names != nil {
-		cable.Kind = output.Text
+		cable.Kind = table.Text
 	}
-	rows, err := j.begin(schema("buyatbulk", idColumn("src"), idColumn("dst"), cable, intColumn("count")))
+	rows, err := j.begin(output.Schema("buyatbulk", output.ID("src"), output.ID("dst"), cable, output.Int("count")))
 	for i := 0; i < len(result.Purchases) && err == nil; i++ {
 		p := result.Purchases[i]
-		rows.ID(vertices.ID(p.U))
-		if rows.ID(vertices.ID(p.V)); names != nil {
+		rows.Vertex(p.U)
+		if rows.Vertex(p.V); names != nil {
 			rows.Text(names[p.Cable])
 		} else {
 			rows.Int(int64(p.Cable))
@@ -87,12 +88,12 @@ func runBuyAtBulk(j *job, f bulkFlags) (err error) {
 	if err != nil || routes == nil {
 		return err
 	}
-	rows, err = routes.Begin(schema("buyatbulk-routes", intColumn("demand"), intColumn("step"), idColumn("vertex")), output.IDTypeOf(vertices))
+	rows, err = output.Begin(routes, output.Schema("buyatbulk-routes", output.Int("demand"), output.Int("step"), output.ID("vertex")), vertices)
 	for demand, route := range result.Routes {
 		for step := 0; step < len(route) && err == nil; step++ {
 			rows.Int(int64(demand))
 			rows.Int(int64(step))
-			rows.ID(vertices.ID(route[step]))
+			rows.Vertex(route[step])
 			err = rows.End()
 		}
 	}
@@ -118,19 +119,19 @@ func describeNetwork(r *report.Report, result *buyatbulk.Result) {
 
 // readCables returns no names if the file has none.
 func readCables(j *job, path string) (cables []buyatbulk.Cable, names []string, err error) {
-	table, err := j.openTable(path, "capacity", "cost")
+	file, err := j.openTable(path, "capacity", "cost")
 	if err != nil {
 		return nil, nil, err
 	}
 	columns := []string{"capacity", "cost"}
 	for _, name := range []string{"cable", "name"} {
-		if table.Has(name) {
+		if file.Has(name) {
 			columns = append(columns, name)
 		}
 	}
-	err = table.EachRow(j.ctx, columns, func(cells [][]byte) error {
-		capacity, capacityErr := table.Number("capacity", cells[0])
-		cost, costErr := table.Number("cost", cells[1])
+	err = file.EachRow(j.ctx, columns, func(cells [][]byte) error {
+		capacity, capacityErr := file.Number("capacity", cells[0])
+		cost, costErr := file.Number("cost", cells[1])
 		if cables = append(cables, buyatbulk.Cable{Capacity: capacity, Cost: cost}); len(cells) > 2 {
 			names = append(names, string(cells[2]))
 		}
@@ -145,19 +146,23 @@ func readCables(j *job, path string) (cables []buyatbulk.Cable, names []string, 
 // readTraffic reads demands as edges whose lengths are the amounts. It reserves their memory
 // for the rest of the run.
 func readTraffic(j *job, path string) (demands []buyatbulk.Demand, err error) {
-	table, err := j.openTable(path, "", "")
+	file, err := j.openTable(path, "", "")
 	if err != nil {
 		return nil, err
 	}
-	options := sources.Options{Weight: strconv.Itoa(3 + table.LabelColumns())}
+	options := sources.Options{Weight: strconv.Itoa(3 + file.LabelColumns())}
 	for _, name := range []string{"weight", "volume", "flow", "amount", "demand"} {
-		if table.Has(name) {
+		if file.Has(name) {
 			options.Weight = name
 		}
 	}
 	const rowBytes = 260 // a list is there up to three times while it grows, and the IDs may be names
 	room := j.engine.Budget().Allow("the demands so far")
-	err = j.eachBatch(path, options, func(rows *stream.Rows) error {
+	traffic, err := j.openSideFile(path, options)
+	if err != nil {
+		return nil, err
+	}
+	err = j.eachBatch(traffic, func(rows *stream.Rows) error {
 		if err := room.Cover(int64(len(demands)+len(rows.Length)) * rowBytes); err != nil {
 			return err
 		}

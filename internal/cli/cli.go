@@ -10,15 +10,12 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
-	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"streamrun/internal/report"
 )
-
-const version = "0.1.0"
 
 // The exit statuses.
 const (
@@ -28,26 +25,9 @@ const (
 	statusStoppedEarly
 )
 
-var errStoppedEarly = errors.New("stopped early")
-
-// A failure is an error met while doing what was asked. Any other error is in
-// how it was asked.
-type failure struct {
-	error
-	asJSON bool
-}
-
-func (f failure) Unwrap() error { return f.error }
-
-// A usageError is a mistake in the arguments that a running command found.
-type usageError struct{ error }
-
-func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
-
 // Main runs the process's command line and returns its exit status.
 func Main() int {
-	// The heap is a few huge arrays without pointers. Collecting costs next to
-	// nothing, while the default would let the memory double.
+	// An engine would do this for large graphs, but the process is all ours, and stored trees are read without one.
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(10)
 	}
@@ -65,18 +45,17 @@ func Main() int {
 // explain prints the error, if any, and returns the exit status.
 func explain(w io.Writer, cmd *cobra.Command, err error) int {
 	status, message := statusUsage, fmt.Sprintf("%v\nRun '%s --help' for usage.", err, cmd.CommandPath())
-	f, failed := errors.AsType[failure](err)
-	_, misused := errors.AsType[usageError](err)
+	isFailure, asJSON := classify(err)
 	switch {
 	case err == nil:
 		return statusDone
 	case errors.Is(err, errStoppedEarly):
 		return statusStoppedEarly
-	case failed && !misused:
+	case isFailure:
 		status, message = statusFailed, err.Error()
 	}
 	format := cmd.Flags().Lookup("log-format")
-	report.NewConsole(w, f.asJSON || format != nil && format.Value.String() == "json").Error(message, status)
+	report.NewConsole(w, asJSON || format != nil && format.Value.String() == "json").Error(message, status)
 	return status
 }
 
@@ -99,29 +78,24 @@ Exit status: 0 done, 1 failed, 2 wrong usage, 3 stopped early with a weaker resu
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	for _, c := range commands() {
-		root.AddCommand(c.cobra())
+	cobra.EnableCommandSorting = false
+	for _, g := range groups() {
+		var members []*cobra.Command
+		for _, c := range g.Commands {
+			members = append(members, c.cobra())
+		}
+		addGroup(root, g.Title, members...)
 	}
-	root.AddCommand(newRunCommand(), newCompareCommand(), newReportCommand(), newTaskCommand())
+	addGroup(root, "Several runs", newRunCommand(), newCompareCommand(), newReportCommand())
+	root.AddCommand(newTaskCommand())
+	root.AddCommand(helpTopics()...)
 	return root
 }
 
-func commandNamed(name string) (*command, error) {
-	var names []string
-	for _, c := range commands() {
-		if names = append(names, c.name); c.name == name {
-			return c, nil
-		}
-	}
-	return nil, fmt.Errorf("the command is %q, but must be one of %s", name, strings.Join(names, ", "))
-}
-
-func commands() []*command {
-	return []*command{
-		ssspCommand(), treeCommand(), leListsCommand(), stretchCommand(), distanceCommand(),
-		routeCommand(), blurCommand(), decomposeCommand(), hierarchyCommand(), spannerCommand(),
-		nearestCommand(), widestCommand(), kPathsCommand(), metricCommand(),
-		labelsCommand(), diameterCommand(), kMedianCommand(), transshipCommand(), buyAtBulkCommand(),
-		componentsCommand(), statsCommand(), convertCommand(),
+func addGroup(root *cobra.Command, title string, members ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
+	for _, member := range members {
+		member.GroupID = title
+		root.AddCommand(member)
 	}
 }

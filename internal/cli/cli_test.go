@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -99,4 +100,28 @@ func keeps(ts *testscript.TestScript, _ bool, args []string) {
 		}
 	}
 	compare("", documents[0], documents[1])
+}
+
+func TestHelpIsShort(t *testing.T) {
+	help := func(args ...string) string {
+		text, err := exec.CommandContext(t.Context(), "streamrun", append([]string{"help"}, args...)...).Output()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return string(text)
+	}
+	names := regexp.MustCompile(`(?m)^  ([a-z]+)  +[A-Z]`).FindAllStringSubmatch(help(), -1)
+	if len(names) < 25 {
+		t.Fatalf("the commands are %v", names)
+	}
+	for _, name := range names {
+		if lines := strings.Count(help(name[1]), "\n"); lines > 45 {
+			t.Errorf("the help for %s has %d lines", name[1], lines)
+		}
+	}
+	for topic, flag := range map[string]string{"inputs": "--delimiter", "kafka": "--kafka-pin", "spark": "--spark-master", "runs": "--checkpoint"} {
+		if !strings.Contains(help(topic), flag) || strings.Contains(help("tree"), flag) {
+			t.Errorf("%s is not just under the topic %s", flag, topic)
+		}
+	}
 }

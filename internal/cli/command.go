@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"syscall"
 	"time"
 
@@ -29,7 +28,7 @@ type command struct {
 	distributed bool
 	// summary says that the result is a few rows, which a person may read.
 	summary bool
-	// noGraph says that the command reads no edges, and so needs no INPUT.
+	// noGraph says that the command can do without an INPUT.
 	noGraph bool
 	// flags declares the command's own flags, and required names those it needs.
 	flags    func(*pflag.FlagSet)
@@ -39,12 +38,14 @@ type command struct {
 	common commonFlags
 }
 
+// cobra returns the command line that runs it.
 func (c *command) cobra() *cobra.Command {
 	use := c.name + " INPUT..."
 	if c.noGraph {
-		use = c.name
+		use = c.name + " [INPUT...]"
 	}
 	cmd := &cobra.Command{Use: use, Short: c.short, Long: c.long, Example: c.example}
+	cmd.SetUsageFunc(c.showUsage)
 	cmd.Flags().SortFlags = false
 	if c.flags != nil {
 		c.flags(cmd.Flags())
@@ -65,6 +66,13 @@ func (c *command) cobra() *cobra.Command {
 		return c.execute(cmd, inputs)
 	}
 	return cmd
+}
+
+// supervise takes over the common flags of a command that will run in other processes, apart from those that concern its work.
+func (c *command) supervise(other *command) {
+	c.common = other.common
+	c.common.metricsAddress = ""
+	c.common.limits.Memory = 0
 }
 
 func (c *command) canResume() bool {
@@ -96,6 +104,7 @@ func (c *command) check(flags *pflag.FlagSet, inputs []string) error {
 	return c.checkSpark(flags)
 }
 
+// execute runs a job, given the parsed flags.
 func (c *command) execute(cmd *cobra.Command, inputs []string) error {
 	if err := c.check(cmd.Flags(), inputs); err != nil {
 		return err
@@ -130,27 +139,4 @@ func (c *command) execute(cmd *cobra.Command, inputs []string) error {
 		err = fmt.Errorf("the output was closed before the result was complete: %w", err)
 	}
 	return failure{err, c.common.logFormat == "json"}
-}
-
-// A choice is a flag that takes one of a few words.
-type choice struct {
-	value   *string
-	allowed []string
-}
-
-// oneOf declares a choice whose default is the first word.
-func oneOf(flags *pflag.FlagSet, value *string, name, usage string, allowed ...string) {
-	*value = allowed[0]
-	flags.Var(&choice{value, allowed}, name, usage+": "+strings.Join(allowed, ", "))
-}
-
-func (c *choice) String() string { return *c.value }
-func (*choice) Type() string     { return "word" }
-
-func (c *choice) Set(word string) error {
-	if !slices.Contains(c.allowed, word) {
-		return usagef("it must be one of %s", strings.Join(c.allowed, ", "))
-	}
-	*c.value = word
-	return nil
 }

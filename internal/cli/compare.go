@@ -18,6 +18,7 @@ import (
 
 	"streamrun/internal/output"
 	"streamrun/internal/report"
+	"streamrun/internal/table"
 )
 
 // A comparison runs one command under several settings.
@@ -61,7 +62,7 @@ func runCompare(parent *cobra.Command, args []string) error {
 	if err := early.Parse(args); err != nil || *help {
 		return cmp.Or(err, parent.Help())
 	}
-	target, err := commandNamed(c.name)
+	target, err := named(c.name)
 	if err != nil {
 		return err
 	}
@@ -73,8 +74,8 @@ func runCompare(parent *cobra.Command, args []string) error {
 	if err := target.check(cmd.Flags(), inputs); err != nil {
 		return err
 	}
-	own := &command{name: "compare", directed: true, distributed: true, summary: true, common: target.common, run: c.run}
-	own.common.metricsAddress, own.common.limits.Memory = "", 0 // those are for the runs
+	own := &command{name: "compare", directed: true, distributed: true, summary: true, run: c.run}
+	own.supervise(target)
 	cmd.SetContext(parent.Context())
 	return own.execute(cmd, inputs)
 }
@@ -108,10 +109,10 @@ func (c *comparison) parse(cmd *cobra.Command, args []string) (inputs []string, 
 	return inputs, err
 }
 
-var comparisonSchema = schema("compare",
-	textColumn("method"), intColumn("edges_per_vertex"), floatColumn("epsilon"),
-	intColumn("passes"), intColumn("peak_rss_bytes"), intColumn("peak_edges_held"), floatColumn("seconds"),
-	floatColumn("certified_ratio"), floatColumn("mean_stretch"), floatColumn("cut_fraction"), floatColumn("cost"), textColumn("problem"))
+var comparisonSchema = output.Schema("compare",
+	output.Text("method"), output.Int("edges_per_vertex"), output.Float("epsilon"),
+	output.Int("passes"), output.Int("peak_rss_bytes"), output.Int("peak_edges_held"), output.Float("seconds"),
+	output.Float("certified_ratio"), output.Float("mean_stretch"), output.Float("cut_fraction"), output.Float("cost"), output.Text("problem"))
 
 // A trial is one run, with its report or else why it has none.
 type trial struct {
@@ -153,7 +154,7 @@ func (c *comparison) run(j *job) error {
 	j.record.Result["runs"], j.record.StoppedEarly = documents, len(documents) < len(trials)
 	j.record.Guarantee = fmt.Sprintf("%d of %s gave a result", len(documents), report.Count(len(trials), "run", ""))
 
-	rows, err := j.result.Begin(comparisonSchema, output.IDType{})
+	rows, err := j.result.Begin(comparisonSchema, table.IDType{})
 	for i := 0; i < len(trials) && err == nil; i++ {
 		err = trials[i].write(rows)
 	}
@@ -180,7 +181,7 @@ func (c *comparison) try(j *job, t *trial, settings []string, reportPath string)
 	return json.Unmarshal(t.document, &t.Stored)
 }
 
-func (t *trial) write(rows output.Rows) error {
+func (t *trial) write(rows table.Rows) error {
 	budget, _ := strconv.ParseFloat(t.budget, 64) // the flags have checked them
 	epsilon, _ := strconv.ParseFloat(t.epsilon, 64)
 	rows.Text(t.method)

@@ -7,6 +7,7 @@ import (
 	"streamrun/algorithms/watch"
 	"streamrun/internal/output"
 	"streamrun/internal/report"
+	"streamrun/internal/table"
 )
 
 func componentsCommand() *command {
@@ -24,7 +25,7 @@ func componentsCommand() *command {
 		resumableIfDirected: true,
 		flags:               following.declare,
 		run: func(j *job) error {
-			if following.follow {
+			if following.isWanted {
 				return followComponents(j, following)
 			}
 			return runComponents(j)
@@ -33,31 +34,32 @@ func componentsCommand() *command {
 }
 
 func followComponents(j *job, flags followFlags) error {
-	f := &follower{job: j, interval: flags.interval, schema: componentSchema("components-updates")}
-	f.start = func() (*watch.Watch, error) { return watch.Components(j.ctx, j.engine, j.source.Directed) }
-	f.describe = func(w *watch.Watch) { describeComponents(j, w.Components()) }
-	return f.run()
+	start := func() (*watch.Watch, error) { return watch.Components(j.ctx, j.engine, j.source.Directed) }
+	return j.follow(flags, componentSchema("components-updates"), start, func(w *watch.Watch) { describeComponents(j, w.Components()) })
 }
 
-func componentSchema(format string) output.Schema {
-	return schema(format, idColumn("vertex"), idColumn("component"))
+func componentSchema(format string) table.Schema {
+	return output.Schema(format, output.ID("vertex"), output.ID("component"))
+}
+
+func findComponents(j *job) ([]uint32, error) {
+	if err := j.open(); err != nil {
+		return nil, err
+	}
+	if j.source.Directed {
+		return components.FindStrong(j.ctx, j.engine)
+	}
+	return components.Find(j.ctx, j.engine)
 }
 
 func runComponents(j *job) error {
-	find := components.Find
-	if j.source.Directed {
-		find = components.FindStrong
-	}
 	j.command.onePass = !j.source.Directed
-	if err := j.open(); err != nil {
-		return err
-	}
-	labels, err := find(j.ctx, j.engine)
+	labels, err := findComponents(j)
 	if err != nil {
 		return err
 	}
 	describeComponents(j, labels)
-	return j.writeVertices(componentSchema("components"), func(rows output.Rows, v uint32) { rows.ID(j.engine.Vertices().ID(labels[v])) })
+	return j.writeVertices(componentSchema("components"), func(rows output.Rows, v uint32) { rows.Vertex(labels[v]) })
 }
 
 func describeComponents(j *job, labels []uint32) {
@@ -65,18 +67,16 @@ func describeComponents(j *job, labels []uint32) {
 	if j.source.Directed {
 		kind = "strong component"
 	}
-	sizes := make([]uint32, len(labels))
-	count, largest := 0, uint32(0)
-	for _, label := range labels {
-		if sizes[label] == 0 {
+	count := 0
+	for v, label := range labels {
+		if int(label) == v {
 			count++
 		}
-		sizes[label]++
-		largest = max(largest, sizes[label])
 	}
+	_, largest := components.Largest(labels)
 	r := &j.record
 	r.Result, r.StoppedEarly = report.Figures{"components": count, "largest": largest}, j.engine.CutShort()
-	components, size := report.Count(count, kind, ""), report.Count(int(largest), "vertex", "vertices")
+	components, size := report.Count(count, kind, ""), report.Count(largest, "vertex", "vertices")
 	r.Guarantee = fmt.Sprintf("exactly %s; the largest has %s", components, size)
 	if r.StoppedEarly {
 		r.Guarantee = fmt.Sprintf("%sat most %s; the largest has at least %s", stoppedEarly, components, size)

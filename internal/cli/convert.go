@@ -1,29 +1,70 @@
 package cli
 
 import (
+	"fmt"
+
+	"github.com/spf13/pflag"
+
+	"streamrun/algorithms/components"
 	"streamrun/internal/output"
+	"streamrun/internal/report"
+	"streamrun/internal/table"
 	"streamrun/sources"
 	"streamrun/stream"
 )
 
-var edgeSchema = schema("edges", idColumn("src"), idColumn("dst"), floatColumn("weight"))
+var edgeSchema = output.Schema("edges", output.ID("src"), output.ID("dst"), output.Float("weight"))
 
 func convertCommand() *command {
+	var keepsLargest bool
 	return &command{
 		name:  "convert",
 		short: "Copy the edges to another format",
 		long: `Writes src,dst,weight in the input's order. Uncompressed Arrow is the format that
 streamrun reads fastest. It takes one pass, or two if the IDs turn from integers
-to names part-way and the output is typed.`,
+to names part-way and the output is typed. --largest-component takes one more, or
+a few under --directed.`,
 		example: `  streamrun convert roads.gr --out roads.arrow
-  streamrun convert 'gen://kron?scale=20&degree=64' --out kron.arrow`,
+  streamrun convert 'gen://kron?scale=20&degree=64' --out kron.arrow
+  streamrun convert roads.csv --directed --largest-component --out drivable.arrow`,
 		directed: true,
-		run:      runConvert,
+		flags: func(flags *pflag.FlagSet) {
+			flags.BoolVar(&keepsLargest, "largest-component", false, "keep only the edges of the largest component; the strong one under --directed")
+		},
+		run: func(j *job) error {
+			j.limits.Workers = 1 // keeps the order
+			if keepsLargest {
+				return copyLargestComponent(j)
+			}
+			return copyAll(j)
+		},
 	}
 }
 
-func runConvert(j *job) error {
-	j.limits.Workers = 1 // keeps the order
+func copyLargestComponent(j *job) error {
+	labels, err := findComponents(j)
+	if err != nil {
+		return err
+	}
+	if j.engine.PassesLeft() == 0 {
+		return fmt.Errorf("--max-passes %d leaves no pass to copy the largest component", j.limits.MaxPasses)
+	}
+	largest, size := components.Largest(labels)
+	c := &copying{job: j, typed: len(labels)}
+	for v, label := range labels {
+		if label == largest {
+			c.seen = table.Widen(c.seen, j.engine.Vertices().ID(uint32(v)))
+		}
+	}
+	if err := components.Within(j.engine, labels, largest).Run(j.ctx, "copy", c); err != nil {
+		return err
+	}
+	j.record.Result = report.Figures{"kept_vertices": size, "kept_edges": c.edges}
+	j.record.Guarantee = fmt.Sprintf("kept the largest component, with %s and %s", report.Count(size, "vertex", "vertices"), report.Count(c.edges, "edge", ""))
+	return c.begin()
+}
+
+func copyAll(j *job) error {
 	// Only a pipe needs a spool for the rare second pass.
 	if j.source.Spool == sources.SpoolAuto {
 		j.source.Spool = sources.SpoolPipes
@@ -32,11 +73,11 @@ func runConvert(j *job) error {
 		return err
 	}
 	c := &copying{job: j}
-	if err := j.engine.Run(j.ctx, "copy", c); err != nil {
+	if err := j.engine.Run(j.ctx, "copy", stream.Provisional(c)); err != nil {
 		return err
 	}
 	if !j.result.Holds(c.begun, c.seen) {
-		c.rows = nil
+		c.rows = output.Rows{}
 		if err := j.engine.Run(j.ctx, "copy with wider IDs", c); err != nil {
 			return err
 		}
@@ -48,14 +89,16 @@ func runConvert(j *job) error {
 type copying struct {
 	*job
 	rows        output.Rows
-	begun, seen output.IDType
+	begun, seen table.IDType
 	typed       int // the vertices that seen covers
+	edges       int64
 }
 
 func (c *copying) begin() (err error) {
-	if c.rows == nil {
+	if c.rows.Rows == nil {
 		c.begun = c.seen
-		c.rows, err = c.result.Begin(edgeSchema, c.begun)
+		c.rows.Vertices = c.engine.Vertices()
+		c.rows.Rows, err = c.result.Begin(edgeSchema, c.begun)
 	}
 	return err
 }
@@ -65,18 +108,19 @@ func (c *copying) Fork() stream.Partial { return stream.Partial{Add: c.add} }
 func (c *copying) add(b stream.Batch) error {
 	vertices := c.engine.Vertices()
 	for ; c.typed < b.Vertices; c.typed++ {
-		c.seen = c.seen.With(vertices.ID(uint32(c.typed)))
+		c.seen = table.Widen(c.seen, vertices.ID(uint32(c.typed)))
 	}
 	if err := c.begin(); err != nil || !c.result.Holds(c.begun, c.seen) {
 		return err
 	}
-	return writeEdges(c.rows, vertices, b)
+	c.edges += int64(len(b.Length))
+	return writeEdges(c.rows, b)
 }
 
-func writeEdges(rows output.Rows, vertices *stream.Vertices, b stream.Batch) error {
+func writeEdges(rows output.Rows, b stream.Batch) error {
 	for i, length := range b.Length {
-		rows.ID(vertices.ID(b.Src[i]))
-		rows.ID(vertices.ID(b.Dst[i]))
+		rows.Vertex(b.Src[i])
+		rows.Vertex(b.Dst[i])
 		rows.Float(length)
 		if err := rows.End(); err != nil {
 			return err

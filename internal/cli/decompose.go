@@ -1,21 +1,17 @@
 package cli
 
 import (
-	"context"
 	"fmt"
 	"maps"
 	"slices"
 
 	"github.com/spf13/pflag"
 
-	"streamrun/algorithms/htsd"
-	"streamrun/algorithms/shifts"
+	"streamrun/algorithms/decompose"
 	"streamrun/algorithms/tree"
 	"streamrun/algorithms/tsd"
-	"streamrun/internal/output"
 	"streamrun/internal/report"
-	"streamrun/internal/treefile"
-	"streamrun/stream"
+	"streamrun/internal/table"
 )
 
 // hierarchyFlags are shared by everything that decomposes.
@@ -25,11 +21,37 @@ func (f *hierarchyFlags) declare(flags *pflag.FlagSet) {
 	oneOf(flags, &f.constantsName, "constants", "the decomposition's parameters", "tuned", "paper")
 }
 
-func (f *hierarchyFlags) constants() tsd.Constants {
-	if f.constantsName == "paper" {
-		return tsd.Paper
+// decomposeMethods are the ways to answer the searches of blur and its users.
+var decomposeMethods = []string{string(decompose.Passes), string(decompose.Spanner)}
+
+func (f *hierarchyFlags) options(j *job) decompose.Options {
+	options := decompose.Options{Seed: j.seed, Constants: tsd.Tuned}
+	if j.method != "auto" {
+		options.Method = decompose.Method(j.method)
 	}
-	return tsd.Tuned
+	if f.constantsName == "paper" {
+		options.Constants = tsd.Paper
+	}
+	return options
+}
+
+// describeWork states what always holds of a result, and qualifies the bound that holds in expectation.
+func describeWork(j *job, work decompose.Work, always, expected string) {
+	r := &j.record
+	r.Method = string(work.Method)
+	r.Result["sssp_calls"] = work.Searches
+	if work.SpannerStretch > 0 {
+		describeSpanner(j, work.SpannerEdges, work.SpannerStretch)
+	}
+	r.StoppedEarly = work.IsCutShort && !j.stopping.Load()
+	switch {
+	case r.StoppedEarly:
+		r.Guarantee = stoppedEarly + always + ", but only the edges in memory were considered"
+	case work.SpannerStretch > 1:
+		r.Guarantee = fmt.Sprintf("%s; %s, times at most %.3g for the spanner", always, expected, work.SpannerStretch)
+	default:
+		r.Guarantee = always + "; " + expected
+	}
 }
 
 func decomposeCommand() *command {
@@ -43,7 +65,7 @@ func decomposeCommand() *command {
 its members, in which no path is longer than --diameter. An edge is cut with
 probability O(length · log n / diameter).`,
 		example:     `  streamrun decompose roads.arrow --diameter 5000 --out clusters.csv --trees trees.csv`,
-		methods:     append(slices.Clone(oracleMethods), "shifts"),
+		methods:     append(slices.Clone(decomposeMethods), "shifts"),
 		resumable:   true,
 		distributed: true,
 		flags: func(flags *pflag.FlagSet) {
@@ -53,30 +75,11 @@ probability O(length · log n / diameter).`,
 		},
 		required: []string{"diameter"},
 		run: func(j *job) error {
-			const bytesPerVertex = 320
-			return runLevels(j, trees, bytesPerVertex, false, func(w *workspace) ([]htsd.Level, error) {
-				d, err := decompose(w, tsd.Options{Diameter: diameter, Constants: f.constants(), Seed: j.seed})
-				if err != nil {
-					return nil, err
-				}
-				level := htsd.Level{Decomposition: *d, Bound: diameter, Searches: w.Calls()}
-				for _, c := range d.Clusters {
-					level.Diameter = max(level.Diameter, c.Diameter)
-				}
-				levels := []htsd.Level{level}
-				w.restore(levels, j.engine.Workers())
-				return levels, nil
+			return runLevels(j, trees, false, func() (*decompose.Result, error) {
+				return decompose.Clusters(j.ctx, j.engine, diameter, f.options(j))
 			})
 		},
 	}
-}
-
-func decompose(w *workspace, options tsd.Options) (*tsd.Decomposition, error) {
-	if j := w.job; j.method == "shifts" {
-		j.record.Method = j.method
-		return shifts.Decompose(j.ctx, w.Graph, options.Diameter, options.Seed)
-	}
-	return tsd.Decompose(w.job.ctx, w.Graph, options)
 }
 
 func hierarchyCommand() *command {
@@ -89,7 +92,7 @@ func hierarchyCommand() *command {
 splits the one before to at most half its diameter bound. In the last level, the
 vertices of a cluster are at distance 0 from each other.`,
 		example:     `  streamrun hierarchy roads.arrow --out levels.arrow --trees trees.arrow --report run.json`,
-		methods:     oracleMethods,
+		methods:     decomposeMethods,
 		resumable:   true,
 		distributed: true,
 		flags: func(flags *pflag.FlagSet) {
@@ -97,118 +100,59 @@ vertices of a cluster are at distance 0 from each other.`,
 			f.declare(flags)
 		},
 		run: func(j *job) error {
-			return runLevels(j, trees, htsd.BytesPerVertex, true, func(w *workspace) ([]htsd.Level, error) {
-				h, err := w.hierarchy(j.ctx, htsd.Options{Constants: f.constants(), Seed: j.seed})
-				if err != nil {
-					return nil, err
-				}
-				return h.Levels, nil
-			})
+			return runLevels(j, trees, true, func() (*decompose.Result, error) { return decompose.Hierarchy(j.ctx, j.engine, f.options(j)) })
 		},
 	}
 }
 
-func (w *workspace) hierarchy(ctx context.Context, options htsd.Options) (*htsd.Hierarchy, error) {
-	options.Afford = w.afford
-	h, err := htsd.Build(ctx, w.Graph, options)
-	if err != nil {
-		return nil, err
-	}
-	w.restore(h.Levels, w.job.engine.Workers())
-	return h, nil
-}
-
-// embed returns the hierarchy's tree of a kind, if there is memory to make and measure it.
-func (w *workspace) embed(h *htsd.Hierarchy, kind string) (*tree.Tree, error) {
-	hstNodes, projectedNodes := h.Nodes()
-	bytes, embed := hstNodes*(treefile.HeldNodeBytes+gaugeNodeBytes), h.HST
-	if kind == "projected" {
-		bytes, embed = projectedNodes*(treefile.HeldNodeBytes+gaugeNodeBytes+gaugeLinkBytes), h.Projected
-	}
-	if err := w.afford(h.Bytes() + bytes); err != nil {
-		return nil, err
-	}
-	return embed(), nil
-}
-
 // runLevels writes one decomposition, or if numbered, several with their levels.
-func runLevels(j *job, treesPath string, bytesPerVertex int, numbered bool, build func(*workspace) ([]htsd.Level, error)) (err error) {
-	var trees *output.Destination
+func runLevels(j *job, treesPath string, numbered bool, build func() (*decompose.Result, error)) (err error) {
+	var trees *table.Destination
 	if treesPath != "" {
 		if trees, err = j.destination(treesPath); err != nil {
 			return err
 		}
 	}
-	w, err := j.openWorkspace(j.method, bytesPerVertex, true)
+	if err := j.open(); err != nil {
+		return err
+	}
+	result, err := build()
 	if err != nil {
 		return err
 	}
-	levels, err := build(w)
-	if err != nil {
-		return err
-	}
-	figures, _, err := describeLevels(w, levels)
-	if err != nil {
-		return err
-	}
+	figures := describeLevels(result.Figures)
+	j.record.Result["levels"] = figures
 	if numbered {
-		w.conclude(report.Count(len(levels), "nested level", "")+", each within its diameter bound", "an edge is cut with probability O(length · log n / bound)")
+		describeWork(j, result.Work, report.Count(len(figures), "nested level", "")+", each within its diameter bound",
+			"an edge is cut with probability O(length · log n / bound)")
 	} else {
+		only := result.Figures[0]
 		maps.Copy(j.record.Result, figures[0])
-		w.conclude(fmt.Sprintf("%s, the widest of diameter %.6g", report.Count(figures[0]["clusters"].(int), "cluster", ""), levels[0].Diameter),
+		describeWork(j, result.Work, fmt.Sprintf("%s, the widest of diameter %.6g", report.Count(int(only.Clusters), "cluster", ""), only.Diameter),
 			"an edge is cut with probability O(length · log n / diameter)")
 	}
-	return levelWriter{j, numbered}.write(levels, trees)
+	return levelWriter{j, numbered}.write(result.Levels, trees)
 }
 
 func runHierarchyTrees(j *job, f treeFlags) error {
-	w, err := j.openWorkspace(j.method, htsd.BytesPerVertex, true)
-	if err != nil {
+	if err := j.open(); err != nil {
 		return err
 	}
-	rows, err := j.begin(treefile.Schema)
-	if err != nil {
+	kind := map[string]decompose.Kind{"hst": decompose.HST, "projected": decompose.Projected}[f.kind]
+	w := &treeWriter{job: j, flags: f}
+	drawn, err := decompose.Trees(j.drawing, j.engine, kind, f.count, f.options(j), func(t *tree.Tree) error {
+		return w.write(t, !j.engine.CutShort())
+	})
+	if drawn == nil {
 		return err
 	}
-	trees, nodes := 0, 0
-	draw := func() error {
-		h, err := w.hierarchy(j.drawing, htsd.Options{Constants: f.constants(), Seed: stream.IntID(int64(trees)).Hash(j.seed)})
-		if err != nil {
-			return err
-		}
-		if err := j.beforeTree(!j.engine.CutShort() && f.count > 1); err != nil {
-			return err
-		}
-		t, err := w.embed(h, f.kind)
-		if err != nil {
-			return err
-		}
-		if err := treefile.Write(rows, trees, t, j.engine.Vertices()); err != nil {
-			return err
-		}
-		trees, nodes = trees+1, nodes+len(t.Parent)
-		if trees < f.count { // measuring may take a pass, so it is spent on the last tree only
-			return nil
-		}
-		return describeTree(w, h, t)
+	j.record.Result["constants"] = f.constantsName
+	if drawn.Figures != nil {
+		j.record.Result["levels"] = describeLevels(drawn.Figures)
 	}
-	for err == nil && trees < f.count {
-		err = draw()
+	if drawn.Quality.Trees > 0 {
+		j.record.Result["stretch"] = describeQuality(&drawn.Quality, tree.DefaultP)
 	}
-	maps.Copy(j.record.Result, report.Figures{"kind": f.kind, "constants": f.constantsName, "trees": trees, "nodes": nodes})
-	w.conclude("no tree distance is shorter than the graph's", "the expected stretch is O(log² n)")
-	return j.afterTrees(err, trees, f.count)
-}
-
-func describeTree(w *workspace, h *htsd.Hierarchy, t *tree.Tree) error {
-	metric, err := tree.NewMetric(t)
-	if err != nil {
-		return err
-	}
-	g := newGauge(t, metric, defaultP)
-	_, measured, err := describeLevels(w, h.Levels, g.folds()...)
-	if measured {
-		w.job.record.Result["stretch"], _ = describeStretch([]gauge{g}, defaultP)
-	}
-	return err
+	describeWork(j, drawn.Work, "no tree distance is shorter than the graph's", "the expected stretch is O(log² n)")
+	return w.finish(err)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"streamrun/algorithms/diameter"
+	"streamrun/internal/output"
 	"streamrun/internal/report"
 )
 
@@ -47,7 +48,7 @@ func runDiameter(j *job) error {
 	}
 	j.certify(ratio, method == diameter.Shortcuts)
 
-	rows, err := j.begin(schema("diameter", floatColumn("lower"), floatColumn("upper")))
+	rows, err := j.begin(output.Schema("diameter", output.Float("lower"), output.Float("upper")))
 	if err != nil {
 		return err
 	}

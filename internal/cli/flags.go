@@ -2,9 +2,7 @@ package cli
 
 import (
 	"errors"
-	"fmt"
 	"math"
-	"strconv"
 	"time"
 
 	"github.com/dustin/go-humanize"
@@ -32,7 +30,6 @@ type commonFlags struct {
 
 func (c *commonFlags) declare(flags *pflag.FlagSet, methods []string) {
 	flags.StringVarP(&c.out, "out", "o", "", "write the result to `FILE` (.csv, .tsv, .jsonl, .arrow, .parquet) or a Kafka topic instead of stdout")
-	flags.BoolVar(&c.spreadsheet, "spreadsheet", false, "write CSV for a spreadsheet, in which no ID can run as a formula")
 	flags.StringVar(&c.report, "report", "", "write a JSON report to `FILE`")
 	flags.BoolVar(&c.source.Directed, "directed", false, "follow edges from source to destination only")
 	oneOf(flags, &c.method, "method", "how to solve", append([]string{"auto"}, methods...)...)
@@ -43,18 +40,21 @@ func (c *commonFlags) declare(flags *pflag.FlagSet, methods []string) {
 	atLeast(flags, c.limits.EdgesPerVertex, "edges-per-vertex", passes.DefaultEdgesPerVertex, 0, "hold at most `K` edges per vertex; unless this is given, a million in any case")
 	textFlag(flags, "memory", "cap the resident memory at `SIZE`, such as 512MiB", c.setMemory)
 	atLeast(flags, &c.limits.MaxPasses, "max-passes", 0, 1, "stop after `N` passes with the best answer so far")
+	flags.BoolVarP(&c.quiet, "quiet", "q", false, "print no progress and no summary")
+	for _, t := range topics {
+		t.declare(c, flags)
+	}
+}
+
+func (c *commonFlags) declareRunning(flags *pflag.FlagSet) {
 	atLeast(flags, &c.limits.Workers, "workers", 0, 1, "read with `N` workers (default one per core)")
 	flags.StringVar(&c.source.Spool, "spool", sources.SpoolAuto, "keep a disk copy of slow inputs: auto, off or a `DIR`")
 	flags.StringVar(&c.checkpoint, "checkpoint", "", "save progress in `DIR` after a pass, and resume from there")
 	flags.DurationVar(&c.checkpointEvery, "checkpoint-every", 0, "save at most once per `DURATION`; 0 is after every pass (default as often as is cheap)")
-
-	c.declareReading(flags)
 	flags.StringVar(&c.config, "config", "", "take further flags and inputs from a YAML `FILE`")
-	flags.BoolVarP(&c.quiet, "quiet", "q", false, "print no progress and no summary")
+	flags.BoolVar(&c.spreadsheet, "spreadsheet", false, "write CSV for a spreadsheet, in which no ID can run as a formula")
 	oneOf(flags, &c.logFormat, "log-format", "the lines on stderr", "text", "json")
 	flags.StringVar(&c.metricsAddress, "metrics-addr", "", "serve Prometheus metrics at `[HOST:]PORT`; the default host is loopback")
-	c.spark.declare(flags)
-	c.kafka.declare(flags)
 }
 
 func (c *commonFlags) declareReading(flags *pflag.FlagSet) {
@@ -92,66 +92,11 @@ func (c *commonFlags) declareReading(flags *pflag.FlagSet) {
 	flags.StringVar(&o.Encoding, "encoding", "", "the code `PAGE` of text that is not Unicode (default windows-1252)")
 }
 
-// A parsed is a flag that a function interprets. It keeps the text as given.
-type parsed struct {
-	text  string
-	parse func(string) error
-}
-
-func textFlag(flags *pflag.FlagSet, name, usage string, parse func(string) error) {
-	flags.Var(&parsed{parse: parse}, name, usage)
-}
-
-func (p *parsed) String() string { return p.text }
-func (*parsed) Type() string     { return "text" }
-
-func (p *parsed) Set(text string) error {
-	p.text = text
-	return p.parse(text)
-}
-
-func lookUp[T any](target *T, meanings map[string]T, expected string) func(string) error {
-	return func(word string) error {
-		value, ok := meanings[word]
-		if !ok {
-			return errors.New("it must be " + expected)
-		}
-		*target = value
-		return nil
-	}
-}
-
 func (c *commonFlags) setMemory(text string) error {
 	size, err := humanize.ParseBytes(text)
 	if err != nil || size == 0 || size > math.MaxInt64 {
 		return errors.New("it must be a size such as 512MiB or 4GiB")
 	}
 	c.limits.Memory = int64(size)
-	return nil
-}
-
-// A bounded is a finite numeric flag with a least value.
-type bounded[N int | float64] struct {
-	value *N
-	least N
-}
-
-func atLeast[N int | float64](flags *pflag.FlagSet, value *N, name string, fallback, least N, usage string) {
-	*value = fallback
-	flags.Var(bounded[N]{value, least}, name, usage)
-}
-
-func (b bounded[N]) String() string { return fmt.Sprint(*b.value) }
-func (bounded[N]) Type() string     { return "number" }
-
-func (b bounded[N]) Set(text string) error {
-	x, err := strconv.ParseFloat(text, 64)
-	if err != nil || math.IsInf(x, 0) || float64(N(x)) != x || N(x) < b.least {
-		if _, whole := any(b.least).(int); whole {
-			return fmt.Errorf("it must be a whole number of at least %v", b.least)
-		}
-		return fmt.Errorf("it must be a finite number of at least %v", b.least)
-	}
-	*b.value = N(x)
 	return nil
 }

@@ -13,18 +13,21 @@ import (
 	"streamrun/algorithms/watch"
 	"streamrun/internal/output"
 	"streamrun/internal/report"
+	"streamrun/internal/table"
 	"streamrun/sources"
 	"streamrun/sources/kafka"
 	"streamrun/stream"
 )
 
+// followFlags are those of the commands that can follow a topic.
 type followFlags struct {
-	follow   bool
+	isWanted bool
 	interval time.Duration
 }
 
+// declare adds them to a command's flags.
 func (f *followFlags) declare(flags *pflag.FlagSet) {
-	flags.BoolVar(&f.follow, "follow", false, "keep reading the topic, and write the rows that change")
+	flags.BoolVar(&f.isWanted, "follow", false, "keep reading the topic, and write the rows that change")
 	flags.DurationVar(&f.interval, "interval", 2*time.Second, "the `TIME` between two looks at a followed topic")
 }
 
@@ -60,14 +63,13 @@ func (k *keeping) Splits(ctx context.Context) ([]stream.Split, error) {
 type follower struct {
 	*job
 	interval time.Duration
-	schema   output.Schema
-	// start returns the first answer, and describe enters the current one in the report.
+	schema   table.Schema
 	start    func() (*watch.Watch, error)
 	describe func(*watch.Watch)
 
 	watch   *watch.Watch
 	rows    output.Rows
-	ids     output.IDType // that the rows began with
+	ids     table.IDType // that the rows began with
 	updates int
 }
 
@@ -100,11 +102,14 @@ func (f *follower) check() error {
 	return nil
 }
 
-func (f *follower) run() error {
+// follow writes the rows of the answer that start returns, and then those that change, until the job is
+// interrupted. Describe enters the current answer in the report.
+func (j *job) follow(flags followFlags, schema table.Schema, start func() (*watch.Watch, error), describe func(*watch.Watch)) error {
+	f := &follower{job: j, interval: flags.interval, schema: schema, start: start, describe: describe}
 	if err := f.check(); err != nil {
 		return err
 	}
-	err := f.follow()
+	err := f.keepUp()
 	if f.ctx.Err() == nil && !errors.Is(err, errReaderLeft) {
 		return err
 	}
@@ -119,7 +124,7 @@ func (f *follower) run() error {
 	return nil
 }
 
-func (f *follower) follow() (err error) {
+func (f *follower) keepUp() (err error) {
 	if err := f.awaitRecords(); err != nil {
 		return err
 	}
@@ -128,7 +133,7 @@ func (f *follower) follow() (err error) {
 	}
 	defer f.watch.Release()
 	f.ids = output.IDTypeOf(f.engine.Vertices())
-	f.schema.Columns, f.schema.Keyed = append(f.schema.Columns, textColumn("offsets")), true
+	f.schema.Columns, f.schema.Keyed = append(f.schema.Columns, output.Text("offsets")), true
 	if f.rows, err = f.begin(f.schema); err != nil {
 		return err
 	}
@@ -186,14 +191,15 @@ func (f *follower) update() error {
 func (f *follower) emit(changed watch.Changed) error {
 	vertices, snapshots := f.engine.Vertices(), f.graph.Snapshots()
 	offsets := snapshots[0].Ends()
+	f.rows.Vertices = vertices // which an update may have replaced
 	if !f.result.Holds(f.ids, output.IDTypeOf(vertices)) {
 		return errors.New("the new IDs do not fit the type of the Arrow records so far; use --kafka-out-format json")
 	}
 	for row := range changed.Rows {
-		if f.rows.ID(row.Vertex); f.schema.Columns[1].Kind == output.Float {
+		if f.rows.ID(row.Vertex); f.schema.Columns[1].Kind == table.Float {
 			f.rows.Float(row.Distance)
 		}
-		output.Vertex(f.rows, vertices, row.Link)
+		f.rows.Vertex(row.Link)
 		f.rows.Text(offsets)
 		if err := f.rows.End(); err != nil {
 			return err

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"runtime/debug"
 	"strings"
@@ -15,15 +14,22 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"streamrun/internal/checkpoint"
+	"streamrun/algorithms/spanner"
 	"streamrun/internal/metrics"
-	"streamrun/internal/output"
 	"streamrun/internal/report"
 	"streamrun/internal/spark"
+	"streamrun/internal/table"
 	"streamrun/passes"
 	"streamrun/sources"
+	"streamrun/stored"
 	"streamrun/stream"
 )
+
+// version is the program's.
+const version = "0.1.0"
+
+// stoppedEarly begins the guarantee of a run whose passes ran out.
+const stoppedEarly = "stopped early at --max-passes: "
 
 // A job is one run of a command. Its outputs are checked before any work is
 // done, and are put in place only when all of it has succeeded.
@@ -38,13 +44,14 @@ type job struct {
 	flags   *pflag.FlagSet
 
 	graph        *sources.Graph
+	sideFiles    []*sources.Graph
 	engine       *passes.Engine
-	result       *output.Destination
-	destinations []*output.Destination
-	reportFile   *output.File
+	result       *table.Destination
+	destinations []*table.Destination
+	reportFile   *table.File
 	written      []string // the paths of all outputs
 	record       report.Report
-	store        atomic.Pointer[checkpoint.Store]
+	store        atomic.Pointer[stored.Checkpoint]
 	metrics      *metrics.Server
 	cluster      *spark.Cluster
 	following
@@ -69,6 +76,7 @@ func newJob(ctx context.Context, cmd *cobra.Command, c *command, inputs []string
 	return j
 }
 
+// given reports whether the user has set a flag.
 func (j *job) given(flag string) bool { return j.flags.Changed(flag) }
 
 func (j *job) execute() (err error) {
@@ -86,25 +94,26 @@ func (j *job) execute() (err error) {
 		if err := j.claim(j.report); err != nil {
 			return err
 		}
-		if j.reportFile, err = output.NewFile(j.report); err != nil {
+		if j.reportFile, err = table.NewFile(j.report); err != nil {
 			return err
 		}
 	}
 	if err := j.serveMetrics(); err != nil {
 		return err
 	}
-	if err := j.command.run(j); errors.Is(err, stream.ErrUnknownVertex) && j.graph != nil {
-		return j.explainSides(err)
-	} else if err != nil {
-		return err
+	if err := j.command.run(j); err != nil {
+		return j.advise(err)
 	}
 	return j.finish()
 }
 
-// explainSides adds how the IDs of a bipartite graph are spelled.
-func (j *job) explainSides(err error) error {
-	if sides := j.graph.Sides(); sides != nil {
-		return fmt.Errorf("%w; this graph's IDs begin with their side, as in %s:1", err, strings.Join(sides, ":1 or "))
+// advise adds to an error what the library cannot know: the flags that help, and how IDs are spelled.
+func (j *job) advise(err error) error {
+	switch {
+	case errors.Is(err, spanner.ErrTooLarge):
+		return fmt.Errorf("%w; raise --edges-per-vertex or --memory, or allow more stretch", err)
+	case errors.Is(err, stream.ErrUnknownVertex) && j.graph != nil && j.graph.Sides() != nil:
+		return fmt.Errorf("%w; this graph's IDs begin with their side, as in %s:1", err, strings.Join(j.graph.Sides(), ":1 or "))
 	}
 	return err
 }
@@ -121,11 +130,13 @@ func (j *job) open() (err error) {
 	if j.graph, err = sources.Open(j.ctx, j.record.Inputs, reading); err != nil {
 		return err
 	}
-	options := j.engineOptions()
-	if options.Observer, options.Checkpoint = (audience{j}), j.store.Load(); options.Checkpoint != nil {
-		if err := j.matchCheckpoint(options.Checkpoint); err != nil {
-			return err
-		}
+	options := j.limits
+	options.Observer = audience{j}
+	if !j.given("edges-per-vertex") { // the default budget is not the same as its number given outright
+		options.EdgesPerVertex = nil
+	}
+	if err := j.attachCheckpoint(&options); err != nil {
+		return err
 	}
 	if j.onSpark() {
 		if err := j.openCluster(); err != nil {
@@ -150,15 +161,6 @@ func (j *job) open() (err error) {
 	return j.engine.Settle(j.ctx)
 }
 
-// engineOptions returns the limits. The default budget is not the same as its number given outright.
-func (j *job) engineOptions() passes.Options {
-	options := j.limits
-	if !j.given("edges-per-vertex") && !j.resumesVersion1() {
-		options.EdgesPerVertex = nil
-	}
-	return options
-}
-
 // certify enters a ratio, after the guarantee that states it. A rough method falls short
 // only if the user has asked for an error, or has cut it off.
 func (j *job) certify(ratio float64, rough bool) {
@@ -172,17 +174,6 @@ func (j *job) certify(ratio float64, rough bool) {
 	}
 }
 
-// quality puts a certified ratio in words.
-func quality(ratio float64, exact, unbounded string) string {
-	switch {
-	case math.IsInf(ratio, 1):
-		return unbounded
-	case ratio > 1:
-		return fmt.Sprintf("certified within a factor of %v", math.Ceil(ratio*1e6)/1e6)
-	}
-	return "certified " + exact
-}
-
 func (j *job) finish() error {
 	if err := j.ctx.Err(); err != nil {
 		return err
@@ -194,10 +185,11 @@ func (j *job) finish() error {
 		}
 	}
 	if store := j.store.Load(); store != nil {
-		if err := store.Wait(); err != nil {
+		usage, err := store.Wait()
+		if err != nil {
 			return err
 		}
-		j.record.Checkpoint = new(store.Usage())
+		j.record.Checkpoint = &usage
 	}
 	var spoolBytes int64
 	if j.graph != nil {
@@ -225,6 +217,9 @@ func (j *job) close() {
 	j.console.Clear()
 	for _, d := range j.destinations {
 		d.Discard()
+	}
+	for _, file := range j.sideFiles {
+		file.Close()
 	}
 	if j.reportFile != nil {
 		j.reportFile.Discard()

@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"streamrun/internal/output"
+	"streamrun/internal/table"
 	"streamrun/sources/kafka"
 )
 
@@ -38,7 +38,7 @@ func (k *kafkaFlags) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&k.AvroSchema, "avro-schema", "", "the `FILE` with the values' Avro schema")
 	flags.StringVar(&k.Registry, "schema-registry", "", "the `URL` of a schema registry")
 	oneOf(flags, &k.onBadRecord, "on-bad-record", "what to do about a record that cannot be read", "fail", "skip")
-	oneOf(flags, &k.outFormat, "kafka-out-format", "the values to publish", output.TopicFormats...)
+	oneOf(flags, &k.outFormat, "kafka-out-format", "the values to publish", table.TopicFormats...)
 	atLeast(flags, &k.partitions, "kafka-partitions", 0, 1, "create a missing output topic with `N` partitions (default the broker's)")
 
 	flags.BoolVar(&k.TLS, "kafka-tls", false, "connect with TLS")
@@ -90,10 +90,10 @@ func (k *kafkaFlags) options() (kafka.Options, error) {
 	return o, nil
 }
 
-func (j *job) openTopic(address string) (*output.Destination, error) {
+func (j *job) openTopic(address string) (*table.Destination, error) {
 	publisher, err := kafka.NewPublisher(j.ctx, address, j.source.Kafka, j.kafka.partitions)
 	if err != nil {
 		return nil, err
 	}
-	return output.OpenTopic(j.ctx, publisher, j.kafka.outFormat), nil
+	return table.OpenTopic(j.ctx, publisher, j.kafka.outFormat), nil
 }

@@ -62,8 +62,8 @@ func runKMedian(j *job, options kmedian.Options) error {
 	if left := vertices.Len() - result.Served; left > 0 {
 		r.Guarantee += fmt.Sprintf("; there are more components than medians, so %s in small ones got none", report.Count(left, "vertex", "vertices"))
 	}
-	return j.writeVertices(schema("kmedian", idColumn("vertex"), idColumn("median"), floatColumn("distance")), func(rows output.Rows, v uint32) {
-		output.Vertex(rows, vertices, result.Median[v])
+	return j.writeVertices(output.Schema("kmedian", output.ID("vertex"), output.ID("median"), output.Float("distance")), func(rows output.Rows, v uint32) {
+		rows.Vertex(result.Median[v])
 		rows.Float(result.Distance[v])
 	})
 }

@@ -8,11 +8,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"streamrun/algorithms/frt"
-	"streamrun/algorithms/spanner"
 	"streamrun/internal/output"
 	"streamrun/internal/report"
-	"streamrun/passes"
-	"streamrun/stream"
 )
 
 var (
@@ -51,15 +48,19 @@ place in the random order, from 0. These are the lists behind tree 0 of the same
 }
 
 func runLELists(j *job, f listFlags) error {
-	columns := schema("lelists", idColumn("vertex"), idColumn("center"), floatColumn("distance"), intColumn("rank"))
-	return sampleLists(j, f, 1, columns, func(rows output.Rows, lists *frt.Lists) error {
+	columns := output.Schema("lelists", output.ID("vertex"), output.ID("center"), output.Float("distance"), output.Int("rank"))
+	return sampleLists(j, f, 1, func(lists *frt.Lists) error {
+		rows, err := j.begin(columns)
+		if err != nil {
+			return err
+		}
 		vertices := j.engine.Vertices()
 		entries, longest := 0, 0
 		for v := range uint32(vertices.Len()) {
 			before := entries
 			for e := range lists.Of(v) {
-				rows.ID(vertices.ID(v))
-				rows.ID(vertices.ID(e.Center))
+				rows.Vertex(v)
+				rows.Vertex(e.Center)
 				rows.Float(e.Distance)
 				rows.Int(int64(e.Rank))
 				if err := rows.End(); err != nil {
@@ -75,7 +76,7 @@ func runLELists(j *job, f listFlags) error {
 }
 
 // sampleLists passes each sample's LE lists to write, and reports on them.
-func sampleLists(j *job, f listFlags, count int, columns output.Schema, write func(output.Rows, *frt.Lists) error) (err error) {
+func sampleLists(j *job, f listFlags, count int, write func(*frt.Lists) error) error {
 	if f.hopByHop && listMethods[j.method] < frt.MBF {
 		return usagef("--hop-by-hop goes with --method oracle, skeleton or skeleton-spanner")
 	}
@@ -85,29 +86,21 @@ func sampleLists(j *job, f listFlags, count int, columns output.Schema, write fu
 	if j.method == "auto" {
 		j.record.Method = "sketch"
 	}
-	engine := j.engine
-	if f.spanner > 0 {
-		if engine, err = engineOnSpanner(j, f.spanner); err != nil {
-			return err
-		}
-	}
 	r, ratio := &j.record, 1.0
-	var rows output.Rows
-	options := frt.Options{Seed: j.seed, Count: count, Method: listMethods[j.method], Epsilon: j.epsilon, HopByHop: f.hopByHop || j.resumesVersion1()}
-	err = frt.Sample(j.drawing, engine, options, func(lists *frt.Lists) (err error) {
-		if err := j.beforeTree(lists.Exact && count > 1); err != nil {
+	options := frt.Options{
+		Seed: j.seed, Count: count, Method: listMethods[j.method], Epsilon: j.epsilon, HopByHop: f.hopByHop || j.resumesVersion1(), Spanner: f.spanner,
+	}
+	err := frt.Sample(j.drawing, j.engine, options, func(lists *frt.Lists) error {
+		if err := write(lists); err != nil {
 			return err
 		}
-		r.StoppedEarly, ratio = r.StoppedEarly || !lists.Exact, max(ratio, lists.Ratio*max(1, f.spanner))
+		r.StoppedEarly = r.StoppedEarly || !lists.Exact
+		ratio = max(ratio, lists.Ratio)
 		for name, figure := range lists.Figures {
-			r.Result[name] = figure
+			earlier, _ := r.Result[name].(float64)
+			r.Result[name] = max(earlier, figure)
 		}
-		if rows == nil {
-			if rows, err = j.begin(columns); err != nil {
-				return err
-			}
-		}
-		return write(rows, lists)
+		return nil
 	})
 	switch r.CertifiedRatio, r.Guarantee = new(report.Number(ratio)), "the LE lists are certified exact"; {
 	case r.StoppedEarly:
@@ -116,15 +109,4 @@ func sampleLists(j *job, f listFlags, count int, columns output.Schema, write fu
 		r.Guarantee = fmt.Sprintf("the LE lists' distances are within a factor of %.4g", ratio)
 	}
 	return err
-}
-
-// engineOnSpanner takes one pass, and returns an engine that reads no input.
-func engineOnSpanner(j *job, stretch float64) (*passes.Engine, error) {
-	s, err := buildSpanner(j, spanner.Options{Stretch: stretch})
-	if err != nil {
-		return nil, err
-	}
-	vertices := j.engine.Vertices()
-	options := passes.Options{Workers: j.engine.Workers(), Vertices: vertices, Memory: j.limits.Memory, EdgesPerVertex: j.engineOptions().EdgesPerVertex}
-	return passes.New(stream.Numbered(vertices, s.Edges), options), nil
 }

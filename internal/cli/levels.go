@@ -4,60 +4,23 @@ import (
 	"math"
 	"slices"
 
+	"streamrun/algorithms/decompose"
 	"streamrun/algorithms/htsd"
 	"streamrun/algorithms/tsd"
-	"streamrun/internal/bulk"
 	"streamrun/internal/output"
 	"streamrun/internal/report"
+	"streamrun/internal/table"
 	"streamrun/stream"
 )
 
-// describeLevels reports on each level, after measuring the cuts along with any
-// other folds.
-func describeLevels(w *workspace, levels []htsd.Level, others ...stream.Fold) (figures []report.Figures, measured bool, err error) {
-	var cuts *cutMeter
-	clusters, loads := make([]int, len(levels)), make([]int, len(levels))
-	bulk.Tasks(w.preparers(), 1+len(levels), func(_, task int) {
-		if task == 0 {
-			cuts = newCutMeter(levels)
-			return
-		}
-		i := task - 1
-		_, indexes := numberClusters(&levels[i].Decomposition)
-		clusters[i], loads[i] = len(indexes), levels[i].Load()
-	})
-	if measured, err = w.measure(append(others, cuts)...); err != nil {
-		return nil, false, err
-	}
-	var edges, cut int64
-	for _, count := range cuts.firstCut {
-		edges += count
-	}
+func describeLevels(levels []decompose.Figures) (figures []report.Figures) {
 	for i, level := range levels {
-		cut += cuts.firstCut[i]
-		fraction := float64(cut) / float64(max(1, edges))
-		if !measured {
-			fraction = math.NaN()
-		}
 		figures = append(figures, report.Figures{
-			"level": i, "clusters": clusters[i], "diameter_bound": level.Bound, "max_diameter": level.Diameter,
-			"cut_fraction": report.Number(fraction), "load": loads[i], "sssp_calls": level.Searches,
+			"level": i, "clusters": int(math.Round(level.Clusters)), "diameter_bound": level.Bound, "max_diameter": level.Diameter,
+			"cut_fraction": report.Number(level.CutFraction), "load": level.Load, "sssp_calls": level.Searches,
 		})
 	}
-	w.job.record.Result["levels"] = figures
-	return figures, measured, nil
-}
-
-// numberClusters numbers the clusters in use from 0, in order of their least
-// vertices. It returns each index's number, and the indexes by number.
-func numberClusters(d *tsd.Decomposition) (numbers, indexes []uint32) {
-	numbers = bulk.Filled[uint32](len(d.Clusters), stream.NoVertex)
-	for _, c := range d.Of {
-		if numbers[c] == stream.NoVertex {
-			numbers[c], indexes = uint32(len(indexes)), append(indexes, c)
-		}
-	}
-	return numbers, indexes
+	return figures
 }
 
 type levelWriter struct {
@@ -65,11 +28,11 @@ type levelWriter struct {
 	numbered bool
 }
 
-func (w levelWriter) begin(d *output.Destination, format string, columns ...output.Column) (output.Rows, error) {
+func (w levelWriter) begin(d *table.Destination, format string, columns ...table.Column) (output.Rows, error) {
 	if w.numbered {
-		columns = slices.Insert(columns, 0, intColumn("level"))
+		columns = slices.Insert(columns, 0, output.Int("level"))
 	}
-	return d.Begin(schema(w.command.name+format, columns...), output.IDTypeOf(w.engine.Vertices()))
+	return output.Begin(d, output.Schema(w.command.name+format, columns...), w.engine.Vertices())
 }
 
 func (w levelWriter) beginRow(rows output.Rows, level int) {
@@ -78,18 +41,18 @@ func (w levelWriter) beginRow(rows output.Rows, level int) {
 	}
 }
 
-func (w levelWriter) write(levels []htsd.Level, trees *output.Destination) error {
+func (w levelWriter) write(levels []htsd.Level, trees *table.Destination) error {
 	var treeRows output.Rows
-	rows, err := w.begin(w.result, "", idColumn("vertex"), intColumn("cluster"))
+	rows, err := w.begin(w.result, "", output.ID("vertex"), output.Int("cluster"))
 	if err == nil && trees != nil {
-		treeRows, err = w.begin(trees, "-trees", intColumn("cluster"), idColumn("vertex"), idColumn("parent"), floatColumn("length"))
+		treeRows, err = w.begin(trees, "-trees", output.Int("cluster"), output.ID("vertex"), output.ID("parent"), output.Float("length"))
 	}
 	for i := 0; i < len(levels) && err == nil; i++ {
 		level := &levels[i]
-		numbers, indexes := numberClusters(&level.Decomposition)
+		numbers, indexes := level.Numbers()
 		for v := 0; v < len(level.Of) && err == nil; v++ {
 			w.beginRow(rows, i)
-			rows.ID(w.engine.Vertices().ID(uint32(v)))
+			rows.Vertex(uint32(v))
 			rows.Int(int64(numbers[level.Of[v]]))
 			err = rows.End()
 		}
@@ -101,15 +64,14 @@ func (w levelWriter) write(levels []htsd.Level, trees *output.Destination) error
 }
 
 func (w levelWriter) writeSupport(rows output.Rows, level, cluster int, support []tsd.Node) error {
-	vertices := w.engine.Vertices()
 	for _, node := range support {
 		w.beginRow(rows, level)
 		rows.Int(int64(cluster))
-		rows.ID(vertices.ID(node.Vertex))
+		rows.Vertex(node.Vertex)
 		if node.Parent == stream.NoVertex {
 			rows.Null()
 		} else {
-			rows.ID(vertices.ID(support[node.Parent].Vertex))
+			rows.Vertex(support[node.Parent].Vertex)
 		}
 		rows.Float(node.Length)
 		if err := rows.End(); err != nil {

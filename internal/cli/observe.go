@@ -33,6 +33,5 @@ func (a audience) PassAdvanced(edges int64, done float64) {
 }
 
 func (a audience) PassEnded(r passes.Record) {
-	a.rememberSnapshots()
 	a.tell(func(o passes.Observer) { o.PassEnded(r) })
 }

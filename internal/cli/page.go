@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"streamrun/internal/output"
 	"streamrun/internal/page"
 	"streamrun/internal/report"
+	"streamrun/internal/table"
 )
 
 func newReportCommand() *cobra.Command {
@@ -21,7 +21,7 @@ needs no network and no scripts.`,
 		Args:    cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			if err := writePage(cmd, paths, out); err != nil {
-				return failure{error: err}
+				return fail(err)
 			}
 			return nil
 		},
@@ -33,7 +33,7 @@ needs no network and no scripts.`,
 func writePage(cmd *cobra.Command, paths []string, out string) error {
 	var runs []page.Run
 	for _, path := range paths {
-		if output.SameFile(path, out) {
+		if table.SameFile(path, out) {
 			return usagef("%s is both an input and an output", out)
 		}
 		stored, err := report.Read(path)
@@ -47,7 +47,7 @@ func writePage(cmd *cobra.Command, paths []string, out string) error {
 	if out == "" || out == "-" {
 		return page.Write(cmd.OutOrStdout(), runs)
 	}
-	file, err := output.NewFile(out)
+	file, err := table.NewFile(out)
 	if err != nil {
 		return err
 	}

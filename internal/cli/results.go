@@ -6,6 +6,7 @@ import (
 
 	"streamrun/internal/output"
 	"streamrun/internal/report"
+	"streamrun/internal/table"
 )
 
 // claim notes that the job will write path.
@@ -23,7 +24,7 @@ func (j *job) claim(path string) error {
 func (j *job) protect(inputs ...string) error {
 	for _, written := range j.written {
 		for _, input := range inputs {
-			if output.SameFile(written, input) {
+			if table.SameFile(written, input) {
 				return usagef("%s is both an input and an output", written)
 			}
 		}
@@ -32,7 +33,7 @@ func (j *job) protect(inputs ...string) error {
 }
 
 // destination opens an output table. Call it before [job.open].
-func (j *job) destination(path string) (d *output.Destination, err error) {
+func (j *job) destination(path string) (d *table.Destination, err error) {
 	if err := j.claim(path); err != nil {
 		return nil, err
 	}
@@ -40,11 +41,11 @@ func (j *job) destination(path string) (d *output.Destination, err error) {
 	case isTopic(path):
 		d, err = j.openTopic(path)
 	case j.command.summary:
-		d, err = output.OpenSummary(path, resultPipe{j.stdout, j}, report.IsTerminal(j.stdout), j.spreadsheet)
+		d, err = table.OpenSummary(path, resultPipe{j.stdout, j}, report.IsTerminal(j.stdout), j.spreadsheet)
 	default:
-		d, err = output.Open(path, resultPipe{j.stdout, j}, j.spreadsheet)
+		d, err = table.Open(path, resultPipe{j.stdout, j}, j.spreadsheet)
 	}
-	if errors.Is(err, output.ErrFormat) {
+	if errors.Is(err, table.ErrFormat) {
 		return nil, usageError{err}
 	}
 	if err == nil {
@@ -54,18 +55,18 @@ func (j *job) destination(path string) (d *output.Destination, err error) {
 }
 
 // begin starts the result, with IDs typed as the graph's are.
-func (j *job) begin(schema output.Schema) (output.Rows, error) {
-	return j.result.Begin(schema, output.IDTypeOf(j.engine.Vertices()))
+func (j *job) begin(schema table.Schema) (output.Rows, error) {
+	return output.Begin(j.result, schema, j.engine.Vertices())
 }
 
 // writeVertices writes the result as a row per vertex: its ID, and then the
 // cells that rest writes.
-func (j *job) writeVertices(schema output.Schema, rest func(rows output.Rows, v uint32)) error {
+func (j *job) writeVertices(schema table.Schema, rest func(rows output.Rows, v uint32)) error {
 	schema.Keyed = true
 	rows, err := j.begin(schema)
 	vertices := j.engine.Vertices()
 	for v := uint32(0); int(v) < vertices.Len() && err == nil; v++ {
-		rows.ID(vertices.ID(v))
+		rows.Vertex(v)
 		rest(rows, v)
 		err = rows.End()
 	}
@@ -91,13 +92,3 @@ func (j *job) commit() error {
 	}
 	return nil
 }
-
-// schema describes a result whose columns have not changed since its first release.
-func schema(format string, columns ...output.Column) output.Schema {
-	return output.Schema{Format: format, Version: 1, Columns: columns}
-}
-
-func idColumn(name string) output.Column    { return output.Column{Name: name, Kind: output.ID} }
-func intColumn(name string) output.Column   { return output.Column{Name: name, Kind: output.Int} }
-func textColumn(name string) output.Column  { return output.Column{Name: name, Kind: output.Text} }
-func floatColumn(name string) output.Column { return output.Column{Name: name, Kind: output.Float} }

@@ -3,7 +3,6 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/spf13/pflag"
@@ -12,36 +11,62 @@ import (
 	"streamrun/algorithms/tree"
 	"streamrun/internal/output"
 	"streamrun/internal/report"
-	"streamrun/internal/treefile"
+	"streamrun/stored"
 	"streamrun/stream"
 )
 
+var routeSchema = output.Schema("route", output.ID("u"), output.ID("v"), output.Int("step"), output.ID("vertex"))
+
 func routeCommand() *command {
-	var treePath, pairsPath string
+	var f pairFlags
+	var treePath string
 	return &command{
 		name:  "route",
-		short: "Walks along real edges, from stored trees",
-		long: `Writes u,v,step,vertex: for each pair, a walk from u at step 0 to v. With several
-trees, it follows the one in which the pair is closest. A pair that is not
-connected gets no rows.
+		short: "Shortest paths between pairs of vertices, or walks from stored trees",
+		long: `Writes u,v,step,vertex: for each pair, a certified shortest path from u at step 0 to v.
+A pair without a path gets no rows.
 
-A projected tree's path is a walk already, so it needs no INPUT. For other trees,
-shortest paths in the INPUT graph join the vertices that the nodes stand for. In an
-FRT tree, that is at most 1.5 times the distance under textbook lengths.`,
-		example: `  streamrun route --tree projected.arrow --pairs pairs.csv
-  streamrun route roads.arrow --tree frt.arrow --pairs pairs.csv`,
-		noGraph: true,
+With --tree, the walk follows the stored tree in which the pair is closest. A
+projected tree's path is a walk already, so it needs no INPUT. For other trees,
+shortest paths in the INPUT join the vertices that the nodes stand for.`,
+		example: `  streamrun route roads.arrow --source 17 --target 4000
+  streamrun route roads.arrow --pairs pairs.csv --directed
+  streamrun route --tree projected.arrow --pairs pairs.csv`,
+		directed: true,
+		noGraph:  true,
 		flags: func(flags *pflag.FlagSet) {
-			flags.StringVar(&treePath, "tree", "", "the `FILE` that the tree command wrote")
-			flags.StringVar(&pairsPath, "pairs", "", "the `FILE` of vertex pairs")
+			f.declare(flags)
+			flags.StringVar(&treePath, "tree", "", "follow the `FILE` that the tree command wrote")
 		},
-		required: []string{"tree", "pairs"},
-		run:      func(j *job) error { return runRoute(j, treePath, pairsPath) },
+		run: func(j *job) error {
+			if treePath == "" && len(j.record.Inputs) == 0 {
+				return usagef("route needs an INPUT or --tree")
+			}
+			if err := f.open(j, treePath != ""); err != nil {
+				return err
+			}
+			if treePath != "" {
+				return routesFromTrees(j, &f, treePath)
+			}
+			return exactRoutes(j, &f)
+		},
 	}
 }
 
-func runRoute(j *job, treePath, pairsPath string) error {
-	forest, err := j.readForest(treePath)
+func exactRoutes(j *job, f *pairFlags) error {
+	_, answers, err := f.solve(j, true)
+	if err != nil {
+		return err
+	}
+	rows, err := j.begin(routeSchema)
+	for i := 0; i < len(answers) && err == nil; i++ {
+		err = writeWalk(rows, answers[i].Path)
+	}
+	return err
+}
+
+func routesFromTrees(j *job, f *pairFlags, treePath string) error {
+	forest, err := readTrees(j, treePath)
 	if err != nil {
 		return err
 	}
@@ -53,9 +78,9 @@ func runRoute(j *job, treePath, pairsPath string) error {
 	}
 	vertices := forest.Vertices
 	var pairs [][2]uint32
-	_, err = j.eachPair(pairsPath, vertices, func(u, v uint32) error {
+	err = f.each(j, vertices, func(u, v uint32) error {
 		if pairs = append(pairs, [2]uint32{u, v}); router != nil {
-			router.Announce(treePathOf(forest, u, v))
+			router.Announce(forest.Path(u, v))
 		}
 		return nil
 	})
@@ -66,11 +91,11 @@ func runRoute(j *job, treePath, pairsPath string) error {
 		return err
 	}
 
-	rows, err := j.result.Begin(schema("route", idColumn("u"), idColumn("v"), intColumn("step"), idColumn("vertex")), output.IDTypeOf(vertices))
+	rows, err := output.Begin(j.result, routeSchema, vertices)
 	unconnected := 0
 	for i := 0; i < len(pairs) && err == nil; i++ {
 		u, v := pairs[i][0], pairs[i][1]
-		t, walk := treePathOf(forest, u, v)
+		t, walk := forest.Path(u, v)
 		switch {
 		case walk == nil:
 			unconnected++
@@ -81,15 +106,15 @@ func runRoute(j *job, treePath, pairsPath string) error {
 				walk[step] = t.Vertex[node]
 			}
 		}
-		err = writeWalk(rows, vertices, u, v, walk)
+		err = writeWalk(rows, walk)
 	}
 	j.record.Vertices, j.record.Result = vertices.Len(), report.Figures{"pairs": len(pairs), "unconnected": unconnected}
 	j.record.Guarantee += fmt.Sprintf("%s routed; %d not connected", report.Count(len(pairs)-unconnected, "pair", ""), unconnected)
 	return err
 }
 
-func searchLegs(j *job, router *tree.Router, forest *treefile.Forest) error {
-	if err := j.openBeside(forest, 0); err != nil {
+func searchLegs(j *job, router *tree.Router, forest *stored.Trees) error {
+	if err := openBeside(j, forest, false); err != nil {
 		return err
 	}
 	const bytesPerVertex = 160 // of the searches and the paths that they leave
@@ -107,29 +132,12 @@ func searchLegs(j *job, router *tree.Router, forest *treefile.Forest) error {
 	return err
 }
 
-// closest returns the tree in which u and v are closest, and their distance.
-func closest(forest *treefile.Forest, u, v uint32) (index int, distance float64) {
-	distance = math.Inf(1)
-	for i, metric := range forest.Metrics {
-		if d := metric.Distance(u, v); d < distance {
-			index, distance = i, d
-		}
-	}
-	return index, distance
-}
-
-// treePathOf returns the closest tree and its nodes from u to v.
-func treePathOf(forest *treefile.Forest, u, v uint32) (*tree.Tree, []uint32) {
-	i, _ := closest(forest, u, v)
-	return forest.Trees[i], forest.Metrics[i].Path(u, v)
-}
-
-func writeWalk(rows output.Rows, vertices *stream.Vertices, u, v uint32, walk []uint32) error {
+func writeWalk(rows output.Rows, walk []uint32) error {
 	for step, x := range walk {
-		rows.ID(vertices.ID(u))
-		rows.ID(vertices.ID(v))
+		rows.Vertex(walk[0])
+		rows.Vertex(walk[len(walk)-1])
 		rows.Int(int64(step))
-		rows.ID(vertices.ID(x))
+		rows.Vertex(x)
 		if err := rows.End(); err != nil {
 			return err
 		}

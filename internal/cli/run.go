@@ -1,12 +1,6 @@
 package cli
 
 import (
-	"errors"
-	"fmt"
-	"runtime/debug"
-	"slices"
-	"strings"
-
 	"github.com/spf13/cobra"
 )
 
@@ -26,71 +20,10 @@ CONFIG override the file, in every step. Paths are relative to the working folde
 		Example: `  streamrun run configs/demo.yaml
   streamrun run configs/approximate.yaml --epsilon 0.01`,
 		Args: cobra.MinimumNArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error { return runConfig(cmd, args[0], args[1:]) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return runConfig(cmd.Context(), args[0], args[1:], named)
+		},
 	}
 	cmd.Flags().SetInterspersed(false)
 	return cmd
-}
-
-// A step is a command whose arguments have been checked.
-type step struct {
-	*command
-	cmd    *cobra.Command
-	inputs []string
-}
-
-func runConfig(parent *cobra.Command, path string, overrides []string) error {
-	c, err := readConfig(path)
-	if err != nil {
-		return err
-	}
-	if len(c.steps) == 0 {
-		c.steps, c.shared = [][]setting{c.shared}, nil
-	}
-	// A mistake in the last step should not wait for the first to finish.
-	steps := make([]step, len(c.steps))
-	for i, own := range c.steps {
-		if steps[i], err = prepareStep(path, own, c.shared, overrides); err != nil {
-			return err
-		}
-	}
-	for _, s := range c.shared {
-		if !slices.ContainsFunc(steps, func(step step) bool { return accepts(step.cmd, s) }) {
-			return fmt.Errorf("%s: no step has a setting %q", s.place, s.name)
-		}
-	}
-
-	var outcome error
-	for _, s := range steps {
-		s.cmd.SetContext(parent.Context())
-		if err := s.execute(s.cmd, s.inputs); errors.Is(err, errStoppedEarly) {
-			outcome = err
-		} else if err != nil {
-			return err
-		}
-		if parent.Context().Err() != nil && s.cmd != steps[len(steps)-1].cmd {
-			return errStoppedEarly // the step has written what it had
-		}
-		debug.FreeOSMemory()
-	}
-	return outcome
-}
-
-func accepts(cmd *cobra.Command, s setting) bool {
-	return s.name == "input" || s.name == "command" || cmd.Flags().Lookup(s.name) != nil
-}
-
-func prepareStep(path string, own, shared []setting, overrides []string) (s step, err error) {
-	if s.command, err = commandNamed(strings.Join(find(slices.Concat(own, shared), "command"), " ")); err != nil {
-		return s, fmt.Errorf("%s: %w", path, err)
-	}
-	s.cmd = s.cobra()
-	if err := s.cmd.ParseFlags(overrides); err != nil {
-		return s, err
-	}
-	shared = slices.DeleteFunc(slices.Clone(shared), func(setting setting) bool { return !accepts(s.cmd, setting) })
-	if s.inputs, err = apply(s.cmd, slices.Concat(own, shared), s.cmd.Flags().Args()); err != nil {
-		return s, err
-	}
-	return s, s.check(s.cmd.Flags(), s.inputs)
 }

@@ -47,10 +47,8 @@ func (j *job) openCluster() error {
 	if !j.graph.IsSettled() {
 		return usagef("--engine spark cannot settle updates and deletions; convert the input first, or use --engine local or --changes none")
 	}
-	for _, path := range j.graph.Files() {
-		if _, err := statRereadable(path, "--engine spark"); err != nil {
-			return err
-		}
+	if _, err := j.graph.Versions(); err != nil {
+		return refusePipe(err, "--engine spark")
 	}
 	// Tasks get the flags and not what they resolve to, so that no secret travels.
 	options, common := j.spark.Options, pflag.NewFlagSet("", pflag.ContinueOnError)
@@ -70,7 +68,7 @@ func newTaskCommand() *cobra.Command {
 	return &cobra.Command{Use: "task", Hidden: true, Args: cobra.NoArgs, RunE: func(cmd *cobra.Command, _ []string) error {
 		signal.Reset() // to Spark, an interrupted task must look like a crash and not like bad input
 		if err := spark.Serve(cmd.Context(), os.Stdin, cmd.OutOrStdout(), readingOptions); err != nil {
-			return failure{error: err}
+			return fail(err)
 		}
 		return nil
 	}}

@@ -14,6 +14,7 @@ import (
 	"streamrun/algorithms/watch"
 	"streamrun/internal/output"
 	"streamrun/internal/report"
+	"streamrun/internal/table"
 	"streamrun/stream"
 )
 
@@ -48,7 +49,7 @@ computing, and are slower. The last two are rough, and for undirected graphs onl
 			for _, text := range from {
 				query.Sources = append(query.Sources, sssp.Source{ID: stream.ParseID(text)})
 			}
-			if following.follow {
+			if following.isWanted {
 				return followPaths(j, following, query, from)
 			}
 			return runSSSP(j, query, from)
@@ -67,8 +68,8 @@ func runSSSP(j *job, query sssp.Query, from []string) error {
 	if err != nil {
 		return err
 	}
-	describePaths(j, result, j.sourceNames(from))
-	return j.writeVertices(pathSchema("sssp"), func(rows output.Rows, v uint32) { writePath(rows, j.engine.Vertices(), result, v) })
+	describePaths(j, result, sourceNames(j, from))
+	return j.writeVertices(pathSchema("sssp"), func(rows output.Rows, v uint32) { writePath(rows, result, v) })
 }
 
 func followPaths(j *job, flags followFlags, query sssp.Query, from []string) error {
@@ -78,34 +79,32 @@ func followPaths(j *job, flags followFlags, query sssp.Query, from []string) err
 	if j.method == "auto" { // only a sketch stays warm
 		j.record.Method = "sketch"
 	}
-	f := &follower{job: j, interval: flags.interval, schema: pathSchema("sssp-updates")}
-	f.start = func() (*watch.Watch, error) {
+	start := func() (*watch.Watch, error) {
 		w, err := watch.Paths(j.ctx, j.engine, sssp.Options{Directed: j.source.Directed, Method: ssspMethods[j.record.Method]}, query)
-		from = j.sourceNames(from)
+		from = sourceNames(j, from)
 		for _, name := range from {
 			j.kept = append(j.kept, stream.ParseID(name))
 		}
 		return w, err
 	}
-	f.describe = func(w *watch.Watch) { describePaths(j, w.Paths(), from) }
-	return f.run()
+	return j.follow(flags, pathSchema("sssp-updates"), start, func(w *watch.Watch) { describePaths(j, w.Paths(), from) })
 }
 
 // sourceNames fills in the default of --source, once the engine has run a pass.
-func (j *job) sourceNames(from []string) []string {
+func sourceNames(j *job, from []string) []string {
 	if first, ok := j.engine.FirstVertex(); ok && len(from) == 0 {
 		return []string{first.String()}
 	}
 	return from
 }
 
-func pathSchema(format string) output.Schema {
-	return schema(format, idColumn("vertex"), floatColumn("distance"), idColumn("parent"))
+func pathSchema(format string) table.Schema {
+	return output.Schema(format, output.ID("vertex"), output.Float("distance"), output.ID("parent"))
 }
 
-func writePath(rows output.Rows, vertices *stream.Vertices, result *sssp.Result, v uint32) {
+func writePath(rows output.Rows, result *sssp.Result, v uint32) {
 	rows.Float(result.Distance[v])
-	output.Vertex(rows, vertices, result.Parent[v])
+	rows.Vertex(result.Parent[v])
 }
 
 func findPaths(j *job, query sssp.Query) (*sssp.Result, error) {
@@ -126,11 +125,7 @@ func findPaths(j *job, query sssp.Query) (*sssp.Result, error) {
 		j.record.Result = report.Figures{"skeleton_vertices": result.Skeleton, "hop_bound": result.Hops, "scaling_rounds": result.Rounds}
 		return &result.Result, nil
 	}
-	method := ssspMethods[j.method]
-	if method == sssp.Auto && j.onSpark() { // where passes are dear
-		method = sssp.Sketch
-	}
-	result, err := sssp.NewSolver(j.engine, sssp.Options{Directed: j.source.Directed, Method: method}).Solve(j.ctx, query)
+	result, err := sssp.NewSolver(j.engine, sssp.Options{Directed: j.source.Directed, Method: ssspMethods[j.method]}).Solve(j.ctx, query)
 	for name, method := range ssspMethods {
 		if err == nil && method == result.Method {
 			j.record.Method = name
@@ -155,6 +150,7 @@ func describePaths(j *job, result *sssp.Result, from []string) {
 	r.Guarantee = fmt.Sprintf("%s reached from %s; the distances are %s", report.Count(reached, "vertex", "vertices"), origin,
 		quality(result.Ratio, "exact", "lengths of real paths, with no bound certified"))
 	j.certify(result.Ratio, j.method == "forest" || j.method == "shortcuts")
+	if n := len(result.Distance); 2*reached < n && !r.StoppedEarly {
+		adviseLargestComponent(j, fmt.Sprintf("the search reached only %.2g%% of the vertices", 100*float64(reached)/float64(n)))
+	}
 }
-
-const stoppedEarly = "stopped early at --max-passes: "

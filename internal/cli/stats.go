@@ -3,9 +3,10 @@ package cli
 import (
 	"math"
 
+	"streamrun/algorithms/stats"
 	"streamrun/internal/output"
 	"streamrun/internal/report"
-	"streamrun/internal/stats"
+	"streamrun/internal/table"
 )
 
 func statsCommand() *command {
@@ -40,11 +41,11 @@ func runStats(j *job) error {
 		{"loops", float64(s.Loops)}, {"zero_lengths", float64(s.ZeroLengths)},
 		{"min_length", s.MinLength}, {"mean_length", s.TotalLength / m}, {"max_length", s.MaxLength},
 	}
-	rows, err := j.begin(schema("stats", output.Column{Name: "statistic", Kind: output.Text}, floatColumn("value")))
+	rows, err := j.begin(output.Schema("stats", table.Column{Name: "statistic", Kind: table.Text}, output.Float("value")))
 	for i := 0; i < len(figures) && err == nil; i++ {
 		j.record.Result[figures[i].name] = report.Number(figures[i].value)
 		rows.Text(figures[i].name)
-		floatOrNull(rows, figures[i].value)
+		rows.Figure(figures[i].value)
 		err = rows.End()
 	}
 	return err

@@ -3,20 +3,15 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/spf13/pflag"
 
 	"streamrun/algorithms/tree"
 	"streamrun/internal/output"
 	"streamrun/internal/report"
-	"streamrun/internal/treefile"
-	"streamrun/sources"
+	"streamrun/stored"
 	"streamrun/stream"
 )
-
-// defaultP is the exponent of the p-stretch.
-const defaultP = 0.5
 
 func stretchCommand() *command {
 	var path string
@@ -26,155 +21,117 @@ func stretchCommand() *command {
 		short: "How much stored trees stretch the graph's edges",
 		long: `An edge's stretch is its endpoints' tree distance over its length. Loops and edges
 of length 0 are left out. One pass measures every tree in the file and writes a
-row for each; the summary and the report also give the figures over all trees.
+row for each; the summary and the report also give the figures over all trees,
+and the worst edge's mean stretch over them, which is what random trees bound.
 For a projected tree, the load is how many of its edges copy the same graph edge.`,
 		example:     `  streamrun stretch roads.arrow --tree trees.arrow`,
 		onePass:     true,
 		distributed: true,
 		flags: func(flags *pflag.FlagSet) {
 			flags.StringVar(&path, "tree", "", "the `FILE` that the tree command wrote")
-			atLeast(flags, &p, "p", defaultP, 0.001, "the exponent `P` of the p-stretch, the mean of stretch^P")
+			atLeast(flags, &p, "p", tree.DefaultP, 0.001, "the exponent `P` of the p-stretch, the mean of stretch^P")
 		},
 		required: []string{"tree"},
 		run:      func(j *job) error { return runStretch(j, path, p) },
 	}
 }
 
-func (j *job) readForest(path string) (*treefile.Forest, error) {
+func readTrees(j *job, path string) (*stored.Trees, error) {
 	if err := j.protect(path); err != nil {
 		return nil, err
 	}
-	return treefile.Read(j.ctx, path, sources.Options{}, j.limits.Memory)
+	return stored.ReadTrees(j.ctx, path, j.limits.Memory)
 }
 
-// openBeside opens the graph that a forest was made from, if the forest and so many more bytes fit the cap.
-func (j *job) openBeside(forest *treefile.Forest, more int64) error {
-	j.limits.Vertices = forest.Vertices
+// openBeside opens the graph that trees were made from, if they fit the cap, and perhaps a gauge of them too.
+func openBeside(j *job, trees *stored.Trees, withGauge bool) error {
+	j.limits.Vertices = trees.Vertices
 	if err := j.open(); err != nil {
 		return err
 	}
-	return j.engine.Budget().Allow("the trees").Cover(forest.Bytes() + more)
-}
-
-// stretchFigures are the columns after tree and edges, and keys of the report.
-var stretchFigures = []struct {
-	name string
-	of   func(*tree.Stretch) float64
-}{
-	{"mean", (*tree.Stretch).Mean},
-	{"min", func(s *tree.Stretch) float64 { return s.Min }},
-	{"p50", func(s *tree.Stretch) float64 { return s.Quantile(0.5) }},
-	{"p90", func(s *tree.Stretch) float64 { return s.Quantile(0.9) }},
-	{"p99", func(s *tree.Stretch) float64 { return s.Quantile(0.99) }},
-	{"max", func(s *tree.Stretch) float64 { return s.Max }},
-	{"p_stretch", (*tree.Stretch).PStretch},
-}
-
-// The memory of a gauge. It needs that of the nodes only while it is made, and has links only if the tree is projected.
-const gaugeVertexBytes, gaugeNodeBytes, gaugeLinkBytes = 64, 28, 48
-
-func gaugesBytes(trees []*tree.Tree) (bytes int64) {
-	mostNodes := 0
-	for _, t := range trees {
-		bytes += gaugeVertexBytes * int64(len(t.Image))
-		if t.MayBeProjected() {
-			bytes += gaugeLinkBytes * int64(len(t.Parent))
+	var bytes, mostPassing int64
+	for _, t := range trees.Trees {
+		size := t.Size()
+		bytes += size.Bytes()
+		if withGauge {
+			lasting, passing := size.GaugeBytes()
+			bytes += lasting
+			mostPassing = max(mostPassing, passing)
 		}
-		mostNodes = max(mostNodes, len(t.Parent))
 	}
-	return bytes + gaugeNodeBytes*int64(mostNodes)
+	return j.engine.Budget().Allow("the trees").Cover(bytes + mostPassing)
 }
 
-// A gauge measures one tree.
-type gauge struct {
-	*tree.StretchMeter
-	load *tree.LoadMeter
+// qualityFigures are the columns after tree and edges, and keys of the report.
+var qualityFigures = []struct {
+	name string
+	of   func(*tree.Quality) float64
+}{
+	{"mean", (*tree.Quality).Mean},
+	{"min", func(q *tree.Quality) float64 { return q.Min }},
+	{"p50", func(q *tree.Quality) float64 { return q.Quantile(0.5) }},
+	{"p90", func(q *tree.Quality) float64 { return q.Quantile(0.9) }},
+	{"p99", func(q *tree.Quality) float64 { return q.Quantile(0.99) }},
+	{"max", func(q *tree.Quality) float64 { return q.Max }},
+	{"p_stretch", (*tree.Quality).PStretch},
+	{"max_load", func(q *tree.Quality) float64 { return q.MaxLoad }},
+	{"mean_load", func(q *tree.Quality) float64 { return q.MeanLoad }},
 }
 
-func newGauge(t *tree.Tree, metric *tree.Metric, p float64) gauge {
-	return gauge{tree.NewStretchMeter(metric, p), tree.NewLoadMeter(t)}
-}
-
-func (g gauge) folds() []stream.Fold { return []stream.Fold{g.StretchMeter, g.load} }
-
-// loads returns the greatest and the mean load, or NaN unless the tree is projected.
-func (g gauge) loads() (most, mean float64) {
-	if most, mean, projected := g.load.Load(); projected {
-		return float64(most), mean
-	}
-	return math.NaN(), math.NaN()
-}
-
-// describeStretch returns the figures over all trees, and a sentence about them.
-func describeStretch(gauges []gauge, p float64) (report.Figures, string) {
-	var all tree.Stretch
-	maxLoad, meanLoad := 0.0, 0.0
-	for _, g := range gauges {
-		all.Merge(&g.Stretch)
-		most, mean := g.loads()
-		maxLoad, meanLoad = max(maxLoad, most), meanLoad+mean/float64(len(gauges))
-	}
-	figures := report.Figures{"edges": gauges[0].Edges, "p": p, "max_load": report.Number(maxLoad), "mean_load": report.Number(meanLoad)}
-	for _, figure := range stretchFigures {
-		figures[figure.name] = report.Number(figure.of(&all))
-	}
+func describeQuality(q *tree.Quality, p float64) report.Figures {
 	histogram := []report.Bin{}
-	for from, edges := range all.Octaves() {
+	for from, edges := range q.Octaves() {
 		histogram = append(histogram, report.Bin{From: new(report.Number(from)), Edges: edges})
 	}
-	figures["histogram"] = histogram
-	return figures, fmt.Sprintf("mean stretch %.4g, median %.4g, maximum %.4g", all.Mean(), all.Quantile(0.5), all.Max)
+	figures := report.Figures{"trees": q.Trees, "edges": q.Edges / int64(q.Trees), "p": p, "histogram": histogram}
+	for _, figure := range qualityFigures {
+		figures[figure.name] = report.Number(figure.of(q))
+	}
+	return figures
 }
 
 func runStretch(j *job, path string, p float64) error {
-	forest, err := j.readForest(path)
+	trees, err := readTrees(j, path)
 	if err != nil {
 		return err
 	}
-	if err := j.openBeside(forest, gaugesBytes(forest.Trees)); err != nil {
+	if err := openBeside(j, trees, true); err != nil {
 		return err
 	}
-	var gauges []gauge
-	var folds []stream.Fold
-	for i, t := range forest.Trees {
-		gauges = append(gauges, newGauge(t, forest.Metrics[i], p))
-		folds = append(folds, gauges[i].folds()...)
+	gauge := tree.NewGauge(p)
+	for i, t := range trees.Trees {
+		gauge.Add(t, trees.Metrics[i])
 	}
-	if err := j.engine.Run(j.ctx, "measure stretch", folds...); errors.Is(err, stream.ErrUnknownVertex) {
+	err = j.engine.Run(j.ctx, "measure stretch", gauge)
+	if errors.Is(err, stream.ErrUnknownVertex) {
 		return fmt.Errorf("%w that %s was made from", err, path)
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 
-	figures, sentence := describeStretch(gauges, p)
-	figures["trees"] = len(gauges)
-	j.record.Result, j.record.Guarantee = figures, "measured on every edge, over "+report.Count(len(gauges), "tree", "")+": "+sentence
-
-	columns := schema("stretch", intColumn("tree"), intColumn("edges"))
-	for _, figure := range stretchFigures {
-		columns.Columns = append(columns.Columns, floatColumn(figure.name))
+	r, all := &j.record, gauge.All()
+	r.Result = describeQuality(all, p)
+	r.Result["worst_edge_mean"] = report.Number(gauge.WorstEdgeMean())
+	r.Guarantee = fmt.Sprintf("measured on every edge, over %s: mean stretch %.4g, median %.4g, maximum %.4g",
+		report.Count(all.Trees, "tree", ""), all.Mean(), all.Quantile(0.5), all.Max)
+	if all.Trees > 1 {
+		r.Guarantee += fmt.Sprintf("; the worst edge's mean is %.4g", gauge.WorstEdgeMean())
 	}
-	columns.Columns = append(columns.Columns, floatColumn("max_load"), floatColumn("mean_load"))
+
+	columns := output.Schema("stretch", output.Int("tree"), output.Int("edges"))
+	for _, figure := range qualityFigures {
+		columns.Columns = append(columns.Columns, output.Float(figure.name))
+	}
 	rows, err := j.begin(columns)
-	for i := 0; i < len(gauges) && err == nil; i++ {
-		rows.Int(forest.Numbers[i])
-		rows.Int(gauges[i].Edges)
-		for _, figure := range stretchFigures {
-			floatOrNull(rows, figure.of(&gauges[i].Stretch))
+	for i := 0; i < all.Trees && err == nil; i++ {
+		own := gauge.Of(i)
+		rows.Int(trees.Numbers[i])
+		rows.Int(own.Edges)
+		for _, figure := range qualityFigures {
+			rows.Figure(figure.of(own))
 		}
-		most, mean := gauges[i].loads()
-		floatOrNull(rows, most)
-		floatOrNull(rows, mean)
 		err = rows.End()
 	}
 	return err
-}
-
-// floatOrNull writes a figure that is NaN where it is undefined.
-func floatOrNull(rows output.Rows, x float64) {
-	if math.IsNaN(x) {
-		rows.Null()
-		return
-	}
-	rows.Float(x)
 }

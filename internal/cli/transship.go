@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"streamrun/algorithms/transship"
+	"streamrun/internal/output"
 	"streamrun/internal/report"
 	"streamrun/sources"
 	"streamrun/stream"
@@ -32,14 +33,14 @@ of flow times length, is certified to be the least, or within --epsilon of it.
 }
 
 func runTransship(j *job, path string) error {
-	table, err := j.openTable(path, "vertex", "demand")
+	file, err := j.openTable(path, "vertex", "demand")
 	if err != nil {
 		return err
 	}
 	if err := j.open(); err != nil {
 		return err
 	}
-	demands, err := readDemands(j, table)
+	demands, err := readDemands(j, file)
 	if err != nil {
 		return err
 	}
@@ -60,11 +61,11 @@ func runTransship(j *job, path string) error {
 	}
 	j.record.Guarantee = fmt.Sprintf("all demands are met at a cost of %v, which is %s", result.Cost, quality(result.Ratio, "the least", "not certified"))
 	j.certify(result.Ratio, j.method == "tree")
-	rows, err := j.begin(schema("transship", idColumn("src"), idColumn("dst"), floatColumn("flow")))
+	rows, err := j.begin(output.Schema("transship", output.ID("src"), output.ID("dst"), output.Float("flow")))
 	for i := 0; i < len(result.Flows) && err == nil; i++ {
 		f := result.Flows[i]
-		rows.ID(j.engine.Vertices().ID(f.From))
-		rows.ID(j.engine.Vertices().ID(f.To))
+		rows.Vertex(f.From)
+		rows.Vertex(f.To)
 		rows.Float(f.Amount)
 		err = rows.End()
 	}
@@ -72,22 +73,14 @@ func runTransship(j *job, path string) error {
 }
 
 // readDemands reserves their memory for the rest of the run.
-func readDemands(j *job, table *sources.Table) (demands []transship.Demand, err error) {
+func readDemands(j *job, file *sources.Table) (demands []transship.Demand, err error) {
 	const rowBytes = 130 // a list is there up to three times while it grows
 	room, bytes := j.engine.Budget().Allow("the demands so far"), 0
-	err = table.EachRow(j.ctx, []string{"vertex", "demand"}, func(cells [][]byte) error {
-		amount, err := table.Number("demand", cells[1])
+	err = file.EachRow(j.ctx, []string{"vertex", "demand"}, func(cells [][]byte) error {
+		amount, err := file.Number("demand", cells[1])
 		demands = append(demands, transship.Demand{Vertex: stream.ParseID(string(cells[0])), Amount: amount})
 		bytes += rowBytes + len(cells[0])
 		return errors.Join(stream.CheckName(cells[0]), err, room.Cover(int64(bytes)))
 	})
 	return demands, err
-}
-
-// openTable opens a side file, whose header is known by two of its columns.
-func (j *job) openTable(path, first, second string) (*sources.Table, error) {
-	if err := j.protect(path); err != nil {
-		return nil, err
-	}
-	return sources.OpenTable(path, sources.Options{Src: first, Dst: second, Encoding: j.source.Encoding})
 }

@@ -1,15 +1,18 @@
 package cli
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 
 	"github.com/spf13/pflag"
 
 	"streamrun/algorithms/frt"
-	"streamrun/internal/output"
+	"streamrun/algorithms/mst"
+	"streamrun/algorithms/shifts"
+	"streamrun/algorithms/tree"
 	"streamrun/internal/report"
-	"streamrun/internal/treefile"
+	"streamrun/stored"
 )
 
 type treeFlags struct {
@@ -36,7 +39,7 @@ The methods passes and spanner are for projected trees and HSTs, the rest for FR
 		example: `  streamrun tree roads.arrow --kind frt --out tree.arrow
   streamrun tree roads.arrow --count 16 --seed 7 --out trees.arrow
   streamrun tree roads.arrow --kind projected --out tree.arrow`,
-		methods:     slices.Concat(listMethodNames, oracleMethods),
+		methods:     slices.Concat(listMethodNames, decomposeMethods),
 		resumable:   true,
 		distributed: true,
 		flags: func(flags *pflag.FlagSet) {
@@ -50,7 +53,7 @@ The methods passes and spanner are for projected trees and HSTs, the rest for FR
 			if f.kind == "low-stretch" || f.kind == "mst" {
 				return runForests(j, f)
 			}
-			if forHierarchy := slices.Contains(oracleMethods, j.method); j.method != "auto" && forHierarchy == (f.kind == "frt") {
+			if forHierarchy := slices.Contains(decomposeMethods, j.method); j.method != "auto" && forHierarchy == (f.kind == "frt") {
 				return usagef("--method %s does not go with --kind %s", j.method, f.kind)
 			}
 			if f.kind == "frt" {
@@ -66,16 +69,80 @@ func runFRT(j *job, f treeFlags) error {
 	if f.lengths == "textbook" {
 		lengths = frt.Textbook
 	}
-	trees, nodes := 0, 0
-	err := sampleLists(j, f.listFlags, f.count, treefile.Schema, func(rows output.Rows, lists *frt.Lists) error {
-		t := lists.Tree(lengths)
-		trees, nodes = trees+1, nodes+len(t.Parent)
-		return treefile.Write(rows, trees-1, t, j.engine.Vertices())
-	})
-	maps.Copy(j.record.Result, report.Figures{"kind": f.kind, "lengths": f.lengths, "trees": trees, "nodes": nodes})
+	w := &treeWriter{job: j, flags: f}
+	err := sampleLists(j, f.listFlags, f.count, func(lists *frt.Lists) error { return w.write(lists.Tree(lengths), lists.Exact) })
+	j.record.Result["lengths"] = f.lengths
 	j.record.Guarantee += "; no tree distance is shorter than the graph's"
 	if !j.record.StoppedEarly {
 		j.record.Guarantee += ", and the expected stretch is O(log n)"
 	}
-	return j.afterTrees(err, trees, f.count)
+	return w.finish(err)
+}
+
+// runForests writes the kinds of tree that are subgraphs.
+func runForests(j *job, f treeFlags) error {
+	if j.method != "auto" {
+		return usagef("--kind %s has no other method than auto", f.kind)
+	}
+	if f.kind == "mst" && f.count > 1 {
+		return usagef("a minimum spanning tree is not random, so --count must be 1")
+	}
+	j.command.onePass = f.kind == "mst"
+	if err := j.open(); err != nil {
+		return err
+	}
+	r, w := &j.record, &treeWriter{job: j, flags: f}
+	if f.kind == "mst" {
+		t, err := mst.Find(j.ctx, j.engine)
+		if err == nil {
+			err = w.write(t, true)
+		}
+		r.Result["length"] = w.length
+		r.Guarantee = fmt.Sprintf("a minimum spanning forest of length %v", w.length)
+		return w.finish(err)
+	}
+	r.Guarantee = "spanning forests of graph edges, so no distance is shortened"
+	err := shifts.Forests(j.drawing, j.engine, shifts.Options{Seed: j.seed, Count: f.count}, func(forest *shifts.Forest) error {
+		err := w.write(forest.Tree, forest.Spanning)
+		if err == nil && !forest.Spanning {
+			r.StoppedEarly = true
+			r.Guarantee = stoppedEarly + "forests of graph edges, which leave some connected vertices apart"
+		}
+		return err
+	})
+	r.Result["length"] = w.length / float64(max(1, w.trees))
+	return w.finish(err)
+}
+
+// A treeWriter writes trees as they are drawn.
+type treeWriter struct {
+	job          *job
+	flags        treeFlags
+	add          func(*tree.Tree) error
+	trees, nodes int
+	length       float64
+}
+
+// write fails if no more trees are wanted.
+func (w *treeWriter) write(t *tree.Tree, isCertified bool) (err error) {
+	if err := w.job.beforeTree(isCertified && w.flags.count > 1); err != nil {
+		return err
+	}
+	if w.add == nil {
+		if w.add, err = stored.TreesTo(w.job.result, w.job.engine.Vertices()); err != nil {
+			return err
+		}
+	}
+	w.trees++
+	w.nodes += len(t.Parent)
+	for _, length := range t.Length {
+		w.length += length
+	}
+	return w.add(t)
+}
+
+// finish takes the error with which the drawing has ended.
+func (w *treeWriter) finish(err error) error {
+	maps.Copy(w.job.record.Result, report.Figures{"kind": w.flags.kind, "trees": w.trees, "nodes": w.nodes})
+	return w.job.afterTrees(err, w.trees, w.flags.count)
 }

@@ -1,200 +1,65 @@
-// Package output writes result tables, so that a destination holds either its
-// old content or the whole new one.
+// Package output writes the commands' results, as tables whose cells may be vertices.
 package output
 
 import (
-	"errors"
-	"fmt"
-	"io"
-	"path/filepath"
-	"strings"
+	"math"
 
+	"streamrun/internal/table"
 	"streamrun/stream"
 )
 
-// A Kind is the type of a column.
-type Kind int
-
-// The kinds of column.
-const (
-	ID Kind = iota
-	Int
-	Float
-	Bool
-	Text
-)
-
-// A Column is a name and a kind.
-type Column struct {
-	Name string
-	Kind Kind
+// Schema describes a result whose columns have not changed since its first release.
+func Schema(format string, columns ...table.Column) table.Schema {
+	return table.Schema{Format: format, Version: 1, Columns: columns}
 }
 
-// A Schema describes a table.
-type Schema struct {
-	// Format and Version name the layout, in files that can hold metadata.
-	Format  string
-	Version int
-	Columns []Column
-	// Keyed says that the first column is an ID that no two rows share.
-	Keyed bool
-}
+// ID returns a column of vertices.
+func ID(name string) table.Column { return table.Column{Name: name, Kind: table.ID} }
 
-// The metadata keys of [Schema.Format] and [Schema.Version].
-const (
-	FormatKey  = "streamrun.format"
-	VersionKey = "streamrun.format_version"
-)
+// Int returns a column of integers.
+func Int(name string) table.Column { return table.Column{Name: name, Kind: table.Int} }
 
-// Names returns the columns' names.
-func (s Schema) Names() []string {
-	names := make([]string, len(s.Columns))
-	for i, c := range s.Columns {
-		names[i] = c.Name
-	}
-	return names
-}
+// Text returns a column of strings.
+func Text(name string) table.Column { return table.Column{Name: name, Kind: table.Text} }
 
-// An IDType is the narrowest column type that holds a set of IDs. The zero value
-// stands for the empty set.
-type IDType struct{ negative, huge, named bool }
+// Float returns a column of floats.
+func Float(name string) table.Column { return table.Column{Name: name, Kind: table.Float} }
 
 // IDTypeOf returns the type of all the vertices' IDs.
-func IDTypeOf(vertices *stream.Vertices) (t IDType) {
-	for v := range uint32(vertices.Len()) {
-		t = t.With(vertices.ID(v))
-	}
-	return t
+func IDTypeOf(vertices *stream.Vertices) table.IDType {
+	return table.TypeOf(vertices.Len(), vertices.ID)
 }
 
-// With returns the type that also holds id.
-func (t IDType) With(id stream.ID) IDType {
-	_, isInt := id.Int()
-	_, isUint := id.Uint()
-	return IDType{t.negative || isInt && !isUint, t.huge || isUint && !isInt, t.named || !isInt && !isUint}
+// Rows takes a result cell by cell, left to right.
+type Rows struct {
+	table.Rows
+	// Vertices is the numbering of [Rows.Vertex].
+	Vertices *stream.Vertices
 }
 
-func (t IDType) isText() bool { return t.named || t.negative && t.huge }
-
-// Rows takes a table cell by cell, left to right.
-type Rows interface {
-	ID(stream.ID)
-	Int(int64)
-	Float(float64)
-	Bool(bool)
-	Text(string)
-	Null()
-	// End finishes a row.
-	End() error
+// Begin starts a table, with IDs typed as the vertices' are.
+func Begin(d *table.Destination, schema table.Schema, vertices *stream.Vertices) (Rows, error) {
+	rows, err := d.Begin(schema, IDTypeOf(vertices))
+	return Rows{rows, vertices}, err
 }
+
+// ID writes an ID.
+func (r Rows) ID(id stream.ID) { table.PutID(r.Rows, id) }
 
 // Vertex writes the ID of v, or a null for [stream.NoVertex].
-func Vertex(rows Rows, vertices *stream.Vertices, v uint32) {
+func (r Rows) Vertex(v uint32) {
 	if v == stream.NoVertex {
-		rows.Null()
+		r.Null()
 		return
 	}
-	rows.ID(vertices.ID(v))
+	r.ID(r.Vertices.ID(v))
 }
 
-type encoder interface {
-	Rows
-	close() error
-}
-
-type format struct {
-	open func(w io.Writer, schema Schema, ids IDType) (encoder, error)
-	// typed says that the format fixes the IDs' type before the first row.
-	typed bool
-}
-
-// formats returns the formats by file name ending.
-func formats(forSpreadsheet bool) map[string]format {
-	return map[string]format{
-		".csv":     {open: delimited(',', forSpreadsheet)},
-		".tsv":     {open: delimited('\t', forSpreadsheet)},
-		".jsonl":   {open: openJSON},
-		".arrow":   {openArrowFile, true},
-		".feather": {openArrowFile, true},
-		".arrows":  {openArrowStream, true},
-		".parquet": {openParquet, true},
+// Figure writes a float, or a null for NaN.
+func (r Rows) Figure(x float64) {
+	if math.IsNaN(x) {
+		r.Null()
+		return
 	}
-}
-
-// ErrFormat reports a file name whose ending names no format.
-var ErrFormat = errors.New("the name must end in .csv, .tsv, .jsonl, .arrow, .feather, .arrows or .parquet")
-
-// A sink is where a table's bytes end up.
-type sink interface {
-	Flush() error
-	Commit() error
-	Discard()
-}
-
-// A Destination takes one table.
-type Destination struct {
-	format  format
-	sink    sink // nil for standard output
-	writer  io.Writer
-	encoder encoder
-}
-
-// Open checks that path can be written. "" and "-" mean CSV on stdout.
-func Open(path string, stdout io.Writer, forSpreadsheet bool) (*Destination, error) {
-	csv := formats(forSpreadsheet)[".csv"]
-	if path == "" || path == "-" {
-		return &Destination{format: csv, writer: stdout}, nil
-	}
-	file, err := NewFile(path)
-	if err != nil {
-		return nil, err
-	}
-	f, ok := formats(forSpreadsheet)[strings.ToLower(filepath.Ext(path))]
-	if !ok && !file.direct {
-		return nil, fmt.Errorf("cannot write %s: %w", path, ErrFormat)
-	} else if !ok {
-		f = csv
-	}
-	return &Destination{format: f, sink: file, writer: file}, nil
-}
-
-// Holds reports whether a table begun with one type can take IDs of another.
-func (d *Destination) Holds(begun, ids IDType) bool {
-	return !d.format.typed || begun.isText() || !ids.isText() && begun.huge == ids.huge
-}
-
-// Begin starts the table. Calling it again starts a file afresh.
-func (d *Destination) Begin(schema Schema, ids IDType) (rows Rows, err error) {
-	if d.encoder != nil {
-		if file, ok := d.sink.(*File); !ok || file.direct {
-			return nil, errors.New("the IDs change type part-way; convert to a file first")
-		}
-		d.Discard()
-	}
-	d.encoder, err = d.format.open(d.writer, schema, ids)
-	return d.encoder, err
-}
-
-// Flush writes out the rows so far. That ends the table in a file, while standard output
-// and topics can take more.
-func (d *Destination) Flush() error {
-	if err := d.encoder.close(); err != nil || d.sink == nil {
-		return err
-	}
-	return d.sink.Flush()
-}
-
-// Commit puts a flushed table in place.
-func (d *Destination) Commit() error {
-	if d.sink == nil {
-		return nil
-	}
-	return d.sink.Commit()
-}
-
-// Discard drops a table that was not committed, as far as that is possible.
-func (d *Destination) Discard() {
-	if d.sink != nil {
-		d.sink.Discard()
-	}
+	r.Float(x)
 }

@@ -132,6 +132,9 @@ func (c *Console) Summary(r *Report) {
 	}
 	c.Event("summary", line, "command", r.Command, "vertices", r.Vertices, "edges", r.Edges, "passes", r.Passes, "seconds", r.Seconds,
 		"peak_rss_bytes", r.PeakRSSBytes, "peak_edges_held", r.PeakEdgesHeld, "certified_ratio", r.CertifiedRatio)
+	if r.Advice != "" {
+		c.Event("advice", r.Advice)
+	}
 	if r.Guarantee != "" {
 		c.Event("guarantee", r.Guarantee)
 	}

@@ -50,6 +50,8 @@ type Report struct {
 	CertifiedRatio *Number `json:"certified_ratio,omitempty"`
 	StoppedEarly   bool    `json:"stopped_early"`
 	Guarantee      string  `json:"guarantee"`
+	// Advice says what to do about a result that may surprise.
+	Advice string `json:"advice,omitempty"`
 
 	Checkpoint *checkpoint.Usage `json:"checkpoint,omitempty"`
 

@@ -10,7 +10,7 @@ import (
 	kafkago "github.com/segmentio/kafka-go"
 
 	"streamrun/internal/graphtest"
-	"streamrun/internal/output"
+	"streamrun/internal/table"
 	"streamrun/passes"
 	"streamrun/sources"
 	"streamrun/sources/kafka"
@@ -52,13 +52,13 @@ func BenchmarkPass(b *testing.B) {
 func publish(b *testing.B, address, format string, edges stream.Edges) {
 	publisher, err := kafka.NewPublisher(b.Context(), address+format, kafka.Options{}, 1)
 	graphtest.Check(b, err)
-	destination := output.OpenTopic(b.Context(), publisher, format)
+	destination := table.OpenTopic(b.Context(), publisher, format)
 	defer destination.Discard()
-	rows, err := destination.Begin(output.Schema{Columns: []output.Column{{Name: "src"}, {Name: "dst"}, {Name: "weight", Kind: output.Float}}}, output.IDType{})
+	rows, err := destination.Begin(table.Schema{Columns: []table.Column{{Name: "src"}, {Name: "dst"}, {Name: "weight", Kind: table.Float}}}, table.IDType{})
 	graphtest.Check(b, err)
 	for _, e := range edges {
-		rows.ID(e.Src)
-		rows.ID(e.Dst)
+		table.PutID(rows, e.Src)
+		table.PutID(rows, e.Dst)
 		rows.Float(e.Length)
 		graphtest.Check(b, rows.End())
 	}

@@ -20,6 +20,10 @@ type Options struct {
 	Multigraph bool
 	// WholeOnly holds no edges unless all of them fit.
 	WholeOnly bool
+	// HalfBudget leaves half the edge budget to the caller's own tables.
+	HalfBudget bool
+	// First, if set, sees all edges in the pass that collects a graph which is WholeOnly, perhaps under provisional numbers.
+	First stream.Fold
 	// Fixed keeps the first edges for good, where trading them would not pay.
 	Fixed bool
 	// LocalFrom, if above 0, is from how many vertices on [Graph.Localize] takes effect.
@@ -34,7 +38,7 @@ type Graph struct {
 	budget  localBudget
 	sketch  *sketch.Sketch
 	local   []uint32
-	// added has undirected edges that are not the input's.
+	// added has edges beside the sketch, which need not be the input's.
 	added []*sketch.Sketch
 	// heldOnly leaves out the edges that are not in memory.
 	heldOnly bool
@@ -44,7 +48,7 @@ type Graph struct {
 
 // NewGraph returns a graph that holds no edges yet.
 func NewGraph(engine *passes.Engine, options Options) *Graph {
-	budget := localBudget{engine.Budget(), options.LocalFrom}
+	budget := localBudget{engine.Budget(), options.LocalFrom, options.HalfBudget}
 	if options.LocalFrom == 0 || engine.Distributed() {
 		budget.fromVertices = math.MaxInt
 	}
@@ -68,7 +72,11 @@ func (g *Graph) Collect(ctx context.Context, purpose string) error {
 		collector.Prune = g.Vertices()
 	}
 	if g.options.WholeOnly { // what follows goes hop by hop, which no cluster is worth starting for
-		return collect.Run(ctx, g.engine, purpose, collector, collector)
+		folds := []stream.Fold{collector}
+		if g.options.First != nil {
+			folds = append(folds, stream.Provisional(g.options.First))
+		}
+		return collect.Run(ctx, g.engine, purpose, collector, folds...)
 	}
 	return collect.Run(ctx, g.engine, purpose, collector, &collect.Fold{Collector: collector})
 }
@@ -107,8 +115,13 @@ func (g *Graph) Held() []*sketch.Sketch {
 
 // With returns the graph with further undirected edges. Both share the sketch.
 func (g *Graph) With(edges stream.Batch) *Graph {
+	return g.WithHeld(sketch.Of(g.Vertices().Len(), edges))
+}
+
+// WithHeld is [Graph.With] for edges that are indexed already, as directed as the graph is.
+func (g *Graph) WithHeld(edges *sketch.Sketch) *Graph {
 	with := *g
-	with.added = append([]*sketch.Sketch{sketch.Of(g.Vertices().Len(), edges)}, g.added...)
+	with.added = append([]*sketch.Sketch{edges}, g.added...)
 	return &with
 }
 

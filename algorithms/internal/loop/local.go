@@ -20,6 +20,14 @@ const waitingSixteenths = 3
 type localBudget struct {
 	*passes.Budget
 	fromVertices int
+	isHalf       bool
+}
+
+func (b localBudget) EdgeLimit(n int) int {
+	if b.isHalf {
+		return b.Budget.EdgeLimit(n) / 2
+	}
+	return b.Budget.EdgeLimit(n)
 }
 
 func (b localBudget) WorkingLimit(n int) int { return b.Budget.WorkingLimit(n) - b.waiting(n) }

@@ -44,22 +44,41 @@ func (t *ties) survey(k Kernel, g *Graph) {
 	}
 }
 
-// matter judges by a sample of vertices whether ties are worth their time. They are where many
-// edges are equally long and paths have many hops, since a bad choice costs up to a pass per hop.
+// samples is how many vertices speak for a graph.
+const samples = 64
+
+// matter reports whether ties are worth their time. They are where many edges are equally
+// long and paths have many hops, since a bad choice costs up to a pass per hop.
 func matter(k Landmarked, g *Graph) bool {
-	const samples, fewHops = 64, 6
-	n, edges := g.Vertices().Len(), 0
-	lengths := map[float64]bool{}
-	var longest, farthest float64
+	const fewHops = 6
+	n, farthest := g.Vertices().Len(), 0.0
 	for v := 0; v < n; v += 1 + n/samples {
 		farthest = max(farthest, k.Landmark(uint32(v)))
+	}
+	isTied, longest := g.sampleLengths()
+	return isTied && farthest > fewHops*longest
+}
+
+// LengthsTie reports whether a pass would have to choose among many equally long edges.
+func (g *Graph) LengthsTie() bool {
+	if g.Whole() || !g.trades() {
+		return false
+	}
+	isTied, _ := g.sampleLengths()
+	return isTied
+}
+
+func (g *Graph) sampleLengths() (isTied bool, longest float64) {
+	n, edges := g.Vertices().Len(), 0
+	lengths := map[float64]bool{}
+	for v := 0; v < n; v += 1 + n/samples {
 		for _, arc := range g.sketch.Slots(uint32(v)) {
 			lengths[arc.Length()] = true
 			longest = max(longest, arc.Length())
 			edges++
 		}
 	}
-	return 2*len(lengths) <= edges && farthest > fewHops*longest
+	return 2*len(lengths) <= edges, longest
 }
 
 // count notes an edge. It may be called concurrently.

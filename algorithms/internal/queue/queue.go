@@ -102,6 +102,14 @@ func (q *Queue) put(i int, it item) {
 	q.position[it.vertex] = uint32(i + 1)
 }
 
+// Clear empties the queue.
+func (q *Queue) Clear() {
+	for _, it := range q.heap {
+		q.position[it.vertex] = 0
+	}
+	q.heap = q.heap[:0]
+}
+
 // Release frees the queue's memory at once.
 func (q *Queue) Release() {
 	bulk.Release(q.heap)

@@ -13,13 +13,24 @@ import (
 )
 
 // BeginPass implements [loop.Kernel].
-func (t *Table) BeginPass() { clear(t.changed) }
+func (t *Table) BeginPass() {
+	clear(t.changed)
+	if t.aims != nil {
+		t.markPromising()
+	}
+}
 
 // EndPass implements [loop.Kernel].
 func (t *Table) EndPass() {
+	t.measureTargets()
 	t.open = 0
-	for _, columns := range t.changed {
-		t.open |= columns
+	var changed uint32
+	for v, columns := range t.changed {
+		changed |= columns
+		t.open |= t.promisingAmong(uint32(v), columns&^t.open)
+	}
+	if t.open != 0 {
+		t.open |= changed & t.guide
 	}
 }
 
@@ -31,7 +42,8 @@ func (t *Table) Checker() loop.Checker {
 			if i+ahead < len(b.Length) {
 				t.prefetch(b.Src[i+ahead], b.Dst[i+ahead])
 			}
-			if t.check(b.Src[i], b.Dst[i], length, &ratings[i]) {
+			columns := t.searchesOn(b.Src[i], b.Dst[i])
+			if columns != 0 && t.check(b.Src[i], b.Dst[i], length, columns, &ratings[i]) {
 				violations++
 			}
 		}
@@ -39,18 +51,28 @@ func (t *Table) Checker() loop.Checker {
 	}
 }
 
+// searchesOn returns the open searches to which an edge may matter.
+func (t *Table) searchesOn(u, v uint32) uint32 {
+	if t.promising == nil {
+		return t.open
+	}
+	return atomic.LoadUint32(&t.promising[u]) | atomic.LoadUint32(&t.promising[v])
+}
+
 func (t *Table) row(v uint32) []float64 { return t.distance[int(v)*t.width:][:t.width] }
 
 func (t *Table) prefetch(u, v uint32) {
-	bulk.PrefetchAll(t.row(u))
-	bulk.PrefetchAll(t.row(v))
+	if t.searchesOn(u, v) != 0 {
+		bulk.PrefetchAll(t.row(u))
+		bulk.PrefetchAll(t.row(v))
+	}
 }
 
-// check tests an edge in the open searches, and reports whether it helped. It skips no edge between
+// check tests an edge in some searches, and reports whether it helped. It skips no edge between
 // vertices that have not changed, because their ratings get the sketch ready for changes to come.
-func (t *Table) check(u, v uint32, length float64, rating *loop.Rating) (helped bool) {
+func (t *Table) check(u, v uint32, length float64, columns uint32, rating *loop.Rating) (helped bool) {
 	rowU, rowV, isInTree := t.row(u), t.row(v), false
-	for columns := t.open; columns != 0; columns &= columns - 1 {
+	for ; columns != 0; columns &= columns - 1 {
 		column := bits.TrailingZeros32(columns)
 		du, dv := bulk.Load(&rowU[column]), bulk.Load(&rowV[column])
 		near, far := du, dv
@@ -114,7 +136,7 @@ type path struct {
 	length, distance float64
 }
 
-// improve records a path if it is the best yet. It may be called concurrently.
+// improve records a path if it is the best yet, and reports whether that matters. It may be called concurrently.
 func (t *Table) improve(p path) bool {
 	lock := t.locks.Of(p.vertex)
 	lock.Lock()
@@ -127,6 +149,12 @@ func (t *Table) improve(p path) bool {
 	atomic.StoreUint64(&t.links[cell], uint64(p.link))
 	t.length[cell] = p.length
 	t.changed[p.vertex] |= 1 << p.column
+	if !t.isPromising(p.vertex, int(p.column), p.distance) {
+		return false
+	}
+	if t.promising != nil {
+		atomic.OrUint32(&t.promising[p.vertex], 1<<p.column)
+	}
 	return true
 }
 

@@ -65,6 +65,9 @@ type dijkstra struct {
 	distance []float64
 	ends     []end
 	improved []uint32
+
+	aim     *Aim
+	pending []uint32 // the targets that may yet come closer
 }
 
 // An end is the last edge of a path.
@@ -93,7 +96,7 @@ func (d *dijkstra) repair(ctx context.Context, column int) {
 	d.load(column)
 	var batch []uint32
 	var steps []step
-	for batches := 0; !d.queue.Empty(); batches++ {
+	for batches := 0; !d.queue.Empty() && !d.hasArrived(); batches++ {
 		if batches%(1<<10) == 0 && ctx.Err() != nil {
 			return
 		}
@@ -103,18 +106,23 @@ func (d *dijkstra) repair(ctx context.Context, column int) {
 			d.take(st)
 		}
 	}
+	d.queue.Clear()
 	d.store()
 }
 
 func (d *dijkstra) load(column int) {
 	t := d.table
 	d.column = column
+	d.aim = t.aim(column)
+	if d.aim != nil {
+		d.pending = d.aim.Targets
+	}
 	for v := range uint32(len(d.distance)) {
 		cell := int(v)*t.width + column
 		l := link(t.links[cell])
 		d.distance[v], d.ends[v] = t.distance[cell], end{l, -1}
 		if atomic.LoadUint32(&t.changed[v])&(1<<column) != 0 {
-			d.queue.Push(v, d.distance[v])
+			d.queue.Push(v, d.aim.estimate(v, d.distance[v]))
 		}
 	}
 }
@@ -157,7 +165,7 @@ func (d *dijkstra) take(st step) {
 		d.improved = append(d.improved, v)
 	}
 	d.distance[v], d.ends[v] = distance, end{newLink(st.from, hops), st.length}
-	d.queue.Push(v, distance)
+	d.queue.Push(v, d.aim.estimate(v, distance))
 }
 
 func (d *dijkstra) store() {

@@ -38,6 +38,10 @@ type Options struct {
 	Purpose string
 	// FewestHops chooses, among the shortest paths, one with the fewest edges.
 	FewestHops bool
+	// Aims, if set, has one for each search. They do not go with FewestHops or with a cluster.
+	Aims []Aim
+	// MostTogether, if above 0, limits the searches that share passes where memory is not capped.
+	MostTogether int
 }
 
 // A Search is one column of a table.
@@ -57,7 +61,10 @@ func (s Search) Parent(v uint32) uint32 { return link(s.table.links[s.cell(v)]).
 // Hops returns the number of edges on that path.
 func (s Search) Hops(v uint32) uint32 { return link(s.table.links[s.cell(v)]).hops() }
 
-// Certified reports whether all the paths are the shortest.
+// Length returns the length of the edge from v's parent.
+func (s Search) Length(v uint32) float64 { return s.table.length[s.cell(v)] }
+
+// Certified reports whether all the paths are the shortest, or those to any targets are short enough.
 func (s Search) Certified() bool { return s.table.open&(1<<s.column) == 0 }
 
 // Run takes a search from each set of starts, and passes them to visit in order. They share
@@ -68,12 +75,21 @@ func (s Search) Certified() bool { return s.table.open&(1<<s.column) == 0 }
 func Run(ctx context.Context, g *loop.Graph, starts [][]uint32, options Options, visit func(i int, s Search) error) error {
 	var outOfPasses error
 	together := Together(g)
+	if _, capped := g.Engine().Budget().Spare(); !capped && options.MostTogether > 0 {
+		together = min(together, options.MostTogether)
+	}
 	for first := 0; first < len(starts); first += together {
 		var tables []*Table
 		var kernels []loop.Kernel
-		for part := range slices.Chunk(starts[first:min(first+together, len(starts))], Width) {
-			t := newTable(g, part, options.FewestHops)
-			tables, kernels = append(tables, t), append(kernels, t)
+		end := min(first+together, len(starts))
+		for lo := first; lo < end; lo += Width {
+			hi := min(lo+Width, end)
+			t := newTable(g, starts[lo:hi], options.FewestHops)
+			if options.Aims != nil {
+				t.takeAims(g, options.Aims[lo:hi])
+			}
+			tables = append(tables, t)
+			kernels = append(kernels, t)
 		}
 		err := g.Solve(ctx, "many searches", options.Purpose, kernels...)
 		if loop.BestSoFar(err) != nil {
@@ -119,7 +135,7 @@ func (l link) hops() uint32            { return uint32(l) }
 
 // A Table is the [loop.Kernel] of up to [Width] searches, with a row per vertex.
 type Table struct {
-	width                int
+	width, workers       int
 	directed, fewestHops bool
 
 	distance []float64
@@ -130,11 +146,12 @@ type Table struct {
 	open    uint32   // not certified
 	changed []uint32 // per vertex, since the last pass began
 
+	aiming
 	locks bulk.Locks
 }
 
 func newTable(g *loop.Graph, starts [][]uint32, fewestHops bool) *Table {
-	t := &Table{width: len(starts), directed: g.Options().Directed, fewestHops: fewestHops, open: 1<<len(starts) - 1}
+	t := &Table{width: len(starts), workers: g.Engine().Workers(), directed: g.Options().Directed, fewestHops: fewestHops, open: 1<<len(starts) - 1}
 	t.allocate(g.Vertices().Len())
 	for column, vertices := range starts {
 		for _, v := range vertices {

@@ -31,11 +31,12 @@ func replayInMaps(history []message) (live []int64, sharedKeys int64) {
 	}
 	last, truncations := map[int]map[int]int{}, map[int]int{}
 	for i, m := range history {
-		if m.truncates {
+		switch {
+		case m.truncates:
 			truncations[m.partition] = i
-		} else if last[m.key] == nil {
+		case last[m.key] == nil:
 			last[m.key] = map[int]int{m.partition: i}
-		} else {
+		default:
 			last[m.key][m.partition] = i
 		}
 	}

@@ -130,9 +130,7 @@ func (w *writer) add(bucket int, item *entry) error {
 	if len(page) == 0 {
 		page = append(page, 0)
 	}
-	for _, word := range item[:w.words] {
-		page = append(page, word)
-	}
+	page = append(page, item[:w.words]...)
 	if w.pages[bucket] = page; len(page)+w.words <= pageWords {
 		return nil
 	}

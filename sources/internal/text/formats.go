@@ -32,7 +32,7 @@ var formats = []format{
 	{[]string{"edge-list", "edgelist", "csv", "tsv"}, true, func(*head) bool { return true }, (*dialect).prepareDelimited},
 }
 
-// AnyTable, as [Options.Format], allows the formats that hold nothing but rows.
+// AnyTable is the [Options.Format] that allows the formats that hold nothing but rows.
 const AnyTable = "table"
 
 // FormatNames returns the values of [Options.Format].

@@ -193,11 +193,15 @@ func ends(first row, rest []row) (all []field) {
 
 // isOneOfASeries reports whether a row such as "v1 v2" is an edge among others such as "v2 v3".
 func isOneOfASeries(first row, rest []row) bool {
-	stem := pairStem(first)
-	return stem != "" && !headsNumbers(first.fields, rest) && slices.ContainsFunc(ends(first, rest), func(f field) bool {
-		other, suffix := stemOf(f)
-		return other == stem && suffix != ""
-	})
+	isOfStem := func(stem string) func(field) bool {
+		return func(f field) bool {
+			own, suffix := stemOf(f)
+			return own == stem && suffix != ""
+		}
+	}
+	stem, _ := stemOf(first.fields[0])
+	isPair := len(first.fields) > 1 && isOfStem(stem)(first.fields[0]) && isOfStem(stem)(first.fields[1])
+	return isPair && stem != "" && !headsNumbers(first.fields, rest) && slices.ContainsFunc(ends(first, rest), isOfStem(stem))
 }
 
 // headsWords reports whether a row of words is the header of other words.

@@ -107,7 +107,8 @@ func (d *dialect) detectSizeLine(h *head, first row) (bool, error) {
 		s.anyIDs = true
 	case !s.fits(b, h):
 		return false, nil
-	case s.isSquare || s.width != b.width:
+	case s.width != b.width:
+	case s.isSquare && b.rows >= 3: // above fewer rows, it may as well be a loop
 	case countsDown || isFew && (s.width == 3 || b.rows < 3 || b.greatest >= 0 && b.greatest < s.vertices-1):
 		return false, nil
 	case s.rows <= s.vertices && isFew:

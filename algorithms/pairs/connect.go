@@ -1,0 +1,46 @@
+package pairs
+
+import (
+	"context"
+	"math"
+
+	"streamrun/algorithms/internal/loop"
+	"streamrun/algorithms/internal/searches"
+	"streamrun/algorithms/internal/strong"
+)
+
+// connectingBytes is what the strong components take beyond the memory of the searches, which rest meanwhile.
+const connectingBytes = strong.BytesPerVertex
+
+// connect serves a directed graph, in which a search learns nothing about the edges beyond its frontier
+// and may gain just one vertex per pass. If the edges in memory leave a target out of reach, it adds
+// those that keep each strong component connected.
+func (g *Graph) connect(ctx context.Context, groups [][]question) error {
+	groups = groups[:min(len(groups), searches.Width)] // as a sample
+	starts := make([]uint32, len(groups))
+	options := searches.Options{Aims: make([]searches.Aim, len(groups))}
+	for i, questions := range groups {
+		starts[i] = questions[0].start
+		options.Aims[i] = g.aimAt(questions)
+	}
+	isOutOfReach := false
+	err := searches.Run(ctx, g.graph.HeldOnly(), searches.From(starts), options, func(i int, s searches.Search) error {
+		for _, q := range groups[i] {
+			isOutOfReach = isOutOfReach || math.IsInf(s.Distance(q.target), 1)
+		}
+		return nil
+	})
+	if err != nil || !isOutOfReach {
+		return err
+	}
+
+	components := strong.New(g.graph.Engine(), g.graph.Sketch())
+	if err := loop.RunUnstored(ctx, g.graph.Engine(), components); err != nil {
+		return err
+	}
+	connecting := components.Remembered()
+	g.graph = g.graph.WithHeld(connecting)
+	g.releases = append(g.releases, connecting.Release)
+	g.isConnected = true
+	return nil
+}

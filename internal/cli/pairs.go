@@ -1,0 +1,133 @@
+package cli
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/spf13/pflag"
+
+	"streamrun/algorithms/pairs"
+	"streamrun/internal/report"
+	"streamrun/sources"
+	"streamrun/stream"
+)
+
+// pairFlags choose the pairs of distance and route.
+type pairFlags struct {
+	path     string
+	from, to []string
+	file     *sources.Graph
+}
+
+func (f *pairFlags) declare(flags *pflag.FlagSet) {
+	flags.StringVar(&f.path, "pairs", "", "the `FILE` of vertex pairs")
+	flags.StringArrayVar(&f.from, "source", nil, "instead of --pairs, go from vertex `V`; repeatable")
+	flags.StringArrayVar(&f.to, "target", nil, "go from each source to vertex `W`; repeatable")
+}
+
+// open finds what is wrong with the flags or the file, before any long work. Pairs are read as edges without lengths.
+func (f *pairFlags) open(j *job, isFromStore bool) (err error) {
+	switch {
+	case (f.path == "") != (f.from != nil) || (f.from == nil) != (f.to == nil):
+		return usagef("%s needs --pairs, or else --source and --target", j.command.name)
+	case isFromStore && j.source.Directed:
+		return usagef("%s cannot honour --directed with stored trees or labels, which are undirected", j.command.name)
+	case f.path == "":
+		return nil
+	}
+	options := sources.Options{Weight: "none"}
+	if len(j.record.Inputs) == 0 { // the reading flags have no graph to apply to
+		options = j.source
+		options.Weight = "none"
+		options.Vertices = ""
+	}
+	f.file, err = j.openSideFile(f.path, options)
+	return err
+}
+
+// each visits the pairs in order.
+func (f *pairFlags) each(j *job, vertices *stream.Vertices, visit func(u, v uint32) error) error {
+	find := func(from, to stream.ID, place func() string) error {
+		var ends [2]uint32
+		for end, id := range [...]stream.ID{from, to} {
+			v, ok := vertices.Find(id)
+			if !ok {
+				return fmt.Errorf("%s: %q is %w", place(), id, stream.ErrUnknownVertex)
+			}
+			ends[end] = v
+		}
+		return visit(ends[0], ends[1])
+	}
+	for _, from := range f.from {
+		for _, to := range f.to {
+			if err := find(stream.ParseID(from), stream.ParseID(to), func() string { return "--source " + from + " --target " + to }); err != nil {
+				return err
+			}
+		}
+	}
+	if f.file == nil {
+		return nil
+	}
+	return j.eachBatch(f.file, func(rows *stream.Rows) error {
+		for row := range rows.Length {
+			if err := find(rows.Src.At(row), rows.Dst.At(row), func() string { return rows.Where(row) }); err != nil {
+				return err
+			}
+		}
+		return j.ctx.Err()
+	})
+}
+
+// solve answers the pairs from the graph itself, and reports on them.
+func (f *pairFlags) solve(j *job, withPaths bool) (asked []pairs.Pair, answers []pairs.Answer, err error) {
+	if err := j.open(); err != nil {
+		return nil, nil, err
+	}
+	g, err := pairs.Open(j.ctx, j.engine, pairs.Options{Directed: j.source.Directed, Epsilon: j.epsilon, Paths: withPaths})
+	if err != nil {
+		return nil, nil, err
+	}
+	defer g.Release()
+	const listBytes = 130 // per pair, since a list is there up to three times while it grows
+	vertices, room := j.engine.Vertices(), j.engine.Budget().Allow("the pairs so far")
+	err = f.each(j, vertices, func(u, v uint32) error {
+		asked = append(asked, pairs.Pair{From: vertices.ID(u), To: vertices.ID(v)})
+		return room.Cover(listBytes * int64(len(asked)))
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	if answers, err = g.Solve(j.ctx, asked); err != nil {
+		return nil, nil, err
+	}
+	describeAnswers(j, answers)
+	return asked, answers, nil
+}
+
+func describeAnswers(j *job, answers []pairs.Answer) {
+	unconnected := 0
+	for _, a := range answers {
+		if math.IsInf(a.Distance, 1) {
+			unconnected++
+		}
+	}
+	r, ratio := &j.record, 1+j.epsilon
+	if j.engine.CutShort() {
+		ratio = math.Inf(1)
+	}
+	r.Result = report.Figures{"pairs": len(answers), "unconnected": unconnected}
+	r.Guarantee = fmt.Sprintf("%s, %d without a path; the distances are %s", report.Count(len(answers), "pair", ""), unconnected,
+		quality(ratio, "exact", "lengths of real paths, with no bound certified"))
+	j.certify(ratio, false)
+	if unconnected > 0 && !r.StoppedEarly {
+		adviseLargestComponent(j, "some pairs have no path")
+	}
+}
+
+// adviseLargestComponent follows a sign that the graph is not connected.
+func adviseLargestComponent(j *job, sign string) {
+	j.record.Advice = sign + "; 'streamrun convert --largest-component' keeps the graph's largest connected part"
+	if j.source.Directed {
+		j.record.Advice = sign + "; 'streamrun convert --largest-component --directed' keeps the largest part in which all vertices reach each other"
+	}
+}

@@ -1,0 +1,92 @@
+package stored
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+
+	"streamrun/algorithms/labels"
+	"streamrun/internal/table"
+	"streamrun/stream"
+)
+
+var labelSchema = table.Schema{Format: "labels", Version: 1, Columns: []table.Column{
+	{Name: "vertex", Kind: table.ID},
+	{Name: "center", Kind: table.ID},
+	{Name: "distance", Kind: table.Float},
+}}
+
+// The memory of [Labels], with room to grow.
+const bytesPerRow, bytesPerLabel = 26, 96
+
+// Labels is the labels of a file, which may be those of only some of a graph's vertices. Their
+// centres have a numbering of their own, which serves only [labels.Distance].
+type Labels struct {
+	Vertices *stream.Vertices
+	Labels   []labels.Label
+}
+
+// WriteLabels stores the labels from [labels.Build], with a row per entry.
+func WriteLabels(path string, vertices *stream.Vertices, all []labels.Label) error {
+	return writeFile(path, func(d *table.Destination) error { return LabelsTo(d, vertices, all) })
+}
+
+// LabelsTo is [WriteLabels] for the streamrun command.
+func LabelsTo(d *table.Destination, vertices *stream.Vertices, all []labels.Label) error {
+	rows, err := d.Begin(labelSchema, table.TypeOf(vertices.Len(), vertices.ID))
+	for v, label := range all {
+		for i := 0; i < len(label) && err == nil; i++ {
+			table.PutID(rows, vertices.ID(uint32(v)))
+			table.PutID(rows, vertices.ID(label[i].Center))
+			rows.Float(label[i].Distance)
+			err = rows.End()
+		}
+	}
+	return err
+}
+
+// ReadLabels loads rows in any order. It stops if the process would take more than memory bytes, unless that is 0.
+func ReadLabels(ctx context.Context, path string, memory int64) (*Labels, error) {
+	file, err := openTable(path, labelSchema, "vertex", "center")
+	if err != nil {
+		return nil, err
+	}
+	set, centers := &Labels{Vertices: stream.NewVertices()}, stream.NewVertices()
+	var id stream.IDs
+	var numbers []uint32
+	var count int64
+	err = file.EachRow(ctx, labelSchema.Names(), func(cells [][]byte) error {
+		count++
+		if memory > 0 && count%rowsPerLook == 0 {
+			// A numbering counts twice, because it is copied when it grows.
+			need := programBytes + count*bytesPerRow + int64(len(set.Labels))*bytesPerLabel + 2*(set.Vertices.Bytes()+centers.Bytes())
+			if need > memory {
+				return fmt.Errorf("the labels do not fit the memory cap: the rows so far need %dMiB, and each further one %d bytes", need>>20+1, bytesPerRow)
+			}
+		}
+		distance, err := strconv.ParseFloat(string(cells[2]), 64)
+		if err != nil || !(distance >= 0) {
+			return fmt.Errorf("the distance %q is not a number of at least 0", cells[2])
+		}
+		numbers = numbers[:0]
+		for i, numbering := range [...]*stream.Vertices{set.Vertices, centers} {
+			if err := stream.CheckName(cells[i]); err != nil {
+				return err
+			}
+			id.Reset()
+			id.AppendText(cells[i])
+			if numbers, err = numbering.Number(numbers, &id); err != nil {
+				return err
+			}
+		}
+		if int(numbers[0]) == len(set.Labels) {
+			set.Labels = append(set.Labels, nil)
+		}
+		set.Labels[numbers[0]] = set.Labels[numbers[0]].With(labels.Entry{Center: numbers[1], Distance: distance})
+		return nil
+	})
+	if err == nil && count == 0 {
+		err = fmt.Errorf("%s: it holds no label", path)
+	}
+	return set, err
+}
