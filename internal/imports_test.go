@@ -10,25 +10,21 @@ import (
 // mayImport lists, per layer, what else of ours it may import. Algorithms never
 // see a source, so no read of theirs can escape the pass count.
 var mayImport = map[string][]string{
+	"cmd":        {"stored", "algorithms", "sketch", "passes", "sources", "stream", "internal"},
+	"stored":     {"algorithms", "passes", "sources", "stream", "internal"},
+	"algorithms": {"sketch", "passes", "stream", "internal"},
+	"sketch":     {"stream", "internal"},
+	"passes":     {"stream", "internal"},
+	"sources":    {"stream", "internal"},
 	"stream":     {},
-	"helpers":    {},
-	"sources":    {"stream", "helpers"},
-	"passes":     {"stream", "helpers"},
-	"sketch":     {"stream", "helpers"},
-	"algorithms": {"stream", "passes", "sketch", "helpers"},
-	"internal":   {"stream", "sources", "passes", "sketch", "algorithms", "helpers"},
-	"cmd":        {"internal"},
+	"internal":   {},
 }
 
-var helpers = []string{"internal/bulk", "internal/scratch", "internal/codec", "internal/state", "internal/checkpoint"}
+// forTests serves the tests of every layer, and is no part of the product.
+const forTests = "streamrun/internal/graphtest"
 
 func layerOf(path string) (layer string, ours bool) {
-	if path, ours = strings.CutPrefix(path, "streamrun/"); slices.Contains(helpers, path) {
-		return "helpers", ours
-	}
-	if path == "internal/outline" {
-		return "sketch", ours
-	}
+	path, ours = strings.CutPrefix(path, "streamrun/")
 	layer, _, _ = strings.Cut(path, "/")
 	return layer, ours
 }
@@ -41,11 +37,14 @@ func TestImportRules(t *testing.T) {
 	for line := range strings.Lines(string(listing)) {
 		paths := strings.Fields(line)
 		from, _ := layerOf(paths[0])
+		if from == "tools" || paths[0] == forTests {
+			continue
+		}
 		for _, path := range paths[1:] {
 			if from == "algorithms" && path == "streamrun/internal/codec" {
 				t.Errorf("%s must describe its state with package state, and not encode it", paths[0])
 			}
-			if to, ours := layerOf(path); ours && to != from && from != "tools" && !slices.Contains(mayImport[from], to) {
+			if to, ours := layerOf(path); path == forTests || ours && to != from && !slices.Contains(mayImport[from], to) {
 				t.Errorf("%s must not import %s", paths[0], path)
 			}
 		}

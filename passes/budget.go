@@ -92,9 +92,11 @@ func (b *Budget) SpareBeside(edges int) (bytes int64, capped bool) {
 func (b *Budget) Afford(what string, bytes float64) error {
 	limit, name := b.options.Memory, "the memory cap is"
 	if limit == 0 {
-		limit, name = machineBytes(), "the machine has"
+		limit = machineBytes()
+		name = "the machine has"
 	}
-	if bytes += float64(b.need(b.vertices.Len()) + heldEdgeBytes*b.lastEdges); limit > 0 && bytes > float64(limit) {
+	bytes += float64(b.need(b.vertices.Len()) + heldEdgeBytes*b.lastEdges)
+	if limit > 0 && bytes > float64(limit) {
 		return fmt.Errorf("%s would need about %.0fMiB, but %s %dMiB", what, math.Ceil(bytes/mebibyte), name, limit/mebibyte)
 	}
 	return nil

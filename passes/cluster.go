@@ -114,7 +114,8 @@ func NewTask(workers int) *Task { return &Task{engine: New(nil, Options{Workers:
 // Setup codes the numbering, the budget and the folds.
 func (t *Task) Setup(c *codec.Coder) {
 	e := t.engine
-	if codec.Value(c, &t.numbered); t.numbered {
+	codec.Value(c, &t.numbered)
+	if t.numbered {
 		e.codeGraph(c)
 	}
 	codec.Value(c, &e.passes, &e.budget.setAside)

@@ -44,7 +44,7 @@ type Options struct {
 	Memory int64
 	// MaxPasses limits the passes; 0 means no limit.
 	MaxPasses int
-	// ScratchDir is where the first pass may park edges until it has seen
+	// ScratchDir is where the first pass may spill edges until it has seen
 	// enough vertices to afford them; "" keeps it off the disk.
 	ScratchDir string
 	// Vertices, if set, is a sealed numbering to use. An edge to any other
@@ -213,7 +213,8 @@ func (e *Engine) account(purpose string, folds []stream.Fold, scan func(*Record)
 	case seen.rows != e.expected.rows:
 		return fmt.Errorf("%w: pass %d read %d edges, pass 1 read %d", ErrInputChanged, record.Number, seen.rows, e.expected.rows)
 	case e.lacksSum:
-		e.expected, e.lacksSum = seen, false
+		e.expected = seen
+		e.lacksSum = false
 	case seen != e.expected:
 		return fmt.Errorf("%w: pass %d read as many edges as pass 1, but not the same ones", ErrInputChanged, record.Number)
 	}
@@ -288,6 +289,7 @@ func (e *Engine) noteFirstVertex(split int, id stream.ID) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	if e.firstSplit < 0 || split < e.firstSplit {
-		e.first, e.firstSplit = id, split
+		e.first = id
+		e.firstSplit = split
 	}
 }

@@ -3,7 +3,6 @@ package passes_test
 import (
 	"context"
 	"errors"
-	"fmt"
 	"runtime"
 	"runtime/metrics"
 	"slices"
@@ -34,16 +33,6 @@ func (f *totalLength) Fork() stream.Partial {
 		},
 		Merge: func() { f.sum += own },
 	}
-}
-
-func ExampleEngine_Run() {
-	engine := passes.New(path(1000), passes.Options{})
-	var a, b totalLength // two folds share one pass
-	if err := engine.Run(context.Background(), "add up", &a, &b); err != nil {
-		panic(err)
-	}
-	fmt.Println(a.sum, b.sum, engine.Vertices().Len(), len(engine.Log()))
-	// Output: 1000 1000 1001 1
 }
 
 func TestEveryPassIsCountedAndLimited(t *testing.T) {
@@ -156,23 +145,6 @@ func TestMemoryCapNamesTheSizeNeeded(t *testing.T) {
 	graphtest.Check(t, run(refusal.Need+refusal.Need/16))
 }
 
-type outDegrees map[uint32]int
-
-func (d outDegrees) Fork() stream.Partial {
-	own := outDegrees{}
-	add := func(b stream.Batch) error {
-		for _, u := range b.Src {
-			own[u]++
-		}
-		return nil
-	}
-	return stream.Partial{Add: add, Merge: func() {
-		for u, count := range own {
-			d[u] += count
-		}
-	}}
-}
-
 func TestPlainFoldsSeeFinalNumbers(t *testing.T) {
 	var star stream.Edges
 	for _, leaf := range []string{"a", "b", "c", "7"} {
@@ -209,5 +181,14 @@ func TestCollectorIsTunedWhileAnEngineNeedsIt(t *testing.T) {
 	runtime.KeepAlive(engine)
 	for percent() == 10 { // the test's time limit catches a setting that is never restored
 		runtime.GC()
+	}
+}
+
+func TestFoldsShareOnePass(t *testing.T) {
+	engine := passes.New(path(1000), passes.Options{})
+	var a, b totalLength
+	graphtest.Check(t, engine.Run(t.Context(), "add up", &a, &b))
+	if a.sum != 1000 || b.sum != 1000 || engine.Vertices().Len() != 1001 || len(engine.Log()) != 1 {
+		t.Errorf("got %v and %v after %v", a, b, engine.Log())
 	}
 }

@@ -43,7 +43,8 @@ func keysOf(ids *stream.IDs, storage *[]int64) []int64 {
 	}
 	keys, start := bulk.Resize(*storage, len(ids.Ends)), uint32(0)
 	for i, end := range ids.Ends {
-		keys[i], start = keyOf(ids.Text[start:end]), end
+		keys[i] = keyOf(ids.Text[start:end])
+		start = end
 	}
 	*storage = keys
 	return keys
@@ -69,7 +70,8 @@ var edgeFactors = [3]uint64{0x9e3779b97f4a7c15, 0xbf58476d1ce4e5b9, 0x94d049bb13
 // end or one length always shows.
 func hashEdges(src, dst []int64, lengths []float64) (sum uint64) {
 	factors := edgeFactors
-	src, dst = src[:len(lengths)], dst[:len(lengths)]
+	src = src[:len(lengths)]
+	dst = dst[:len(lengths)]
 	for i, length := range lengths {
 		hash := foldHalves(math.Float64bits(length)) * factors[0]
 		hash = (foldHalves(hash) + uint64(src[i])) * factors[1]

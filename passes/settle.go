@@ -38,7 +38,11 @@ func (e *Engine) Settle(ctx context.Context) error {
 // Restart makes the engine forget the edges and their numbering, because the source has lost some.
 // Its next pass is a first one again, and the count of passes goes on.
 func (e *Engine) Restart() {
-	e.vertices, e.preliminary, e.firstSplit, e.failed = stream.NewVertices(), e.passes, -1, nil
-	e.budget.vertices, e.budget.numbering = e.vertices, 0
+	e.vertices = stream.NewVertices()
+	e.preliminary = e.passes
+	e.firstSplit = -1
+	e.failed = nil
+	e.budget.vertices = e.vertices
+	e.budget.numbering = 0
 	e.trimLog()
 }

@@ -94,7 +94,8 @@ func (e *Engine) restore(index int, name string, result, working codec.Func) (fi
 
 // codeGraph codes what the first pass has found out.
 func (e *Engine) codeGraph(c *codec.Coder) {
-	if codeIDs(c, e.vertices); c.Reading() {
+	codeIDs(c, e.vertices)
+	if c.Reading() {
 		e.vertices.Seal()
 	}
 	codec.Value(c, &e.expected)
@@ -119,7 +120,8 @@ func codeIDs(c *codec.Coder, vertices *stream.Vertices) {
 		}
 		codec.Slice(c, &ids.Ints)
 		codec.Slice(c, &ids.Ends)
-		if codec.Slice(c, &ids.Text); c.Reading() && c.OK() {
+		codec.Slice(c, &ids.Text)
+		if c.Reading() && c.OK() {
 			var err error
 			numbers, err = vertices.Number(numbers[:0], &ids)
 			c.Fail(err)

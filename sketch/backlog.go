@@ -9,14 +9,10 @@ import (
 	"streamrun/stream"
 )
 
-type edge struct {
-	u, v   uint32
-	length float64
-}
-
-func (e edge) appendTo(items []placing, bothWays bool) []placing {
-	if items = append(items, placing{e.u, newArc(e.v, e.length)}); bothWays {
-		items = append(items, placing{e.v, newArc(e.u, e.length)})
+func (e Edge) appendTo(items []placing, bothWays bool) []placing {
+	items = append(items, placing{e.From, NewArc(e.To, e.Length)})
+	if bothWays {
+		items = append(items, placing{e.To, NewArc(e.From, e.Length)})
 	}
 	return items
 }
@@ -25,30 +21,30 @@ const (
 	edgeBytes = 16
 	// chunkEdges lets a batch become a chunk.
 	chunkEdges = stream.BatchSize
-	// parkingFloor is how many edges may be parked whatever the budget.
-	parkingFloor = 1 << 21
+	// spillFloor is how many edges may be spilled whatever the budget.
+	spillFloor = 1 << 21
 )
 
 // A backlog holds all edges read so far, while the graph may yet fit.
 //
 // The budget follows the vertices seen, so a graph that fits in the end can
-// overflow on the way, if its dense part comes first. The excess is parked on
+// overflow on the way, if its dense part comes first. The excess is spilled on
 // disk, up to a limit, until the pass shows which case it is.
 type backlog struct {
-	chunks [][]edge
+	chunks [][]Edge
 	held   int
-	free   [][]edge
+	free   [][]Edge
 	// slab is what is left of the array that new chunks are cut from.
-	slab []edge
+	slab []Edge
 
-	file   *scratch.File
-	parked int
-	// lost says that parked edges could not be read back, or that another process left
+	file    *scratch.File
+	spilled int
+	// lost says that spilled edges could not be read back, or that another process left
 	// some out. The backlog is then no longer the whole graph, which costs passes but never correctness.
 	lost bool
 }
 
-func (b *backlog) hold(edges []edge) {
+func (b *backlog) hold(edges []Edge) {
 	b.held += len(edges)
 	for len(edges) > 0 {
 		if len(b.chunks) == 0 {
@@ -64,7 +60,7 @@ func (b *backlog) hold(edges []edge) {
 
 // adopt is [backlog.hold] for a buffer, and returns one to use instead. A buffer that is nearly
 // a full chunk becomes one, so that its worker takes the page faults and no lock is held meanwhile.
-func (b *backlog) adopt(buffer []edge) []edge {
+func (b *backlog) adopt(buffer []Edge) []Edge {
 	const nearlyFull = chunkEdges - chunkEdges/32
 	if len(buffer) < nearlyFull || cap(buffer) != chunkEdges || len(b.chunks) == 0 {
 		b.hold(buffer)
@@ -76,22 +72,23 @@ func (b *backlog) adopt(buffer []edge) []edge {
 }
 
 // freeChunk returns an emptied chunk, or nil if there is none.
-func (b *backlog) freeChunk() (chunk []edge) {
+func (b *backlog) freeChunk() (chunk []Edge) {
 	if len(b.free) > 0 {
-		chunk, b.free = b.free[0], b.free[1:]
+		chunk = b.free[0]
+		b.free = b.free[1:]
 	}
 	return chunk
 }
 
 // newChunk returns an empty chunk. They come from slabs that grow with the backlog, since the garbage
 // collector runs whenever the heap has grown by a share.
-func (b *backlog) newChunk() []edge {
+func (b *backlog) newChunk() []Edge {
 	const slabShare = 16 // the runtime may clear a slab at once, so even its unused part takes memory
 	if chunk := b.freeChunk(); chunk != nil {
 		return chunk
 	}
 	if len(b.slab) == 0 {
-		b.slab = bulk.Make[edge]((1 + len(b.chunks)/slabShare) * chunkEdges)
+		b.slab = bulk.Make[Edge]((1 + len(b.chunks)/slabShare) * chunkEdges)
 	}
 	chunk := b.slab[:0:chunkEdges]
 	b.slab = b.slab[chunkEdges:]
@@ -99,7 +96,7 @@ func (b *backlog) newChunk() []edge {
 }
 
 // filter replaces each chunk in memory by the start of it that keep returns.
-func (b *backlog) filter(workers int, keep func([]edge) []edge) {
+func (b *backlog) filter(workers int, keep func([]Edge) []Edge) {
 	chunks := b.chunks
 	bulk.Each(workers, func(worker int) {
 		for i := worker; i < len(chunks); i += workers {
@@ -107,16 +104,17 @@ func (b *backlog) filter(workers int, keep func([]edge) []edge) {
 		}
 	})
 	// The edges move up, and the emptied chunks stay for the next ones.
-	b.chunks, b.held = nil, 0
+	b.chunks = nil
+	b.held = 0
 	for _, chunk := range chunks {
 		b.free = append(b.free, chunk[:0])
 		b.hold(chunk)
 	}
 }
 
-// park writes edges to a file in dir and reports whether that worked.
-func (b *backlog) park(edges []edge, dir string, limit int) bool {
-	if dir == "" || b.parked+len(edges) > parkingFloor+limit/2 {
+// spill writes edges to a file in dir and reports whether that worked.
+func (b *backlog) spill(edges []Edge, dir string, limit int) bool {
+	if dir == "" || b.spilled+len(edges) > spillFloor+limit/2 {
 		return false
 	}
 	var err error
@@ -128,12 +126,12 @@ func (b *backlog) park(edges []edge, dir string, limit int) bool {
 	if _, err = b.file.Write(bulk.Bytes(edges)); err != nil {
 		return false
 	}
-	b.parked += len(edges)
+	b.spilled += len(edges)
 	return true
 }
 
 // take removes and returns some edges, or nil if there are none.
-func (b *backlog) take() []edge {
+func (b *backlog) take() []Edge {
 	if len(b.chunks) == 0 {
 		return b.unpark()
 	}
@@ -144,15 +142,16 @@ func (b *backlog) take() []edge {
 	return chunk
 }
 
-// unpark removes and returns some parked edges, or nil if there are none.
-func (b *backlog) unpark() []edge {
-	if b.parked == 0 {
+// unpark removes and returns some spilled edges, or nil if there are none.
+func (b *backlog) unpark() []Edge {
+	if b.spilled == 0 {
 		return nil
 	}
-	chunk := make([]edge, min(b.parked, chunkEdges))
-	b.parked -= len(chunk)
-	if _, err := b.file.ReadAt(bulk.Bytes(chunk), int64(b.parked)*edgeBytes); err != nil {
-		b.parked, b.lost = 0, true
+	chunk := make([]Edge, min(b.spilled, chunkEdges))
+	b.spilled -= len(chunk)
+	if _, err := b.file.ReadAt(bulk.Bytes(chunk), int64(b.spilled)*edgeBytes); err != nil {
+		b.spilled = 0
+		b.lost = true
 		return nil
 	}
 	return chunk
@@ -170,10 +169,10 @@ func (b *backlog) smallWorld(n int) bool {
 	near := 1
 	for _, chunk := range b.chunks {
 		for _, e := range chunk {
-			hu, hv := hops[e.u], hops[e.v]
+			hu, hv := hops[e.From], hops[e.To]
 			if hu-hv+1 > 2 { // they differ by more than one
 				near += bulk.One(max(hu, hv) > few)
-				hops[e.u], hops[e.v] = min(hu, hv+1), min(hv, hu+1)
+				hops[e.From], hops[e.To] = min(hu, hv+1), min(hv, hu+1)
 			}
 		}
 		if 2*near > n {
@@ -190,18 +189,19 @@ func (b *backlog) manyTies() bool {
 	}
 	counts, most := map[float64]int{}, 0
 	for _, e := range b.chunks[0] {
-		counts[e.length]++
-		most = max(most, counts[e.length])
+		counts[e.Length]++
+		most = max(most, counts[e.Length])
 	}
 	return 4*most > len(b.chunks[0])
 }
 
 // busiest returns the vertex with the most edges.
-func busiest(edges []edge) (hub uint32) {
+func busiest(edges []Edge) (hub uint32) {
 	degrees := map[uint32]int{}
 	for _, e := range edges {
-		for _, v := range [...]uint32{e.u, e.v} {
-			if degrees[v]++; degrees[v] > degrees[hub] {
+		for _, v := range [...]uint32{e.From, e.To} {
+			degrees[v]++
+			if degrees[v] > degrees[hub] {
 				hub = v
 			}
 		}
@@ -215,7 +215,8 @@ func (b *backlog) trim() {
 		bulk.Release(chunk)
 	}
 	bulk.Release(b.slab)
-	b.free, b.slab = nil, nil
+	b.free = nil
+	b.slab = nil
 }
 
 func (b *backlog) release() {

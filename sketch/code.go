@@ -8,7 +8,8 @@ func (s *Sketch) CodeWhole(c *codec.Coder) {
 	if c.Reading() {
 		s.Release()
 	}
-	if codec.Value(c, &s.pruned); codec.Pass(c, s.Complete()) {
+	codec.Value(c, &s.pruned)
+	if codec.Pass(c, s.Complete()) {
 		s.code(c)
 	}
 }
@@ -23,7 +24,8 @@ func (s *Sketch) CodePart(c *codec.Coder) {
 
 func (s *Sketch) code(c *codec.Coder) {
 	codec.Value(c, &s.vertices, (*int)(&s.form))
-	if codec.Optional(c, &s.slots, func(slots *slots) { slots.code(c) }); s.slots == nil {
+	codec.Optional(c, &s.slots, func(slots *slots) { slots.code(c) })
+	if s.slots == nil {
 		codec.Slice(c, &s.forward.start, &s.backward.start)
 		codec.Slice(c, &s.forward.arcs, &s.backward.arcs)
 	} else if c.Reading() && c.OK() {
@@ -34,7 +36,7 @@ func (s *Sketch) code(c *codec.Coder) {
 func (s *slots) code(c *codec.Coder) {
 	codec.Value(c, &s.width)
 	codec.Slice(c, &s.used)
-	codec.Slice(c, &s.bars)
+	codec.Slice(c, &s.thresholds)
 	s.grow(len(s.used))
 	for i := range (len(s.used) + pageVertices - 1) / pageVertices {
 		codec.Slice(c, &s.pages[i].arcs)

@@ -6,7 +6,6 @@ import (
 	"sync/atomic"
 
 	"streamrun/internal/bulk"
-	"streamrun/internal/outline"
 	"streamrun/stream"
 )
 
@@ -38,7 +37,7 @@ type Collector struct {
 	forest     forest
 	hub        atomic.Pointer[hub] // set once pruning has begun
 	sampled    backlog
-	bar        atomic.Uint32 // that a sampled edge's lot is below
+	threshold  atomic.Uint32 // that a sampled edge's lot is below
 }
 
 type phase int
@@ -61,14 +60,14 @@ func (s *Sketch) Collect(n int) *Collector {
 
 // Fork implements [stream.Fold].
 func (c *Collector) Fork() stream.Partial {
-	var edges []edge
+	var edges []Edge
 	var offers []Offer
-	sieve := outline.Sieve{Detours: true}
+	filter := Filter{Detours: true}
 	phase, read := holding, 0
 	sift := func(rows *stream.Rows) *stream.Rows {
 		if h := c.hub.Load(); h != nil {
 			read = len(rows.Length)
-			return sieve.Rows(h.outline.Load(), rows, 0)
+			return filter.Rows(h.quantized.Load(), rows, 0)
 		}
 		return rows
 	}
@@ -78,11 +77,11 @@ func (c *Collector) Fork() stream.Partial {
 		}
 		if h := c.hub.Load(); h != nil {
 			h.advance(c.Prune, max(read, len(b.Length)))
-			edges = h.prune(withoutLoops(edges, sieve.Batch(h.outline.Load(), b, 0)))
+			edges = h.prune(withoutLoops(edges, filter.Batch(h.quantized.Load(), b, 0)))
 		} else {
 			edges = withoutLoops(edges, b)
 		}
-		var rest []edge
+		var rest []Edge
 		rest, phase = c.hold(&edges, b.Vertices, b.Forecast)
 		if phase == thinning || phase == sampling {
 			c.drainBacklog()
@@ -92,12 +91,12 @@ func (c *Collector) Fork() stream.Partial {
 	}}
 }
 
-func withoutLoops(edges []edge, b stream.Batch) []edge {
+func withoutLoops(edges []Edge, b stream.Batch) []Edge {
 	edges = bulk.Resize(edges, len(b.Length))
 	dst, length := b.Dst[:len(b.Src)], b.Length[:len(b.Src)]
 	count := 0
 	for i, u := range b.Src {
-		edges[count] = edge{u, dst[i], length[i]}
+		edges[count] = Edge{u, dst[i], length[i]}
 		count += bulk.One(u != dst[i])
 	}
 	return edges[:count]
@@ -116,7 +115,7 @@ func (c *Collector) SmallWorld() bool { return c.smallWorld }
 
 // hold adds a worker's edges to the backlog, and returns those that it had no room for.
 // It may swap the worker's buffer for another.
-func (c *Collector) hold(buffer *[]edge, n int, forecast int64) ([]edge, phase) {
+func (c *Collector) hold(buffer *[]Edge, n int, forecast int64) ([]Edge, phase) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	edges := *buffer
@@ -138,8 +137,9 @@ func (c *Collector) hold(buffer *[]edge, n int, forecast int64) ([]edge, phase) 
 		}
 		edges = edges[room:]
 		// Under a memory cap, more vertices can lower the limit.
-		fits := b.held <= limit && (len(edges) == 0 || limit > 0 && c.mayYetFit(limit) && b.park(edges, s.budget.ScratchDir(), limit))
-		if s.budget.Held(b.held, int64(b.parked)*edgeBytes); fits {
+		fits := b.held <= limit && (len(edges) == 0 || limit > 0 && c.mayYetFit(limit) && b.spill(edges, s.budget.ScratchDir(), limit))
+		s.budget.Held(b.held, int64(b.spilled)*edgeBytes)
+		if fits {
 			break
 		}
 		c.overflow()
@@ -147,11 +147,11 @@ func (c *Collector) hold(buffer *[]edge, n int, forecast int64) ([]edge, phase) 
 	return edges, c.phase
 }
 
-// mayYetFit spares the parking of a large graph whose vertices have all but
+// mayYetFit spares the spilling of a large graph whose vertices have all but
 // stopped coming.
 func (c *Collector) mayYetFit(limit int) bool {
 	const slack = 4
-	return limit < parkingFloor || c.recent.vertices*(limit/c.sketch.vertices)*slack >= discoveryEdges
+	return limit < spillFloor || c.recent.vertices*(limit/c.sketch.vertices)*slack >= discoveryEdges
 }
 
 // discovery tracks how many vertices the last million edges or so brought.
@@ -160,7 +160,8 @@ type discovery struct{ vertices, edges, known int }
 const discoveryEdges = 1 << 20
 
 func (d *discovery) note(edges, known int) {
-	if d.edges += edges; d.edges >= discoveryEdges {
+	d.edges += edges
+	if d.edges >= discoveryEdges {
 		*d = discovery{vertices: known - d.known, known: known}
 	}
 }
@@ -175,13 +176,14 @@ func (c *Collector) overflow() {
 
 func (c *Collector) endHolding() {
 	const leastToSample = 8 // edges per vertex
-	switch c.backlog.trim(); {
+	c.backlog.trim()
+	switch {
 	case c.width() == 0 || c.WholeOnly || c.Cheap && c.smallWorld:
 		c.Abandon()
 		return
 	case c.Cheap && c.width() >= leastToSample && !c.backlog.manyTies():
 		c.phase = sampling
-		c.bar.Store(c.firstBar())
+		c.threshold.Store(c.firstBar())
 	default:
 		c.phase = thinning
 		c.sketch.slots = &slots{width: c.width(), spare: 1, multigraph: c.Multigraph} // one is for the forest
@@ -217,7 +219,7 @@ func (c *Collector) drainBacklog() {
 }
 
 // reduce samples edges or thins them into slots. It returns its scratch space.
-func (c *Collector) reduce(edges []edge, offers []Offer) []Offer {
+func (c *Collector) reduce(edges []Edge, offers []Offer) []Offer {
 	if c.phase == sampling {
 		c.sample(edges)
 		return offers
@@ -227,8 +229,8 @@ func (c *Collector) reduce(edges []edge, offers []Offer) []Offer {
 	offers = bulk.Resize(offers, len(edges))
 	for i, e := range edges {
 		// One endpoint is enough, so ask the one that is easier to please.
-		swap := (e.u ^ e.v) & -uint32(bulk.One(undirected)&bulk.One(slots.bar(e.u) > slots.bar(e.v)))
-		offers[i] = Offer{e.u ^ swap, e.v ^ swap, e.length, ScoreOf(e.length * float64(e.lot()))}
+		swap := (e.From ^ e.To) & -uint32(bulk.One(undirected)&bulk.One(slots.threshold(e.From) > slots.threshold(e.To)))
+		offers[i] = Offer{e.From ^ swap, e.To ^ swap, e.Length, ScoreOf(e.Length * float64(e.lot()))}
 	}
 	slots.offerAll(offers)
 	return offers
@@ -239,7 +241,8 @@ func (c *Collector) Grow(n int) {
 	if h := c.hub.Load(); h != nil {
 		h.distance = bulk.Grow(h.distance, n, math.Inf(1))
 	}
-	if c.capacity = n; c.phase == sampling {
+	c.capacity = n
+	if c.phase == sampling {
 		c.forest.grow(n)
 	}
 	if c.phase != thinning {
@@ -275,7 +278,7 @@ func (c *Collector) Finish() {
 	s, b := c.sketch, &c.backlog
 	switch limit := s.budget.EdgeLimit(s.vertices); {
 	case c.phase != holding:
-	case b.held+b.parked > limit:
+	case b.held+b.spilled > limit:
 		c.overflow()
 	case c.hub.Load() != nil: // the paths have improved since most edges were held
 		c.prune(limit)
@@ -295,7 +298,7 @@ func (c *Collector) Finish() {
 			return
 		}
 	}
-	if c.phase == holding { // with parked edges lost
+	if c.phase == holding { // with spilled edges lost
 		c.endHolding()
 	}
 	switch c.phase {
@@ -317,7 +320,8 @@ func (c *Collector) index() {
 	s.forward.build(s.vertices, s.budget.Workers(), len(chunks), func(i int, last bool, items []placing) []placing {
 		if !last && c.to != nil {
 			for j, e := range chunks[i] {
-				chunks[i][j].u, chunks[i][j].v = c.to[e.u], c.to[e.v]
+				chunks[i][j].From = c.to[e.From]
+				chunks[i][j].To = c.to[e.To]
 			}
 		}
 		for _, e := range chunks[i] {
@@ -344,8 +348,8 @@ func (c *Collector) finishPartial() {
 	}
 	s.slots.setSpare(0)
 	for _, e := range c.forest.links {
-		if e.u != e.v {
-			s.slots.offer(e.v, newArc(e.u, e.length), bestScore)
+		if e.From != e.To {
+			s.slots.offer(e.To, NewArc(e.From, e.Length), bestScore)
 		}
 	}
 	c.forest.release()

@@ -11,14 +11,14 @@ import (
 type forest struct {
 	sets Partition
 	// links[v] is the edge that ended v's time as a root, or else a loop.
-	links []edge
+	links []Edge
 	// So many of the links are set, and their ends are all below vertices.
 	linked, vertices atomic.Int64
 }
 
 func (f *forest) grow(n int) {
 	f.sets.Grow(n)
-	f.links = bulk.Grow(f.links, n, edge{})
+	f.links = bulk.Grow(f.links, n, Edge{})
 }
 
 // expect announces edges between n vertices. Calls must not overlap each other.
@@ -31,8 +31,8 @@ func (f *forest) isOneTree() bool {
 }
 
 // add reports whether e joined two trees. It may be called concurrently.
-func (f *forest) add(e edge) bool {
-	root := f.sets.Union(e.u, e.v)
+func (f *forest) add(e Edge) bool {
+	root := f.sets.Union(e.From, e.To)
 	if root == stream.NoVertex {
 		return false
 	}
@@ -42,7 +42,7 @@ func (f *forest) add(e edge) bool {
 }
 
 // addAll returns the edges that joined no two trees. It reorders them.
-func (f *forest) addAll(edges []edge) []edge {
+func (f *forest) addAll(edges []Edge) []Edge {
 	if f.isOneTree() {
 		return edges
 	}
@@ -53,11 +53,12 @@ func (f *forest) addAll(edges []edge) []edge {
 		count := 0
 		for i, e := range edges[start:min(start+len(doubtful), len(edges))] {
 			doubtful[uint8(count)] = uint8(i)
-			count += bulk.One(!f.sets.areSiblings(e.u, e.v))
+			count += bulk.One(!f.sets.areSiblings(e.From, e.To))
 		}
 		for _, i := range doubtful[:count] {
 			if at := start + int(i); f.add(edges[at]) {
-				edges[at], joined = edges[joined], joined+1
+				edges[at] = edges[joined]
+				joined++
 			}
 		}
 	}
@@ -71,19 +72,20 @@ func (f *forest) orient() {
 	at := make([]incidence, len(f.links))
 	defer bulk.Release(at)
 	for i, e := range f.links {
-		if e.u != e.v {
-			at[e.u] = incidence{at[e.u].degree + 1, at[e.u].links ^ uint32(i)}
-			at[e.v] = incidence{at[e.v].degree + 1, at[e.v].links ^ uint32(i)}
+		if e.From != e.To {
+			at[e.From] = incidence{at[e.From].degree + 1, at[e.From].links ^ uint32(i)}
+			at[e.To] = incidence{at[e.To].degree + 1, at[e.To].links ^ uint32(i)}
 		}
 	}
 	for start := range uint32(len(at)) {
 		for leaf := start; at[leaf].degree == 1; {
 			i := at[leaf].links
 			e := &f.links[i]
-			e.u, e.v = e.u^e.v^leaf, leaf
-			at[e.v] = incidence{}
-			at[e.u] = incidence{at[e.u].degree - 1, at[e.u].links ^ i}
-			leaf = e.u
+			e.From = e.From ^ e.To ^ leaf
+			e.To = leaf
+			at[e.To] = incidence{}
+			at[e.From] = incidence{at[e.From].degree - 1, at[e.From].links ^ i}
+			leaf = e.From
 		}
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"sync/atomic"
 
 	"streamrun/internal/bulk"
-	"streamrun/internal/outline"
 	"streamrun/stream"
 )
 
@@ -13,31 +12,31 @@ import (
 // longer than the way round by the hub is on no shortest path. In a small world
 // with varied lengths that is nearly every edge, and the rest often fits.
 type hub struct {
-	distance []float64
-	outline  atomic.Pointer[outline.Outline]
-	// The outline is drawn again when seen reaches nextDrawn.
+	distance  []float64
+	quantized atomic.Pointer[Quantized]
+	// The quantized distances are taken again when seen reaches nextDrawn.
 	seen, nextDrawn atomic.Int64
 }
 
 // prune shortens paths along edges, and returns the edges that no detour beats. It
 // may run concurrently: a lost update leaves a longer path, but still a real one.
-func (h *hub) prune(edges []edge) []edge {
+func (h *hub) prune(edges []Edge) []Edge {
 	const ahead = 32           // edges that take as long as memory does to answer
 	const margin = 1 + 0x1p-10 // keeps rounding from deciding
 	kept := 0
 	for i, e := range edges {
 		if i+ahead < len(edges) {
-			bulk.Prefetch(&h.distance[edges[i+ahead].u])
-			bulk.Prefetch(&h.distance[edges[i+ahead].v])
+			bulk.Prefetch(&h.distance[edges[i+ahead].From])
+			bulk.Prefetch(&h.distance[edges[i+ahead].To])
 		}
-		du, dv := bulk.Load(&h.distance[e.u]), bulk.Load(&h.distance[e.v])
-		if du+e.length < dv {
-			bulk.Store(&h.distance[e.v], du+e.length)
-		} else if dv+e.length < du {
-			bulk.Store(&h.distance[e.u], dv+e.length)
+		du, dv := bulk.Load(&h.distance[e.From]), bulk.Load(&h.distance[e.To])
+		if du+e.Length < dv {
+			bulk.Store(&h.distance[e.To], du+e.Length)
+		} else if dv+e.Length < du {
+			bulk.Store(&h.distance[e.From], dv+e.Length)
 		}
 		edges[kept] = e
-		kept += bulk.One(e.length <= (du+dv)*margin)
+		kept += bulk.One(e.Length <= (du+dv)*margin)
 	}
 	return edges[:kept]
 }
@@ -46,7 +45,7 @@ func (h *hub) prune(edges []edge) []edge {
 func (h *hub) advance(vertices *stream.Vertices, edges int) {
 	seen, due := h.seen.Add(int64(edges)), h.nextDrawn.Load()
 	if seen >= due && h.nextDrawn.CompareAndSwap(due, 2*seen+2*int64(len(h.distance))) {
-		h.outline.Store(outline.Draw(vertices, h.distance, true))
+		h.quantized.Store(Quantize(vertices, h.distance, true))
 	}
 }
 
@@ -82,16 +81,17 @@ func (c *Collector) prune(limit int) bool {
 		if c.Prune == nil || c.sketch.directed || !c.smallWorld || b.manyTies() {
 			return false
 		}
-		h, sweeps = &hub{distance: bulk.Filled(c.capacity, math.Inf(1))}, 2
+		h = &hub{distance: bulk.Filled(c.capacity, math.Inf(1))}
+		sweeps = 2
 		h.distance[busiest(b.chunks[0])] = 0
 	}
 	c.sketch.pruned = true
 	for range sweeps {
 		b.filter(c.sketch.budget.Workers(), h.prune)
 	}
-	for b.parked > 0 && b.held+chunkEdges <= limit {
+	for b.spilled > 0 && b.held+chunkEdges <= limit {
 		b.hold(h.prune(b.unpark()))
 	}
 	c.hub.Store(h)
-	return b.parked == 0 && b.held <= limit/4*3
+	return b.spilled == 0 && b.held <= limit/4*3
 }

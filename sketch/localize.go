@@ -67,7 +67,8 @@ func (b *balls) freeNeighbour(u uint32) uint32 {
 func (b *balls) grow(seed uint32) {
 	const stage = 16 // vertices whose arcs are loaded together
 	next, full := len(b.order), len(b.order)+ballVertices
-	b.order, b.taken[seed] = append(b.order, seed), true
+	b.order = append(b.order, seed)
+	b.taken[seed] = true
 	for next < len(b.order) && len(b.order) < full {
 		batch := b.order[next:min(next+stage, len(b.order))]
 		next += len(batch)
@@ -83,7 +84,8 @@ func (b *balls) takeNeighbours(u uint32) {
 	for _, arcs := range b.sketch.Arcs(u) {
 		for _, arc := range arcs {
 			if !b.taken[arc.To] {
-				b.order, b.taken[arc.To] = append(b.order, arc.To), true
+				b.order = append(b.order, arc.To)
+				b.taken[arc.To] = true
 			}
 		}
 	}

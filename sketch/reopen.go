@@ -12,7 +12,8 @@ func (s *Sketch) Reopen() *Collector {
 		s.backward = adjacency{}
 		s.eachEdge(listedOnce, c.backlog.hold)
 		s.forward.release()
-		s.form, s.forward = empty, adjacency{}
+		s.form = empty
+		s.forward = adjacency{}
 	case partial:
 		c.phase = thinning
 		c.forest.grow(s.vertices)
@@ -23,13 +24,13 @@ func (s *Sketch) Reopen() *Collector {
 }
 
 // eachEdge passes the edges to visit, a chunk at a time.
-func (s *Sketch) eachEdge(listedOnce bool, visit func([]edge)) {
-	var chunk []edge
+func (s *Sketch) eachEdge(listedOnce bool, visit func([]Edge)) {
+	var chunk []Edge
 	for u := range uint32(s.vertices) {
 		for _, arcs := range s.Arcs(u) {
 			for _, arc := range arcs {
 				if listedOnce || u < arc.To {
-					chunk = append(chunk, edge{u, arc.To, arc.Length()})
+					chunk = append(chunk, Edge{u, arc.To, arc.Length()})
 				}
 			}
 		}

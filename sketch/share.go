@@ -26,14 +26,15 @@ func (c *Collector) Findings(coder *codec.Coder) {
 		c.Finish()
 	}
 	whole, pruned := codec.Pass(coder, s.Complete()), codec.Pass(coder, s.pruned)
-	c.backlog.lost, s.pruned = c.backlog.lost || !whole, s.pruned || pruned
+	c.backlog.lost = c.backlog.lost || !whole
+	s.pruned = s.pruned || pruned
 
 	var b stream.Batch
 	add := c.Fork().Add
-	codec.Chunks(coder, func(yield func([]edge)) { s.eachEdge(s.directed, yield) }, func(edges []edge) {
+	codec.Chunks(coder, func(yield func([]Edge)) { s.eachEdge(s.directed, yield) }, func(edges []Edge) {
 		b.Reset()
 		for _, e := range edges {
-			b.Append(e.u, e.v, e.length)
+			b.Append(e.From, e.To, e.Length)
 		}
 		b.Vertices = c.capacity
 		coder.Fail(add(b))
@@ -47,11 +48,13 @@ func (s *Sketch) SetupOffers(c *codec.Coder) {
 		return
 	}
 	if c.Reading() {
-		s.form, s.slots = partial, new(slots)
+		s.form = partial
+		s.slots = new(slots)
 	}
-	if codec.Value(c, &s.vertices, &s.slots.width); c.OK() {
+	codec.Value(c, &s.vertices, &s.slots.width)
+	if c.OK() {
 		s.slots.grow(s.vertices)
-		s.ceilings = codec.Carry(c, s.slots.bars)
+		s.ceilings = codec.Carry(c, s.slots.thresholds)
 	}
 }
 

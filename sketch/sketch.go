@@ -21,12 +21,18 @@ const BytesPerVertex = 32
 type Budget interface {
 	// EdgeLimit returns how many edges may be held for n vertices.
 	EdgeLimit(n int) int
-	// ScratchDir returns where edges may be parked, or "".
+	// ScratchDir returns where edges may be spilled, or "".
 	ScratchDir() string
 	// Workers returns how many goroutines may be kept busy.
 	Workers() int
-	// Held records the edges in memory and the bytes parked on disk.
+	// Held records the edges in memory and the bytes spilled on disk.
 	Held(edges int, scratchBytes int64)
+}
+
+// An Edge joins two numbered vertices.
+type Edge struct {
+	From, To uint32
+	Length   float64
 }
 
 // An Arc is an edge as seen from one endpoint.
@@ -36,7 +42,8 @@ type Arc struct {
 	low, high uint32
 }
 
-func newArc(to uint32, length float64) Arc {
+// NewArc returns the edge to a vertex.
+func NewArc(to uint32, length float64) Arc {
 	bits := math.Float64bits(length)
 	return Arc{to, uint32(bits), uint32(bits >> 32)}
 }
@@ -53,7 +60,7 @@ type Sketch struct {
 	pruned   bool
 
 	slots *slots // nil unless the sketch is partial
-	// ceilings are the bars of the sketch that this one gathers offers for, if any.
+	// ceilings are the thresholds of the sketch that this one gathers offers for, if any.
 	ceilings []int32
 	// An edge is in forward, or in a slot, under one endpoint, and in backward
 	// under the other.
@@ -83,7 +90,7 @@ func of(n int, edges stream.Batch, directed bool) *Sketch {
 	const part = 4096
 	s.forward.build(n, 1, (len(edges.Length)+part-1)/part, func(first int, _ bool, items []placing) []placing {
 		for i := first * part; i < min(len(edges.Length), (first+1)*part); i++ {
-			items = edge{edges.Src[i], edges.Dst[i], edges.Length[i]}.appendTo(items, !directed)
+			items = Edge{edges.Src[i], edges.Dst[i], edges.Length[i]}.appendTo(items, !directed)
 		}
 		return items
 	})
@@ -131,12 +138,12 @@ func (s *Sketch) Slots(v uint32) []Arc { return s.slots.arcs(v) }
 
 // Wants reports whether v would keep an edge of the given score. It is cheap
 // enough to ask of every edge in a pass.
-func (s *Sketch) Wants(v uint32, score Score) bool { return score < s.slots.bar(v) }
+func (s *Sketch) Wants(v uint32, score Score) bool { return score < s.slots.threshold(v) }
 
 // Offer gives v the edge that arrives from u. If its slots are full, v drops
 // the edge with the highest score. Offers may be made concurrently.
 func (s *Sketch) Offer(u, v uint32, length float64, score Score) {
-	s.slots.offer(v, newArc(u, length), score)
+	s.slots.offer(v, NewArc(u, length), score)
 }
 
 // An Offer is the arguments of [Sketch.Offer].

@@ -21,7 +21,7 @@ const (
 	bestScore Score = math.MinInt32
 	// Unwanted is above the score of every number, and no vertex takes it.
 	Unwanted Score = math.MaxInt32
-	// openBar is the bar of a vertex with a free slot.
+	// openBar is the threshold of a vertex with a free slot.
 	openBar = Unwanted
 )
 
@@ -41,11 +41,11 @@ type slots struct {
 	multigraph bool
 	pages      []page
 	used       []uint32
-	bars       []int32 // the score to beat, read without the lock
+	thresholds []int32 // the score to beat, read without the lock
 	locks      bulk.Locks
 }
 
-func (s *slots) bar(v uint32) Score { return Score(atomic.LoadInt32(&s.bars[v])) }
+func (s *slots) threshold(v uint32) Score { return Score(atomic.LoadInt32(&s.thresholds[v])) }
 
 func (s *slots) arcs(v uint32) []Arc {
 	arcs, _ := s.row(v)
@@ -63,7 +63,7 @@ func (s *slots) offerAll(offers []Offer) {
 	wanted := 0
 	for _, o := range offers {
 		offers[wanted] = o
-		wanted += bulk.One(o.Score < s.bar(o.To))
+		wanted += bulk.One(o.Score < s.threshold(o.To))
 	}
 	for i, o := range offers[:wanted] {
 		if i+ahead < wanted {
@@ -74,7 +74,7 @@ func (s *slots) offerAll(offers []Offer) {
 			bulk.Prefetch(&s.used[next])
 			bulk.Prefetch(s.locks.Of(next))
 		}
-		s.offer(o.To, newArc(o.From, o.Length), o.Score)
+		s.offer(o.To, NewArc(o.From, o.Length), o.Score)
 	}
 }
 
@@ -102,13 +102,14 @@ func (s *slots) put(v uint32, arc Arc, score Score) {
 	case used < s.width-s.spare:
 		i = used
 		s.used[v]++
-	case used > 0 && score < s.bar(v):
-		i = slices.Index(scores, s.bar(v))
+	case used > 0 && score < s.threshold(v):
+		i = slices.Index(scores, s.threshold(v))
 	default:
 		s.setBar(v, scores) // closes a row that has only spare slots
 		return
 	}
-	arcs[i], scores[i] = arc, score
+	arcs[i] = arc
+	scores[i] = score
 	s.setBar(v, scores)
 }
 
@@ -128,7 +129,8 @@ func (s *slots) drop(v uint32, needless func(u, v uint32, length float64) bool) 
 	arcs, scores := s.row(v)
 	kept := 0
 	for i, arc := range arcs[:s.used[v]] {
-		arcs[kept], scores[kept] = arc, scores[i]
+		arcs[kept] = arc
+		scores[kept] = scores[i]
 		kept += bulk.One(!needless(arc.To, v, arc.Length()))
 	}
 	s.used[v] = uint32(kept)
@@ -136,15 +138,15 @@ func (s *slots) drop(v uint32, needless func(u, v uint32, length float64) bool) 
 }
 
 func (s *slots) setBar(v uint32, scores []Score) {
-	bar := openBar
+	threshold := openBar
 	if used := int(s.used[v]); used >= s.width-s.spare {
-		bar = bestScore
+		threshold = bestScore
 		for _, score := range scores[:used] {
-			bar = max(bar, score)
+			threshold = max(threshold, score)
 		}
 	}
-	if bar != s.bar(v) {
-		atomic.StoreInt32(&s.bars[v], int32(bar))
+	if threshold != s.threshold(v) {
+		atomic.StoreInt32(&s.thresholds[v], int32(threshold))
 	}
 }
 
@@ -167,7 +169,7 @@ func (s *slots) grow(n int) {
 		s.pages = append(s.pages, s.newPage())
 	}
 	s.used = bulk.Grow(s.used, n, 0)
-	s.bars = bulk.Grow(s.bars, n, int32(openBar))
+	s.thresholds = bulk.Grow(s.thresholds, n, int32(openBar))
 }
 
 // narrow reduces the slots per vertex, keeping the best arcs.
@@ -178,7 +180,8 @@ func (s *slots) narrow(width int) {
 		s.pages[p] = s.newPage()
 		for v := p * pageVertices; v < min((p+1)*pageVertices, len(s.used)); v++ {
 			start, used := v%pageVertices*oldWidth, int(s.used[v])
-			s.used[v], s.bars[v] = 0, int32(openBar)
+			s.used[v] = 0
+			s.thresholds[v] = int32(openBar)
 			for i := start; i < start+used; i++ {
 				s.offer(uint32(v), old.arcs[i], old.scores[i])
 			}
@@ -217,7 +220,8 @@ func (s *slots) renumber(to []uint32) {
 			carried, displaced, moved[v] = displaced, carried, true
 		}
 	}
-	s.used, s.bars = bulk.Permute(s.used, to), bulk.Permute(s.bars, to)
+	s.used = bulk.Permute(s.used, to)
+	s.thresholds = bulk.Permute(s.thresholds, to)
 
 	needed := (len(to) + pageVertices - 1) / pageVertices
 	for _, p := range s.pages[needed:] {
@@ -231,7 +235,7 @@ func (s *slots) release() {
 		p.release()
 	}
 	bulk.Release(s.used)
-	bulk.Release(s.bars)
+	bulk.Release(s.thresholds)
 }
 
 func (p page) release() {

@@ -7,6 +7,11 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/ipc"
+	"github.com/apache/arrow/go/v15/arrow/memory"
+
 	"streamrun/internal/graphtest"
 	"streamrun/sources"
 	"streamrun/stream"
@@ -24,6 +29,11 @@ func BenchmarkText(b *testing.B) {
 	graph, err := sources.Open(b.Context(), []string{path}, sources.Options{Spool: sources.SpoolOff})
 	graphtest.Check(b, err)
 	defer graph.Close()
+	scanAll(b, graph)
+	b.ReportMetric(edges*float64(b.N)/b.Elapsed().Seconds()/1e6, "Medges/s")
+}
+
+func scanAll(b *testing.B, graph *sources.Graph) {
 	for b.Loop() {
 		splits, err := graph.Splits(b.Context())
 		graphtest.Check(b, err)
@@ -31,5 +41,37 @@ func BenchmarkText(b *testing.B) {
 			graphtest.Check(b, split.Scan(b.Context(), func(*stream.Rows) error { return nil }))
 		}
 	}
-	b.ReportMetric(edges*float64(b.N)/b.Elapsed().Seconds()/1e6, "Medges/s")
+}
+
+// BenchmarkArrow reads a file that is one batch, by our reader and by the library's. The bytes allocated are what differs most.
+func BenchmarkArrow(b *testing.B) {
+	const edges = 1 << 22
+	column := array.NewInt64Builder(memory.DefaultAllocator)
+	column.AppendValues(make([]int64, edges), nil)
+	values := column.NewArray()
+	schema := arrow.NewSchema([]arrow.Field{{Name: "src", Type: values.DataType()}, {Name: "dst", Type: values.DataType()}}, nil)
+	file, err := os.Create(filepath.Join(b.TempDir(), "edges.arrow"))
+	graphtest.Check(b, err)
+	defer file.Close()
+	writer, err := ipc.NewFileWriter(file, ipc.WithSchema(schema))
+	graphtest.Check(b, err)
+	graphtest.Check(b, writer.Write(array.NewRecord(schema, []arrow.Array{values, values}, edges)))
+	graphtest.Check(b, writer.Close())
+
+	b.Run("ours", func(b *testing.B) {
+		b.ReportAllocs()
+		graph, err := sources.Open(b.Context(), []string{file.Name()}, sources.Options{})
+		graphtest.Check(b, err)
+		defer graph.Close()
+		scanAll(b, graph)
+	})
+	b.Run("library", func(b *testing.B) {
+		b.ReportAllocs()
+		reader, err := ipc.NewFileReader(file)
+		graphtest.Check(b, err)
+		for b.Loop() {
+			_, err := reader.Record(0)
+			graphtest.Check(b, err)
+		}
+	})
 }

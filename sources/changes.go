@@ -49,7 +49,8 @@ func (g *Graph) gatherLog() {
 		if isKeyedTopic && o.Key == "" {
 			in.Scope = 1 + len(slices.DeleteFunc(slices.Clone(l.parts), func(p *part) bool { return p.topic == nil }))
 		}
-		l.parts, l.inputs = append(l.parts, p), append(l.inputs, in)
+		l.parts = append(l.parts, p)
+		l.inputs = append(l.inputs, in)
 	}
 	if len(l.parts) > 0 {
 		g.log = l
@@ -70,7 +71,8 @@ func (l *changeLog) describe(p *part) string {
 	}
 	kind, key := "changes", "the pair of ends"
 	if p.layout != nil {
-		if key = p.layout.DescribeKey(); p.layout.Before != nil {
+		key = p.layout.DescribeKey()
+		if p.layout.Before != nil {
 			kind = "Debezium's events"
 		}
 	}

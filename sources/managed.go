@@ -71,7 +71,8 @@ func (f *finder) checkOutsideTables(path string, isOutright bool) error {
 func (f *finder) tableAround(folder string) *managedTable {
 	table, known := f.enclosing[folder]
 	if !known {
-		if table = tableAt(folder); table == nil && filepath.Dir(folder) != folder {
+		table = tableAt(folder)
+		if table == nil && filepath.Dir(folder) != folder {
 			table = f.tableAround(filepath.Dir(folder))
 		}
 		f.enclosing[folder] = table

@@ -67,7 +67,8 @@ func (p *part) agreement() (a agreement) {
 }
 
 func (s *Share) add(p *part) {
-	if s.Vertices = p.address == ""; !s.Vertices {
+	s.Vertices = p.address == ""
+	if !s.Vertices {
 		s.Inputs = append(s.Inputs, p.address)
 	}
 	if p.topic != nil {
@@ -81,7 +82,9 @@ func (s *Share) add(p *part) {
 // Read passes the share to use, given the options that its graph was opened with. It returns
 // what that graph's [Graph.Findings] must be told.
 func (s Share) Read(ctx context.Context, options Options, use func(stream.Source) error) (findings codec.Func, err error) {
-	options.Spool, options.Kafka.Pins, options.Kafka.Unverified = SpoolOff, s.Pins, true
+	options.Spool = SpoolOff
+	options.Kafka.Pins = s.Pins
+	options.Kafka.Unverified = true
 	options.Tables = s.Tables
 	if s.Agreements != nil {
 		if err := json.Unmarshal(s.Agreements, &options.agreements); err != nil {
@@ -115,7 +118,8 @@ func (g *Graph) Findings(c *codec.Coder) {
 			address = topics[i].address
 		}
 		codec.String(c, &address)
-		if i = slices.IndexFunc(topics, func(p *part) bool { return p.address == address }); i < 0 {
+		i = slices.IndexFunc(topics, func(p *part) bool { return p.address == address })
+		if i < 0 {
 			c.Fail(codec.ErrMismatch)
 			return
 		}

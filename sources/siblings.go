@@ -49,10 +49,12 @@ func (g *Graph) readFiles(ctx context.Context) error {
 		}
 		key := p.file.siblings
 		if g.options.agreements != nil { // they have been compared already
-			key, p.file.agreement = p.address, g.options.agreements[p.address]
+			key = p.address
+			p.file.agreement = g.options.agreements[p.address]
 		}
 		if _, ok := indexes[key]; !ok {
-			indexes[key], groups = len(groups), append(groups, nil)
+			indexes[key] = len(groups)
+			groups = append(groups, nil)
 		}
 		groups[indexes[key]] = append(groups[indexes[key]], p)
 	}
@@ -148,7 +150,8 @@ func (g *Graph) chooseColumns(siblings []*part) error {
 	for _, p := range siblings {
 		p.file.IsBipartite = isBipartite
 		if t, ok := p.text(); ok && p.layout.Weight >= 0 && marks['.'] != marks[','] {
-			if p.file.DecimalMark = '.'; marks[','] {
+			p.file.DecimalMark = '.'
+			if marks[','] {
 				p.file.DecimalMark = ','
 			}
 			t.AssumeDecimalMark(p.layout.Weight, p.file.DecimalMark)
@@ -220,7 +223,8 @@ func (g *Graph) prepareFiles() (err error) {
 		} else if f.slow {
 			p.cost = slow
 		}
-		p.name, p.rules.LacksLengths = f.in.Name, f.LacksLengths
+		p.name = f.in.Name
+		p.rules.LacksLengths = f.LacksLengths
 		p.describe = func() string {
 			if len(f.constants) > 0 {
 				return f.Format() + " with columns in its folder names: " + p.layout.String()

@@ -28,7 +28,8 @@ func (g *Graph) separateSides() {
 		if wanted != nil && *wanted && sides[0] == sides[1] && !listsVertices {
 			sides = twoSides
 		}
-		if p.rules.Sides = sides; sides != [2]string{} {
+		p.rules.Sides = sides
+		if sides != [2]string{} {
 			named[sides[0]], named[sides[1]] = true, true
 		}
 	}

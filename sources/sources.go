@@ -139,7 +139,11 @@ func (g *Graph) add(ctx context.Context, address string, paths *finder) error {
 
 func (g *Graph) addTopic(ctx context.Context, address string) error {
 	o, k := &g.options, g.options.Kafka
-	k.Src, k.Dst, k.Weight, k.Delimiter, k.Decimal = o.Src, o.Dst, o.Weight, o.Delimiter, o.Decimal
+	k.Src = o.Src
+	k.Dst = o.Dst
+	k.Weight = o.Weight
+	k.Delimiter = o.Delimiter
+	k.Decimal = o.Decimal
 	k.Reading = records.Reading{Columns: o.columns(), Rules: g.rules, Changes: o.changes()}
 	t, err := kafka.Open(ctx, address, k)
 	if err != nil {
@@ -167,7 +171,8 @@ func (g *Graph) addVertices() error {
 		space := columns.IDSpace(t.file.Names()[column])
 		p.rules.Sides = [2]string{space, space}
 	}
-	g.files, g.parts = append(g.files, path), append(g.parts, p)
+	g.files = append(g.files, path)
+	g.parts = append(g.parts, p)
 	return err
 }
 

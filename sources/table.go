@@ -117,7 +117,8 @@ func declaring(t *Table) records.Source {
 	return records.Fixed([]records.Split{func(ctx context.Context, yield func(*records.Batch) error) error {
 		var b records.Batch
 		err := t.eachID(ctx, func(text []byte) error {
-			if b.Declared.AppendText(text); b.Declared.Len() < stream.BatchSize {
+			b.Declared.AppendText(text)
+			if b.Declared.Len() < stream.BatchSize {
 				return nil
 			}
 			defer b.Reset()

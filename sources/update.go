@@ -74,7 +74,8 @@ func (l *changeLog) update(ctx context.Context, changed map[*part]records.Source
 	if d.Removed != nil || d.IsUnlisted { // which a spool cannot follow
 		first.edges = l.Log
 	}
-	u.Removed, u.IsUnlisted = d.Removed, d.IsUnlisted
+	u.Removed = d.Removed
+	u.IsUnlisted = d.IsUnlisted
 	u.Added, err = first.extend(ctx, d.Added)
 	return err
 }

@@ -117,12 +117,15 @@ func (f *Trees) add(rows []row, to []uint32) error {
 		if int(x.node) >= n || seen[x.node] {
 			return fmt.Errorf("node %d is repeated or out of range: its %d rows must be the nodes from 0 to %d", x.node, n, n-1)
 		}
-		seen[x.node], t.Parent[x.node], t.Length[x.node] = true, x.parent, x.length
+		seen[x.node] = true
+		t.Parent[x.node] = x.parent
+		t.Length[x.node] = x.length
 		if x.vertex == stream.NoVertex {
 			continue
 		}
 		v := to[x.vertex]
-		if t.Vertex[x.node] = v; x.image && t.Image[v] != stream.NoVertex {
+		t.Vertex[x.node] = v
+		if x.image && t.Image[v] != stream.NoVertex {
 			return fmt.Errorf("the vertex %q has two images", f.Vertices.ID(v))
 		} else if x.image {
 			t.Image[v] = x.node
@@ -132,6 +135,7 @@ func (f *Trees) add(rows []row, to []uint32) error {
 		return fmt.Errorf("the vertex %q has no image; is the file truncated?", f.Vertices.ID(uint32(v)))
 	}
 	metric, err := tree.NewMetric(t)
-	f.Trees, f.Metrics = append(f.Trees, t), append(f.Metrics, metric)
+	f.Trees = append(f.Trees, t)
+	f.Metrics = append(f.Metrics, metric)
 	return err
 }

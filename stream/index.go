@@ -72,7 +72,8 @@ func (c *IDs) key(i int, k *key) {
 		*k = textKey(c.text(i))
 		return
 	}
-	k.kind, k.bits = c.intKind(i), uint64(c.Ints[i])
+	k.kind = c.intKind(i)
+	k.bits = uint64(c.Ints[i])
 	k.tag, k.hash = uint32(k.kind), mix(k.bits^intSeed)
 }
 
@@ -180,7 +181,8 @@ func scaled(hash uint64, size int) int {
 }
 
 func (x *index) next(i int) int {
-	if i++; i == len(x.slots) {
+	i++
+	if i == len(x.slots) {
 		return 0
 	}
 	return i

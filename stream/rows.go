@@ -162,7 +162,8 @@ func (c *IDs) AppendText(text []byte) {
 		for i, bits := range c.Ints {
 			c.spell(ID{kind: c.intKind(i), bits: uint64(bits)})
 		}
-		c.Ints, c.Unsigned = c.Ints[:0], false
+		c.Ints = c.Ints[:0]
+		c.Unsigned = false
 	}
 	c.Text = append(c.Text, text...)
 	c.Ends = append(c.Ends, uint32(len(c.Text)))

@@ -67,7 +67,8 @@ func (t shortNames) probe(name shortName, i int) (s *shortSlot, v uint32) {
 		if entry := s.entry.Load(); entry == 0 || s.held() == name {
 			return s, entry - 1
 		}
-		if i++; i == len(t) {
+		i++
+		if i == len(t) {
 			i = 0
 		}
 	}
@@ -127,7 +128,8 @@ func (t shortNames) findLeading(ids *IDs, first int, out []uint32) (done int) {
 		}
 		name := shortPrefix((*[maxShortName + 1]byte)(text[start:]), end-start)
 		home := t.home(name)
-		names[done], homes[done] = name, home
+		names[done] = name
+		homes[done] = home
 		addresses[2*done], addresses[2*done+1] = unsafe.Pointer(&t[home]), unsafe.Pointer(&t[home].entry)
 		start = end
 		done++

@@ -59,11 +59,17 @@ type Batch struct {
 
 // Append adds an edge to a batch that the caller owns.
 func (b *Batch) Append(src, dst uint32, length float64) {
-	b.Src, b.Dst, b.Length = append(b.Src, src), append(b.Dst, dst), append(b.Length, length)
+	b.Src = append(b.Src, src)
+	b.Dst = append(b.Dst, dst)
+	b.Length = append(b.Length, length)
 }
 
 // Reset empties a batch that the caller owns, and keeps its storage.
-func (b *Batch) Reset() { b.Src, b.Dst, b.Length = b.Src[:0], b.Dst[:0], b.Length[:0] }
+func (b *Batch) Reset() {
+	b.Src = b.Src[:0]
+	b.Dst = b.Dst[:0]
+	b.Length = b.Length[:0]
+}
 
 // A Fold is the work of one pass. Each worker folds its share of the batches
 // into a [Partial] of its own, and the partials are then merged.

@@ -108,7 +108,8 @@ func (vs *Vertices) Number(out []uint32, ids *IDs) ([]uint32, error) {
 		}
 		var k key
 		ids.key(i, &k)
-		if numbers[i] = vs.index.Load().find(&k); numbers[i] != NoVertex {
+		numbers[i] = vs.index.Load().find(&k)
+		if numbers[i] != NoVertex {
 			continue
 		}
 		switch {
@@ -142,7 +143,8 @@ func (vs *Vertices) add(k *key) uint32 {
 		vs.kinds = append(make([]idKind, 0, 2*int(v)+8), vs.kinds...)
 		vs.words = append(make([]uint64, 0, 2*int(v)+8), vs.words...)
 	}
-	vs.kinds, vs.words = append(vs.kinds, k.kind), append(vs.words, word)
+	vs.kinds = append(vs.kinds, k.kind)
+	vs.words = append(vs.words, word)
 	vs.count.Store(int64(v) + 1) // first, since others can find the number as soon as it is put
 	x.put(k, word, v)
 	return v
@@ -219,9 +221,13 @@ func (vs *Vertices) Seal() (to []uint32) {
 	}
 	kinds, words := make([]idKind, len(to)), make([]uint64, len(to))
 	for next, v := range vs.inIDOrder() {
-		to[v], kinds[next], words[next] = uint32(next), vs.kinds[v], vs.words[v]
+		to[v] = uint32(next)
+		kinds[next] = vs.kinds[v]
+		words[next] = vs.words[v]
 	}
-	vs.kinds, vs.words, vs.sealed = kinds, words, true
+	vs.kinds = kinds
+	vs.words = words
+	vs.sealed = true
 
 	for v, word := range words {
 		if x.isDirect(kinds[v], word) {
@@ -252,7 +258,9 @@ func (vs *Vertices) sealRun(to []uint32) bool {
 	for v, word := range vs.words {
 		to[v] = uint32(word - first)
 	}
-	vs.kinds, vs.words, vs.sealed = nil, nil, true
+	vs.kinds = nil
+	vs.words = nil
+	vs.sealed = true
 	vs.index.Store(&index{run: run{first, uint64(len(to))}, short: make(shortNames, 1), slots: make([]slot, 1)})
 	return true
 }

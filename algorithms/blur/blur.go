@@ -75,7 +75,9 @@ func (g *Graph) Grow(ctx context.Context, seeds []uint32, radius float64, within
 		}
 		for u := range g.Group(v) {
 			if !g.member[u] && (within == nil || within.Labels == nil || within.Labels[u] == within.Labels[v]) {
-				g.member[u], set, starts = true, append(set, u), append(starts, sssp.Start{Vertex: u})
+				g.member[u] = true
+				set = append(set, u)
+				starts = append(starts, sssp.Start{Vertex: u})
 			}
 		}
 	}

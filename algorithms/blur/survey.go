@@ -24,7 +24,8 @@ type survey struct {
 }
 
 func (s *survey) start(n int) {
-	s.vertices, s.shortest = n, math.Inf(1)
+	s.vertices = n
+	s.shortest = math.Inf(1)
 	s.components.Grow(n)
 }
 
@@ -46,7 +47,8 @@ func (s *surveying) Fork() stream.Partial {
 		defer s.mu.Unlock()
 		for i, length := range b.Length {
 			u, v := b.Src[i], b.Dst[i]
-			if s.components.Union(u, v); length > 0 && u != v {
+			s.components.Union(u, v)
+			if length > 0 && u != v {
 				s.shortest = min(s.shortest, length)
 			} else if u != v {
 				s.joinGroups(u, v)
@@ -82,7 +84,8 @@ func (s *survey) joinGroups(u, v uint32) {
 	for len(s.ring) < s.vertices {
 		s.ring = append(s.ring, uint32(len(s.ring)))
 	}
-	if s.leaders.Grow(s.vertices); s.leaders.Union(u, v) != stream.NoVertex {
+	s.leaders.Grow(s.vertices)
+	if s.leaders.Union(u, v) != stream.NoVertex {
 		s.ring[u], s.ring[v] = s.ring[v], s.ring[u]
 	}
 }

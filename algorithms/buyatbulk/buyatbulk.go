@@ -99,7 +99,8 @@ func Solve(ctx context.Context, engine *passes.Engine, options Options) (*Result
 	}
 	onTree, err := treeRoutes(ctx, solver, net, t, paths)
 	if engine.CutShort() && errors.Is(err, tree.ErrNoPath) {
-		onTree, err = slices.Clone(direct), nil
+		onTree = slices.Clone(direct)
+		err = nil
 	}
 	if err != nil {
 		return nil, err
@@ -115,7 +116,8 @@ func Solve(ctx context.Context, engine *passes.Engine, options Options) (*Result
 	}
 	result.Cost = net.load(result.Routes)
 	result.Purchases = net.purchases()
-	if result.Certified = !engine.CutShort(); !result.Certified {
+	result.Certified = !engine.CutShort()
+	if !result.Certified {
 		result.LowerBound = 0
 	}
 	return result, ctx.Err()
@@ -146,7 +148,8 @@ func (p *problem) number(demands []Demand) error {
 				return fmt.Errorf("demand %d: %q is %w", i+1, id, stream.ErrUnknownVertex)
 			}
 		}
-		if total += d.Amount; !(d.Amount >= 0) || total/p.smallest() >= 1<<53 {
+		total += d.Amount
+		if !(d.Amount >= 0) || total/p.smallest() >= 1<<53 {
 			return fmt.Errorf("demand %d: the amount %v is negative, or too large to count cables for", i+1, d.Amount)
 		}
 		p.demands[i] = demand{ends[0], ends[1], d.Amount}
@@ -165,7 +168,8 @@ func (p *problem) bestTree(ctx context.Context, options Options) (best *tree.Tre
 		}
 		own, loads := make([][]uint32, len(p.demands)), make([]float64, len(t.Parent))
 		for i, d := range p.demands {
-			if own[i] = metric.Path(d.from, d.to); own[i] == nil && lists.Exact {
+			own[i] = metric.Path(d.from, d.to)
+			if own[i] == nil && lists.Exact {
 				return fmt.Errorf("demand %d: %w from %q to %q", i+1, tree.ErrNoPath, options.Demands[i].From, options.Demands[i].To)
 			} else if own[i] == nil {
 				return nil
@@ -179,7 +183,9 @@ func (p *problem) bestTree(ctx context.Context, options Options) (best *tree.Tre
 			cost += p.price(load) * t.Length[node]
 		}
 		if best == nil || cost < least {
-			best, paths, least = t, own, cost
+			best = t
+			paths = own
+			least = cost
 		}
 		return nil
 	})
@@ -248,7 +254,8 @@ func (p *problem) shortestRoutes(ctx context.Context, oracle sssp.Oracle, net *n
 			return nil, fmt.Errorf("%w before demand %d had a route", passes.ErrPassLimit, i+1)
 		}
 		for v := d.to; v != stream.NoVertex; v = forest.Parent[v] {
-			if routes[i] = append(routes[i], v); v != d.from {
+			routes[i] = append(routes[i], v)
+			if v != d.from {
 				net.note(forest.Parent[v], v, forest.Length[v])
 			}
 		}

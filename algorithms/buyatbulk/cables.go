@@ -84,7 +84,8 @@ func (c catalog) choose(load float64, take func(cable int, count int64)) float64
 	first, least := 0, math.Inf(1)
 	for i := range c {
 		if cost := c[i:].buy(load, nil); cost < least {
-			first, least = i, cost
+			first = i
+			least = cost
 		}
 	}
 	if take != nil {

@@ -50,7 +50,9 @@ func (n *network) note(u, v uint32, length float64) {
 func (n *network) lay(route []uint32, amount float64, sign int) {
 	for step := 1; step < len(route); step++ {
 		e := &n.edges[n.index[ends(route[step-1], route[step])]]
-		if e.load, e.routes = e.load+float64(sign)*amount, e.routes+sign; e.routes == 0 {
+		e.load += float64(sign)*amount
+		e.routes += sign
+		if e.routes == 0 {
 			e.load = 0 // without a remainder from rounding
 		}
 		e.cost = n.price(e.load)
@@ -115,11 +117,14 @@ func (s *search) cheapest(d demand) (route []uint32) {
 		for _, i := range s.at[u] {
 			e := &s.edges[i]
 			v := e.u ^ e.v ^ u
-			if s.work++; s.added[v] <= added {
+			s.work++
+			if s.added[v] <= added {
 				continue
 			}
 			if sum := added + max(0, s.price(e.load+d.amount)-e.cost)*e.length; sum < s.added[v] {
-				s.added[v], s.from[v], reached = sum, u, append(reached, v)
+				s.added[v] = sum
+				s.from[v] = u
+				reached = append(reached, v)
 				s.queue.Push(v, sum)
 			}
 		}

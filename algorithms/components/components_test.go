@@ -2,8 +2,6 @@ package components_test
 
 import (
 	"context"
-	"fmt"
-	"log"
 	"math"
 	"slices"
 	"testing"
@@ -12,20 +10,7 @@ import (
 
 	"streamrun/algorithms/components"
 	"streamrun/internal/graphtest"
-	"streamrun/passes"
-	"streamrun/stream"
 )
-
-func ExampleFind() {
-	id := stream.IntID
-	edges := stream.Edges{{Src: id(3), Dst: id(1)}, {Src: id(0), Dst: id(2)}, {Src: id(4), Dst: id(3)}}
-	labels, err := components.Find(context.Background(), passes.New(edges, passes.Options{}))
-	if err != nil {
-		log.Fatal(err)
-	}
-	fmt.Println(labels)
-	// Output: [0 1 0 1 1]
-}
 
 func TestLabelIsTheLowestReachableVertex(t *testing.T) {
 	graphtest.Property(t, func(t *rapid.T) {

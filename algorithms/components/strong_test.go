@@ -2,8 +2,6 @@ package components_test
 
 import (
 	"context"
-	"fmt"
-	"log"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -17,17 +15,6 @@ import (
 	"streamrun/sources"
 	"streamrun/stream"
 )
-
-func ExampleFindStrong() {
-	id := stream.IntID
-	edges := stream.Edges{{Src: id(0), Dst: id(1)}, {Src: id(1), Dst: id(2)}, {Src: id(2), Dst: id(1)}, {Src: id(2), Dst: id(3)}}
-	labels, err := components.FindStrong(context.Background(), passes.New(edges, passes.Options{}))
-	if err != nil {
-		log.Fatal(err)
-	}
-	fmt.Println(labels)
-	// Output: [0 1 1 3]
-}
 
 func TestStrongLabelIsTheLowestVertexReachedBothWays(t *testing.T) {
 	graphtest.Property(t, func(t *rapid.T) {

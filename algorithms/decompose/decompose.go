@@ -9,7 +9,8 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
-	"slices"
+
+	"github.com/RoaringBitmap/roaring/v2"
 
 	"streamrun/algorithms/htsd"
 	"streamrun/algorithms/shifts"
@@ -123,8 +124,8 @@ func (w *workspace) describe(ctx context.Context, levels []htsd.Level) (*Result,
 // A Set is a ball.
 type Set struct {
 	Work
-	// Vertices are in order. None is farther from the sources than Reach, which is radius / (1 - Alpha).
-	Vertices     []uint32
+	// Vertices has their numbers. None is farther from the sources than Reach, which is radius / (1 - Alpha).
+	Vertices     *roaring.Bitmap
 	Reach, Alpha float64
 }
 
@@ -155,6 +156,5 @@ func Ball(ctx context.Context, engine *passes.Engine, sources []stream.ID, radiu
 	if err != nil {
 		return nil, err
 	}
-	slices.Sort(vertices)
-	return &Set{Work: w.summary(), Vertices: vertices, Reach: radius / (1 - w.Alpha()), Alpha: w.Alpha()}, nil
+	return &Set{Work: w.summary(), Vertices: roaring.BitmapOf(vertices...), Reach: radius / (1 - w.Alpha()), Alpha: w.Alpha()}, nil
 }

@@ -81,7 +81,8 @@ func (b *bounds) learn(starts []uint32, s searches.Search, areShortest bool) (gr
 		greatest = max(greatest, e)
 		b.upper[v] = min(b.upper[v], e+d)
 		if e <= b.radius[part] {
-			b.radius[part], b.fromCenter[v] = e, d
+			b.radius[part] = e
+			b.fromCenter[v] = d
 		}
 		if areShortest {
 			b.lower[v] = max(b.lower[v], d, e-d)

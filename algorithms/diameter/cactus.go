@@ -53,13 +53,17 @@ func (c *cactus) search(root uint32) {
 	}
 	var stack []frame
 	enter := func(v, parent uint32, length float64) {
-		c.rank[v], c.parent[v], c.length[v] = uint32(len(c.order)), parent, length
-		c.order, stack = append(c.order, v), append(stack, frame{vertex: v})
+		c.rank[v] = uint32(len(c.order))
+		c.parent[v] = parent
+		c.length[v] = length
+		c.order = append(c.order, v)
+		stack = append(stack, frame{vertex: v})
 	}
 	for enter(root, stream.NoVertex, 0); len(stack) > 0; {
 		top := &stack[len(stack)-1]
 		lists, i := c.graph.Arcs(top.vertex), top.next
-		if top.next++; i >= len(lists[0]) {
+		top.next++
+		if i >= len(lists[0]) {
 			lists[0], i = lists[1], i-len(lists[0])
 		}
 		if i >= len(lists[0]) {
@@ -87,7 +91,8 @@ func (c *cactus) findCycles() bool {
 						if c.onCycle[x] {
 							return false
 						}
-						c.onCycle[x], first = true, x
+						c.onCycle[x] = true
+						first = x
 					}
 					c.closing[first] = closing{v, arc.Length()}
 				}
@@ -114,7 +119,8 @@ func (c *cactus) diameter() (longest float64) {
 		case top == stream.NoVertex || c.onCycle[v]:
 			continue
 		}
-		longest, height[top] = max(longest, height[top]+arm), max(height[top], arm)
+		longest = max(longest, height[top]+arm)
+		height[top] = max(height[top], arm)
 	}
 	return longest
 }
@@ -158,7 +164,8 @@ func (r ring) measure() (across, fromFirst float64) {
 		for len(behind) > 0 && worth(behind[len(behind)-1]) <= worth(i) {
 			behind = behind[:len(behind)-1]
 		}
-		if behind = append(behind, i); i < n {
+		behind = append(behind, i)
+		if i < n {
 			fromFirst = max(fromFirst, r[i].height+min(at[i], at[n]-at[i]))
 		}
 	}

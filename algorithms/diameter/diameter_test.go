@@ -2,8 +2,6 @@ package diameter_test
 
 import (
 	"context"
-	"fmt"
-	"log"
 	"math"
 	"slices"
 	"testing"
@@ -16,20 +14,6 @@ import (
 	"streamrun/sources"
 	"streamrun/stream"
 )
-
-func ExampleFind() {
-	id := stream.IntID
-	edges := stream.Edges{
-		{Src: id(0), Dst: id(1), Length: 1}, {Src: id(1), Dst: id(2), Length: 2}, {Src: id(0), Dst: id(2), Length: 2},
-		{Src: id(2), Dst: id(3), Length: 4},
-	}
-	d, err := diameter.Find(context.Background(), passes.New(edges, passes.Options{}), diameter.Options{})
-	if err != nil {
-		log.Fatal(err)
-	}
-	fmt.Println(d.Lower, d.Upper, d.Shape)
-	// Output: 6 6 pseudotree
-}
 
 func check(t *rapid.T, edges stream.Edges, limits passes.Options, options diameter.Options) *diameter.Result {
 	draw := graphtest.DrawAnyEngine

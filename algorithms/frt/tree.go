@@ -151,7 +151,8 @@ func (b *builder) descend(members []member) (rank uint32, level int) {
 			} else {
 				list := b.list(m.vertex)
 				e := list[slices.IndexFunc(list, func(e lists.Entry) bool { return e.Distance <= radius })]
-				m.rank, m.distance = e.Rank, e.Distance
+				m.rank = e.Rank
+				m.distance = e.Distance
 			}
 		}
 		slices.SortFunc(members[staying:], byCenter)

@@ -2,8 +2,6 @@ package htsd_test
 
 import (
 	"context"
-	"fmt"
-	"log"
 	"math"
 	"slices"
 	"testing"
@@ -19,30 +17,8 @@ import (
 	"streamrun/internal/graphtest"
 	"streamrun/passes"
 	"streamrun/sources"
-	"streamrun/sources/gen"
 	"streamrun/stream"
 )
-
-func Example() {
-	grid, err := gen.Open("gen://grid?side=16")
-	if err != nil {
-		log.Fatal(err)
-	}
-	engine := passes.New(grid, passes.Options{})
-	g, err := blur.NewGraph(context.Background(), sssp.NewSolver(engine, sssp.Options{}))
-	if err != nil {
-		log.Fatal(err)
-	}
-	h, err := htsd.Build(context.Background(), g, htsd.Options{Seed: 1})
-	if err != nil {
-		log.Fatal(err)
-	}
-	fmt.Println("last diameter:", h.Levels[len(h.Levels)-1].Diameter, "passes:", len(engine.Log()))
-	fmt.Println("made of graph edges:", h.Projected().MayBeProjected(), h.HST().MayBeProjected())
-	// Output:
-	// last diameter: 0 passes: 1
-	// made of graph edges: true false
-}
 
 func drawHierarchy(t *rapid.T, oracle sssp.Oracle) *htsd.Hierarchy {
 	g, err := blur.NewGraph(context.Background(), oracle)

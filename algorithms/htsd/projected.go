@@ -48,10 +48,12 @@ func (h *Hierarchy) Projected() *tree.Tree {
 
 // children returns each cluster's parts as a linked list.
 func (h *Hierarchy) children() (first, next []uint32) {
-	first, next = bulk.Filled[uint32](len(h.parent), stream.NoVertex), make([]uint32, len(h.parent))
+	first = bulk.Filled[uint32](len(h.parent), stream.NoVertex)
+	next = make([]uint32, len(h.parent))
 	for c, parent := range slices.Backward(h.parent) {
 		if parent != stream.NoVertex {
-			next[c], first[parent] = first[parent], uint32(c)
+			next[c] = first[parent]
+			first[parent] = uint32(c)
 		}
 	}
 	return first, next
@@ -69,7 +71,9 @@ type projector struct {
 func (p *projector) begin(support []tsd.Node) {
 	p.support, p.required, p.copies = support, bulk.Resize(p.required, len(support)), bulk.Resize(p.copies, len(support))
 	for i, x := range support {
-		p.index[x.Vertex], p.required[i], p.copies[i] = uint32(i), 0, stream.NoVertex
+		p.index[x.Vertex] = uint32(i)
+		p.required[i] = 0
+		p.copies[i] = stream.NoVertex
 	}
 }
 
@@ -84,7 +88,8 @@ func (p *projector) add(i, parent uint32, length float64) {
 // hang copies the paths from the leader to the required vertices. The leader's
 // copy is the hook, or a new root if there is none.
 func (p *projector) hang(leader, hook uint32) {
-	if p.copies[leader] = hook; hook == stream.NoVertex {
+	p.copies[leader] = hook
+	if hook == stream.NoVertex {
 		p.add(leader, stream.NoVertex, 0)
 	}
 	for i := len(p.support) - 1; i > 0; i-- {

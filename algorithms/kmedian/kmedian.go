@@ -76,7 +76,10 @@ func Solve(ctx context.Context, engine *passes.Engine, options Options) (*Result
 	if err := loop.BestSoFar(p.solve(ctx)); err != nil {
 		return nil, err
 	}
-	p.best.Served, p.best.TreeCost, p.best.Candidates, p.best.Swaps = len(p.served), p.treeCost, p.candidates, p.swaps
+	p.best.Served = len(p.served)
+	p.best.TreeCost = p.treeCost
+	p.best.Candidates = p.candidates
+	p.best.Swaps = p.swaps
 	return p.best, nil
 }
 

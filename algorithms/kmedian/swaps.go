@@ -75,7 +75,8 @@ func (s *swapper) descend(medians []uint32) error {
 		}
 		for _, v := range slices.Backward(candidates) {
 			if s.try(v) {
-				walking, idle = append(walking, v), 0
+				walking = append(walking, v)
+				idle = 0
 				break
 			}
 		}
@@ -87,7 +88,8 @@ func (s *swapper) descend(medians []uint32) error {
 // medians, or with a rank of 0, as close as to their first. No shortest path to one of them
 // leaves that region.
 func (s *swapper) explore(from uint32, rank int, visit func(v uint32, distance float64)) {
-	s.distance[from], s.reached = 0, append(s.reached[:0], from)
+	s.distance[from] = 0
+	s.reached = append(s.reached[:0], from)
 	s.queue.Push(from, 0)
 	for !s.queue.Empty() {
 		u, du := s.queue.Pop()
@@ -102,7 +104,8 @@ func (s *swapper) explore(from uint32, rank int, visit func(v uint32, distance f
 				if math.IsInf(s.distance[v], 1) {
 					s.reached = append(s.reached, v)
 				}
-				s.distance[v], s.parent[v] = d, u
+				s.distance[v] = d
+				s.parent[v] = u
 				s.queue.Push(v, d)
 			}
 		}
@@ -118,7 +121,8 @@ func (s *swapper) open(median uint32) {
 		if x := &s.near[v]; d < x.distance[0] {
 			*x = nearest{[2]uint32{median, x.median[0]}, [2]float64{d, x.distance[0]}}
 		} else if d < x.distance[1] {
-			x.median[1], x.distance[1] = median, d
+			x.median[1] = median
+			x.distance[1] = d
 		}
 	})
 }
@@ -130,7 +134,8 @@ func (s *swapper) survey() {
 	for v := range s.near {
 		s.near[v] = nowhere
 	}
-	s.loss, s.change = make([]float64, len(s.medians)), make([]float64, len(s.medians))
+	s.loss = make([]float64, len(s.medians))
+	s.change = make([]float64, len(s.medians))
 	for i := range s.medians {
 		j := int(random.Seed(0, i) % uint64(i+1))
 		s.medians[i], s.medians[j] = s.medians[j], s.medians[i]
@@ -145,7 +150,8 @@ func (s *swapper) survey() {
 func (s *swapper) second(x *nearest) float64 { return min(x.distance[1], 2*s.cost) }
 
 func (s *swapper) tally() {
-	s.cost, s.work = 0, s.work-len(s.near)/2
+	s.cost = 0
+	s.work -= len(s.near)/2
 	for _, v := range s.order {
 		s.cost += s.weights[v] * s.near[v].distance[0]
 	}
@@ -159,7 +165,8 @@ func (s *swapper) tally() {
 
 // try swaps v in if that gains anything, for whichever median is missed least.
 func (s *swapper) try(v uint32) bool {
-	if s.work -= len(s.medians) / 8; s.near[v].distance[0] == 0 {
+	s.work -= len(s.medians) / 8
+	if s.near[v].distance[0] == 0 {
 		return false
 	}
 	gain := 0.0
@@ -224,7 +231,8 @@ func (s *swapper) pass(u, v uint32, length float64) {
 // offer proposes a second median for v, whose first is right.
 func (s *swapper) offer(v, median uint32, distance float64) {
 	if x := &s.near[v]; median != x.median[0] && distance < x.distance[1] {
-		x.median[1], x.distance[1] = median, distance
+		x.median[1] = median
+		x.distance[1] = distance
 		s.queue.Push(v, distance)
 	}
 }

@@ -27,7 +27,8 @@ func OnTree(t *tree.Tree, weights []float64, k int) []uint32 {
 		best[node].worth = -1
 	}
 	for v, node := range t.Image {
-		below[node], best[node] = weights[v], path{0, uint32(v)}
+		below[node] = weights[v]
+		best[node] = path{0, uint32(v)}
 	}
 	better := func(a, b path) int {
 		return cmp.Or(cmp.Compare(b.worth, a.worth), cmp.Compare(weights[b.median], weights[a.median]))
@@ -43,7 +44,8 @@ func OnTree(t *tree.Tree, weights []float64, k int) []uint32 {
 			continue
 		}
 		own.worth += below[node] * t.Length[node]
-		if below[parent] += below[node]; better(own, best[parent]) < 0 {
+		below[parent] += below[node]
+		if better(own, best[parent]) < 0 {
 			own, best[parent] = best[parent], own
 		}
 		if own.worth >= 0 {

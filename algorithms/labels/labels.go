@@ -48,7 +48,9 @@ func Distance(a, b Label) float64 {
 		case a[0].Center > b[0].Center:
 			b = b[1:]
 		default:
-			least, a, b = min(least, a[0].Distance+b[0].Distance), a[1:], b[1:]
+			least = min(least, a[0].Distance+b[0].Distance)
+			a = a[1:]
+			b = b[1:]
 		}
 	}
 	return least

@@ -60,7 +60,9 @@ func Distances(n int, sources []uint32) Algorithm[Map] {
 			into = append(into[:0], x...)
 			for i := range into {
 				e := &into[i]
-				e.Via, e.Hops, e.Distance = from, e.Hops+1, e.Distance+length
+				e.Via = from
+				e.Hops++
+				e.Distance += length
 			}
 			return into
 		},
@@ -84,13 +86,19 @@ func mergeMaps(into, a, b Map) Map {
 	for i < len(a) && j < len(b) {
 		switch x, y := &a[i], &b[j]; {
 		case x.Source < y.Source:
-			into, i = append(into, *x), i+1
+			into = append(into, *x)
+			i++
 		case x.Source > y.Source:
-			into, j = append(into, *y), j+1
+			into = append(into, *y)
+			j++
 		case y.better(x):
-			into, i, j = append(into, *y), i+1, j+1
+			into = append(into, *y)
+			i++
+			j++
 		default:
-			into, i, j = append(into, *x), i+1, j+1
+			into = append(into, *x)
+			i++
+			j++
 		}
 	}
 	return append(append(into, a[i:]...), b[j:]...)
@@ -101,7 +109,8 @@ func mergeMaps(into, a, b Map) Map {
 func Nearest(n int, sources []uint32, k int, radius float64) Algorithm[Map] {
 	a := Distances(n, sources)
 	a.Filter = func(x Map) Map {
-		if x = slices.DeleteFunc(x, func(e Entry) bool { return e.Distance > radius }); len(x) > k {
+		x = slices.DeleteFunc(x, func(e Entry) bool { return e.Distance > radius })
+		if len(x) > k {
 			slices.SortFunc(x, ByDistance)
 			x = x[:k]
 			slices.SortFunc(x, func(a, b Entry) int { return cmp.Compare(a.Source, b.Source) })

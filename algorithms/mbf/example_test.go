@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"math"
 
 	"streamrun/algorithms/mbf"
 	"streamrun/passes"
@@ -28,4 +29,21 @@ func Example() {
 	run, err := mbf.Solve(context.Background(), g, reliability, mbf.Unbounded)
 	fmt.Println(run.States, err)
 	// Output: [1 0.75 0.375] <nil>
+}
+
+func ExampleQuery_Nearest() {
+	id := stream.ParseID
+	roads := stream.Edges{
+		{Src: id("a"), Dst: id("b"), Length: 1}, {Src: id("b"), Dst: id("c"), Length: 2},
+		{Src: id("a"), Dst: id("c"), Length: 9}, {Src: id("x"), Dst: id("y"), Length: 1},
+	}
+	ctx, engine := context.Background(), passes.New(roads, passes.Options{})
+	answer, err := mbf.Query{Sources: []stream.ID{id("a"), id("y")}}.Nearest(ctx, engine, 1, math.Inf(1))
+	if err != nil {
+		log.Fatal(err)
+	}
+	v, _ := engine.Vertices().Find(id("c"))
+	nearest := answer.States[v][0]
+	fmt.Println(engine.Vertices().ID(answer.Sources[nearest.Source]), nearest.Distance)
+	// Output: a 3
 }

@@ -49,7 +49,8 @@ func (k *fixedPoint[M]) Solve(ctx context.Context, g *loop.Graph) error {
 	turns := make([]uint32, len(waiting))
 	for i, v := range waiting {
 		turns[i] = k.hops[v].Load()
-		k.active[v], k.unchecked[v] = false, true
+		k.active[v] = false
+		k.unchecked[v] = true
 	}
 	k.frontier = nil
 	for hop := uint32(0); len(k.frontier) > 0 || len(waiting) > 0; hop++ {

@@ -69,7 +69,9 @@ func Start[M any](n int, algorithm Algorithm[M]) *Run[M] {
 	}
 	r := &Run[M]{algorithm: algorithm, States: make([]M, n), next: make([]M, n), active: make([]bool, n), touched: make([]bool, n), changed: roaring.New()}
 	for v := range uint32(n) {
-		r.States[v], r.active[v], r.frontier = algorithm.Filter(algorithm.Initial(v)), true, append(r.frontier, v)
+		r.States[v] = algorithm.Filter(algorithm.Initial(v))
+		r.active[v] = true
+		r.frontier = append(r.frontier, v)
 	}
 	return r
 }
@@ -77,9 +79,11 @@ func Start[M any](n int, algorithm Algorithm[M]) *Run[M] {
 // Restart resets every state by a function, which may reuse the old one's
 // storage and reports whether the new one has anything to tell the neighbours.
 func (r *Run[M]) Restart(state func(old M, v uint32) (M, bool)) {
-	r.frontier, r.Iterations = r.frontier[:0], 0
+	r.frontier = r.frontier[:0]
+	r.Iterations = 0
 	for v := range uint32(len(r.States)) {
-		if r.States[v], r.active[v] = state(r.States[v], v); r.active[v] {
+		r.States[v], r.active[v] = state(r.States[v], v)
+		if r.active[v] {
 			r.frontier = append(r.frontier, v)
 		}
 	}

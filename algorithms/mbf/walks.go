@@ -33,7 +33,8 @@ func mergeWalks(into, a, b []Walk) []Walk {
 		case order == 0:
 			b = b[1:]
 		}
-		into, a = append(into, a[0]), a[1:]
+		into = append(into, a[0])
+		a = a[1:]
 	}
 	return append(append(into, a...), b...)
 }

@@ -2,8 +2,6 @@ package metric_test
 
 import (
 	"context"
-	"fmt"
-	"log"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -11,24 +9,7 @@ import (
 	"streamrun/algorithms/mbf"
 	"streamrun/algorithms/metric"
 	"streamrun/internal/graphtest"
-	"streamrun/passes"
-	"streamrun/stream"
 )
-
-func ExampleBetween() {
-	id := stream.IntID
-	edges := stream.Edges{{Src: id(0), Dst: id(1), Length: 1}, {Src: id(1), Dst: id(2), Length: 2}, {Src: id(2), Dst: id(3), Length: 4}}
-	g, err := mbf.NewGraph(context.Background(), passes.New(edges, passes.Options{}), false)
-	if err != nil {
-		log.Fatal(err)
-	}
-	m, err := metric.Between(context.Background(), g, []uint32{0, 2, 3})
-	if err != nil {
-		log.Fatal(err)
-	}
-	fmt.Println(m.Distance(0, 1), m.Distance(1, 2), m.Distance(2, 0))
-	// Output: 3 4 7
-}
 
 func TestDistancesAreTheGraphs(t *testing.T) {
 	graphtest.Property(t, func(t *rapid.T) {

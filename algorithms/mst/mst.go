@@ -40,11 +40,6 @@ func Find(ctx context.Context, engine *passes.Engine) (*tree.Tree, error) {
 	return tree.Spanning(engine.Vertices().Len(), f.batch()), nil
 }
 
-type edge struct {
-	u, v   uint32
-	length float64
-}
-
 // A bottleneck is the longest edge on a vertex's way to its root in the forest.
 type bottleneck struct {
 	root    uint32
@@ -58,22 +53,23 @@ type fold struct {
 
 	mu             sync.Mutex
 	vertices       int
-	forest, buffer []edge
+	forest, buffer []sketch.Edge
 }
 
 func (*fold) Grow(int) {}
 
 func (f *fold) Renumber(to []uint32) {
 	f.vertices = len(to)
-	for _, edges := range [][]edge{f.forest, f.buffer} {
+	for _, edges := range [][]sketch.Edge{f.forest, f.buffer} {
 		for i, e := range edges {
-			edges[i].u, edges[i].v = to[e.u], to[e.v]
+			edges[i].From = to[e.From]
+			edges[i].To = to[e.To]
 		}
 	}
 }
 
 func (f *fold) Fork() stream.Partial {
-	var kept []edge
+	var kept []sketch.Edge
 	return stream.Partial{Add: func(b stream.Batch) error {
 		var known []bottleneck
 		if p := f.bottlenecks.Load(); p != nil {
@@ -83,7 +79,7 @@ func (f *fold) Fork() stream.Partial {
 		for i, length := range b.Length {
 			u, v := b.Src[i], b.Dst[i]
 			if u != v && (int(max(u, v)) >= len(known) || known[u].root != known[v].root || length < max(known[u].longest, known[v].longest)) {
-				kept = append(kept, edge{u, v, length})
+				kept = append(kept, sketch.Edge{From: u, To: v, Length: length})
 			}
 		}
 		f.add(kept, b.Vertices)
@@ -91,7 +87,7 @@ func (f *fold) Fork() stream.Partial {
 	}}
 }
 
-func (f *fold) add(edges []edge, vertices int) {
+func (f *fold) add(edges []sketch.Edge, vertices int) {
 	const enoughPerVertex = 2 // merging more at once is no quicker
 	f.mu.Lock()
 	defer f.mu.Unlock()
@@ -103,36 +99,39 @@ func (f *fold) add(edges []edge, vertices int) {
 			f.survey()
 		}
 		room := min(len(edges), limit-len(f.buffer))
-		f.buffer, edges = append(f.buffer, edges[:room]...), edges[room:]
+		f.buffer = append(f.buffer, edges[:room]...)
+		edges = edges[room:]
 		f.budget.Held(len(f.buffer), 0)
 	}
 }
 
 // merge keeps the forest in order of length.
 func (f *fold) merge() {
-	slices.SortFunc(f.buffer, func(a, b edge) int { return cmp.Compare(a.length, b.length) })
+	slices.SortFunc(f.buffer, func(a, b sketch.Edge) int { return cmp.Compare(a.Length, b.Length) })
 	var sets sketch.Partition
 	sets.Grow(f.vertices)
-	old, fresh, merged := f.forest, f.buffer, make([]edge, 0, f.vertices)
+	old, fresh, merged := f.forest, f.buffer, make([]sketch.Edge, 0, f.vertices)
 	for len(old)+len(fresh) > 0 {
 		from := &old
-		if len(old) == 0 || len(fresh) > 0 && fresh[0].length < old[0].length {
+		if len(old) == 0 || len(fresh) > 0 && fresh[0].Length < old[0].Length {
 			from = &fresh
 		}
-		if e := (*from)[0]; sets.Union(e.u, e.v) != stream.NoVertex {
+		if e := (*from)[0]; sets.Union(e.From, e.To) != stream.NoVertex {
 			merged = append(merged, e)
 		}
 		*from = (*from)[1:]
 	}
 	bulk.Release(f.forest)
-	f.forest, f.buffer = merged, f.buffer[:0]
+	f.forest = merged
+	f.buffer = f.buffer[:0]
 }
 
 // survey roots the forest at a short edge, which is likely to be in its thick.
 func (f *fold) survey() {
-	t, known := tree.Spanning(f.vertices, f.batch(), f.forest[0].u), make([]bottleneck, f.vertices)
+	t, known := tree.Spanning(f.vertices, f.batch(), f.forest[0].From), make([]bottleneck, f.vertices)
 	for node, v := range t.Vertex {
-		if known[v].root = v; t.Parent[node] != stream.NoVertex {
+		known[v].root = v
+		if t.Parent[node] != stream.NoVertex {
 			known[v] = known[t.Vertex[t.Parent[node]]]
 			known[v].longest = max(known[v].longest, t.Length[node])
 		}
@@ -142,7 +141,7 @@ func (f *fold) survey() {
 
 func (f *fold) batch() (b stream.Batch) {
 	for _, e := range f.forest {
-		b.Append(e.u, e.v, e.length)
+		b.Append(e.From, e.To, e.Length)
 	}
 	return b
 }

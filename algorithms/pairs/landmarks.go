@@ -33,7 +33,8 @@ type landmarks struct {
 func (g *Graph) placeLandmarks(ctx context.Context, start uint32) error {
 	n := g.graph.Vertices().Len()
 	room := g.graph.Engine().Budget().Allow("the landmarks")
-	if room.Cover(int64(n)*8*(landmarkCount+1)) != nil {
+	fits := room.Cover(int64(n)*8*(landmarkCount+1)) == nil
+	if !fits {
 		return nil
 	}
 	g.releases = append(g.releases, room.Release)

@@ -116,10 +116,12 @@ func (s *solver) scale(ctx context.Context) error {
 		}
 		left = 0
 		for v, d := range augmented.distance {
-			if s.potential[v] += math.Ceil(d / 2); math.IsInf(d, 1) {
+			s.potential[v] += math.Ceil(d / 2)
+			if math.IsInf(d, 1) {
 				continue
 			}
-			if left = max(left, d); s.potential[v] >= limit {
+			left = max(left, d)
+			if s.potential[v] >= limit {
 				return fmt.Errorf("the distance to %q is too long: %w", s.Vertices().ID(uint32(v)), ErrNotWhole)
 			}
 		}

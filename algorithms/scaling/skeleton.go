@@ -71,13 +71,16 @@ func (s *solver) explore(ctx context.Context) error {
 	for column, base := 0, 0.0; !math.IsInf(base, 1); {
 		for v := range n {
 			if cell := v*t.width + column; base+t.distance[cell] < paths.Distance[v] {
-				paths.Distance[v], paths.Parent[v], paths.Length[v] = base+t.distance[cell], t.parent[cell], t.length[cell]
+				paths.Distance[v] = base + t.distance[cell]
+				paths.Parent[v] = t.parent[cell]
+				paths.Length[v] = t.length[cell]
 			}
 		}
 		base = math.Inf(1)
 		for i, v := range s.skeleton {
 			if !done[i] && paths.Distance[v] < base {
-				column, base = 1+i, paths.Distance[v]
+				column = 1 + i
+				base = paths.Distance[v]
 			}
 		}
 		if column > 0 {

@@ -38,7 +38,8 @@ func (s *solver) newTable(width int) *table {
 
 func (t *table) start(v uint32, column int, offset float64) {
 	if cell := int(v)*t.width + column; offset < t.distance[cell] {
-		t.distance[cell], t.parent[cell] = offset, stream.NoVertex
+		t.distance[cell] = offset
+		t.parent[cell] = stream.NoVertex
 		t.changed[v].Store(t.sweep)
 	}
 }
@@ -46,7 +47,8 @@ func (t *table) start(v uint32, column int, offset float64) {
 // spread extends the paths by so many hops, or until they stay as they are. Reduced
 // lengths count factor times, and paths beyond bound are dropped.
 func (t *table) spread(ctx context.Context, factor float64, hops int, bound float64) error {
-	t.factor, t.bound = factor, bound
+	t.factor = factor
+	t.bound = bound
 	paths := state.Of(&t.distance, &t.length, &t.parent, &t.changed, &t.sweep, &t.improvements)
 	return t.StepOfScans("extend paths", paths, func(save func() error) error {
 		for int(t.sweep) <= hops && (t.sweep == 1 || t.improvements > 0) {
@@ -98,7 +100,8 @@ func (t *table) relax(u, v uint32, length float64) (improvements int64) {
 			lock.Lock()
 			if d < t.distance[cell] {
 				bulk.Store(&t.distance[cell], d)
-				t.parent[cell], t.length[cell] = u, length
+				t.parent[cell] = u
+				t.length[cell] = length
 				t.changed[v].Store(t.sweep)
 				improvements++
 			}

@@ -112,7 +112,8 @@ func (c *contraction) improve(p path) bool {
 		return false
 	}
 	bulk.Store(&c.distance[center], p.distance)
-	c.links[center], c.changed[center] = p.link, true
+	c.links[center] = p.link
+	c.changed[center] = true
 	return true
 }
 

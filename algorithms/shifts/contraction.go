@@ -88,7 +88,9 @@ func (c *contraction) solve(ctx context.Context, g *loop.Graph) {
 func (c *contraction) beginLevel() {
 	n := c.vertices.Len()
 	center, depth := clustersIn(c.forestAt(n, len(c.levelEnds)))
-	c.members, c.distance, c.changed = bulk.Resize(c.members, n), make([]float64, n), make([]bool, n)
+	c.members = bulk.Resize(c.members, n)
+	c.distance = make([]float64, n)
+	c.changed = make([]bool, n)
 	c.links = bulk.Filled(n, noLink)
 	for v := range c.members {
 		c.members[v] = member{center: center[v], depth: depth[v]}
@@ -180,7 +182,8 @@ func (c *contraction) findRoots() {
 			c.members[center].root = c.members[at].root
 		}
 		path = path[:0]
-		c.members[v].root, c.members[v].distance = c.members[at].root, c.distance[c.members[v].center]
+		c.members[v].root = c.members[at].root
+		c.members[v].distance = c.distance[c.members[v].center]
 	}
 }
 
@@ -202,7 +205,9 @@ func (c *contraction) gapIn(held *sketch.Sketch) float64 {
 func (c *contraction) releaseLevel() {
 	bulk.Release(c.distance)
 	bulk.Release(c.links)
-	c.distance, c.links, c.changed = nil, nil, nil
+	c.distance = nil
+	c.links = nil
+	c.changed = nil
 }
 
 // release leaves only the history.

@@ -58,12 +58,16 @@ func clustersOf(f *sssp.Forest) *tsd.Decomposition {
 	for _, v := range f.Order {
 		node := tsd.Node{Vertex: v, Parent: stream.NoVertex}
 		if parent := f.Parent[v]; parent == stream.NoVertex {
-			d.Of[v], d.Clusters = uint32(len(d.Clusters)), append(d.Clusters, tsd.Cluster{})
+			d.Of[v] = uint32(len(d.Clusters))
+			d.Clusters = append(d.Clusters, tsd.Cluster{})
 		} else {
-			d.Of[v], node.Parent, node.Length = d.Of[parent], index[parent], f.Length[v]
+			d.Of[v] = d.Of[parent]
+			node.Parent = index[parent]
+			node.Length = f.Length[v]
 		}
 		c := &d.Clusters[d.Of[v]]
-		index[v], c.Support = uint32(len(c.Support)), append(c.Support, node)
+		index[v] = uint32(len(c.Support))
+		c.Support = append(c.Support, node)
 	}
 	height := make([]float64, n)
 	for i := n - 1; i >= 0; i-- {

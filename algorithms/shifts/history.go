@@ -56,7 +56,8 @@ func (h *history) addLevel(mean float64, links []link, gap float64) {
 		}
 	}
 	h.levelEnds = append(h.levelEnds, len(h.retired))
-	h.mean, h.gap = mean, gap
+	h.mean = mean
+	h.gap = gap
 }
 
 // forestAt returns the forest of n vertices after so many levels, rooted at the centres.
@@ -80,7 +81,8 @@ func (h *history) forestAt(n, levels int) *tree.Tree {
 
 // clustersIn returns each vertex's root in a forest, and its distance from there.
 func clustersIn(t *tree.Tree) (center []uint32, depth []float64) {
-	center, depth = make([]uint32, len(t.Image)), make([]float64, len(t.Image))
+	center = make([]uint32, len(t.Image))
+	depth = make([]float64, len(t.Image))
 	for node, v := range t.Vertex {
 		center[v] = v
 		if t.Parent[node] != stream.NoVertex {

@@ -19,7 +19,8 @@ func nearest(t *tree.Tree, marked func(v uint32) bool) (closest []uint32, distan
 	s := splitter{forest: sketch.Of(n, edges), removed: make([]bool, n), part: make([]member, 0, n)}
 	defer s.forest.Release()
 
-	closest, distance = bulk.Filled[uint32](n, stream.NoVertex), bulk.Filled(n, math.Inf(1))
+	closest = bulk.Filled[uint32](n, stream.NoVertex)
+	distance = bulk.Filled(n, math.Inf(1))
 	for v := range uint32(n) {
 		for !s.removed[v] {
 			split := s.centroid(v)
@@ -31,9 +32,11 @@ func nearest(t *tree.Tree, marked func(v uint32) bool) (closest []uint32, distan
 			}
 			for _, m := range part {
 				if marked(m.vertex) {
-					closest[m.vertex], distance[m.vertex] = m.vertex, 0
+					closest[m.vertex] = m.vertex
+					distance[m.vertex] = 0
 				} else if d := m.depth + best.depth; d < distance[m.vertex] {
-					closest[m.vertex], distance[m.vertex] = best.vertex, d
+					closest[m.vertex] = best.vertex
+					distance[m.vertex] = d
 				}
 			}
 			s.removed[split] = true

@@ -58,7 +58,7 @@ func Survey(ctx context.Context, engine *passes.Engine) (*Map, error) {
 		}
 		return nil
 	})
-	err = engine.Step("find shortcuts", state.Of(&isShortcut), nil,
+	err = engine.Step("find shortcuts", state.Since(3, state.Set(isShortcut), state.Of(&isShortcut)), nil,
 		func(func() error) error { return engine.Run(ctx, "find shortcuts", mark) })
 	if loop.BestSoFar(err) != nil {
 		return nil, err

@@ -137,7 +137,8 @@ func (h *Graph) gather(algorithm mbf.Algorithm[mbf.Map], runs []*mbf.Run[mbf.Map
 		news[v] = news[v][:0]
 		for _, e := range sum {
 			if known, ok := old.Find(e.Source); !ok || known != e {
-				news[v], changed = append(news[v], e), true
+				news[v] = append(news[v], e)
+				changed = true
 			}
 		}
 		states[v] = append(old[:0], sum...)

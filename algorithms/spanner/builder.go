@@ -9,6 +9,7 @@ import (
 
 	"streamrun/internal/bulk"
 	"streamrun/passes"
+	"streamrun/sketch"
 	"streamrun/stream"
 )
 
@@ -22,7 +23,7 @@ type builder struct {
 
 	mu sync.RWMutex
 	greedy
-	buffer []edge
+	buffer []sketch.Edge
 	// buffered counts the edges that were merged, apart from those that began the spanner.
 	buffered int
 	// read counts all edges, and forgiven is the work that lower stretches have cost.
@@ -71,14 +72,14 @@ func (b *builder) Grow(n int) { b.kept.grow(n) }
 func (b *builder) Renumber(to []uint32) { b.to = to }
 
 func (b *builder) Fork() stream.Partial {
-	var unspanned []edge
+	var unspanned []sketch.Edge
 	return stream.Partial{Add: func(batch stream.Batch) error {
 		unspanned = b.filter(&batch, unspanned[:0])
 		return b.hold(unspanned, &batch)
 	}}
 }
 
-func (b *builder) filter(batch *stream.Batch, unspanned []edge) []edge {
+func (b *builder) filter(batch *stream.Batch, unspanned []sketch.Edge) []sketch.Edge {
 	b.mu.RLock()
 	defer b.mu.RUnlock()
 	stretch := b.stretch()
@@ -86,14 +87,14 @@ func (b *builder) filter(batch *stream.Batch, unspanned []edge) []edge {
 		if i+ahead < len(batch.Length) {
 			b.pivots.prefetch(edgeOf(batch, i+ahead))
 		}
-		if e := edgeOf(batch, i); e.u != e.v && !b.pivots.joins(e, limitOf(e, stretch)) {
+		if e := edgeOf(batch, i); e.From != e.To && !b.pivots.joins(e, limitOf(e, stretch)) {
 			unspanned = append(unspanned, e)
 		}
 	}
 	return unspanned
 }
 
-func (b *builder) hold(edges []edge, from *stream.Batch) error {
+func (b *builder) hold(edges []sketch.Edge, from *stream.Batch) error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.vertices = max(b.vertices, from.Vertices)
@@ -106,7 +107,8 @@ func (b *builder) hold(edges []edge, from *stream.Batch) error {
 		taken := min(max(0, size-len(b.buffer)), len(edges))
 		b.buffer = bulk.Append(b.buffer, edges[:taken]...)
 		b.budget.Held(b.kept.size+len(b.buffer), 0)
-		if edges = edges[taken:]; len(edges) == 0 {
+		edges = edges[taken:]
+		if len(edges) == 0 {
 			break
 		}
 		if err := b.merge(); err != nil {
@@ -152,19 +154,22 @@ func (b *builder) isCrowded() bool {
 }
 
 // batch renumbers, sorts and consumes edges.
-func (b *builder) batch(edges []edge) stream.Batch {
+func (b *builder) batch(edges []sketch.Edge) stream.Batch {
 	defer bulk.Release(edges)
 	for i, e := range edges {
 		if b.to != nil {
-			e.u, e.v = b.to[e.u], b.to[e.v]
+			e.From = b.to[e.From]
+			e.To = b.to[e.To]
 		}
-		edges[i] = edge{min(e.u, e.v), max(e.u, e.v), e.length}
+		edges[i] = sketch.Edge{From: min(e.From, e.To), To: max(e.From, e.To), Length: e.Length}
 	}
 	sortEdges(edges, byEnds, b.workers)
 	n := len(edges)
 	batch := stream.Batch{Src: make([]uint32, n), Dst: make([]uint32, n), Length: make([]float64, n), Vertices: b.vertices}
 	for i, e := range edges {
-		batch.Src[i], batch.Dst[i], batch.Length[i] = e.u, e.v, e.length
+		batch.Src[i] = e.From
+		batch.Dst[i] = e.To
+		batch.Length[i] = e.Length
 	}
 	return batch
 }

@@ -8,12 +8,9 @@ import (
 	"streamrun/stream"
 )
 
-type edge struct {
-	u, v   uint32
-	length float64
+func edgeOf(b *stream.Batch, i int) sketch.Edge {
+	return sketch.Edge{From: b.Src[i], To: b.Dst[i], Length: b.Length[i]}
 }
-
-func edgeOf(b *stream.Batch, i int) edge { return edge{b.Src[i], b.Dst[i], b.Length[i]} }
 
 type arc struct {
 	to     uint32
@@ -41,16 +38,17 @@ func (g *graph) reserve(degrees []uint32) {
 	}
 	storage := bulk.Make[arc](total)
 	for v, degree := range degrees {
-		g.arcs[v], storage = storage[:0:degree], storage[degree:]
+		g.arcs[v] = storage[:0:degree]
+		storage = storage[degree:]
 	}
 }
 
-func (g *graph) add(e edge) {
-	g.arcs[e.u] = append(g.arcs[e.u], arc{e.v, e.length})
-	g.arcs[e.v] = append(g.arcs[e.v], arc{e.u, e.length})
-	g.components.Union(e.u, e.v)
+func (g *graph) add(e sketch.Edge) {
+	g.arcs[e.From] = append(g.arcs[e.From], arc{e.To, e.Length})
+	g.arcs[e.To] = append(g.arcs[e.To], arc{e.From, e.Length})
+	g.components.Union(e.From, e.To)
 	g.size++
-	g.longest = max(g.longest, e.length)
+	g.longest = max(g.longest, e.Length)
 }
 
 func (g *graph) connects(u, v uint32) bool { return g.components.Find(u) == g.components.Find(v) }
@@ -77,12 +75,12 @@ func (g *graph) prefetch(vertices []uint32) {
 }
 
 // drain empties the graph and returns its edges.
-func (g *graph) drain() []edge {
-	edges := make([]edge, 0, g.size)
+func (g *graph) drain() []sketch.Edge {
+	edges := make([]sketch.Edge, 0, g.size)
 	for u, arcs := range g.arcs {
 		for _, a := range arcs {
 			if uint32(u) < a.to {
-				edges = append(edges, edge{uint32(u), a.to, a.length})
+				edges = append(edges, sketch.Edge{From: uint32(u), To: a.to, Length: a.length})
 			}
 		}
 	}

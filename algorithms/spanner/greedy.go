@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"streamrun/internal/bulk"
+	"streamrun/sketch"
 )
 
 // greedy is the kept edges, and the means to find paths among them.
@@ -30,16 +31,16 @@ const (
 )
 
 // limitOf returns how long a path may be to stand in for an edge.
-func limitOf(e edge, stretch float64) float64 {
-	if e.length == 0 { // an infinite stretch must not make it NaN
+func limitOf(e sketch.Edge, stretch float64) float64 {
+	if e.Length == 0 { // an infinite stretch must not make it NaN
 		return 0
 	}
-	return min(e.length*stretch, math.MaxFloat64)
+	return min(e.Length*stretch, math.MaxFloat64)
 }
 
 // take keeps as many of the edges as it must for the stretch. It sorts them. It asks for the
 // stretch before each round, so that may rise.
-func (g *greedy) take(ctx context.Context, edges []edge, nextStretch func() float64) error {
+func (g *greedy) take(ctx context.Context, edges []sketch.Edge, nextStretch func() float64) error {
 	sortEdges(edges, byLength, g.workers)
 	sortTies(edges, g.workers)
 	settled := g.takeForest(edges, nextStretch())
@@ -74,12 +75,12 @@ func (g *greedy) take(ctx context.Context, edges []edge, nextStretch func() floa
 }
 
 // takeForest is Kruskal's algorithm. It returns which edges need no further look.
-func (g *greedy) takeForest(edges []edge, stretch float64) (settled []bool) {
+func (g *greedy) takeForest(edges []sketch.Edge, stretch float64) (settled []bool) {
 	settled = make([]bool, len(edges))
 	spansAnyPath := stretch >= float64(g.vertices)
 	for i, e := range edges {
-		if g.kept.connects(e.u, e.v) {
-			settled[i] = spansAnyPath && g.kept.longest <= e.length
+		if g.kept.connects(e.From, e.To) {
+			settled[i] = spansAnyPath && g.kept.longest <= e.Length
 		} else {
 			g.kept.add(e)
 			settled[i] = true
@@ -90,11 +91,11 @@ func (g *greedy) takeForest(edges []edge, stretch float64) (settled []bool) {
 
 // A doubt is an edge that the pivots know no path for.
 type doubt struct {
-	edge
+	sketch.Edge
 	found float64 // the length of the path that a search found, or +Inf
 }
 
-func (g *greedy) findDoubts(s *searcher, edges []edge, settled []bool, stretch float64, doubts []doubt) []doubt {
+func (g *greedy) findDoubts(s *searcher, edges []sketch.Edge, settled []bool, stretch float64, doubts []doubt) []doubt {
 	for i, e := range edges {
 		if i+ahead < len(edges) {
 			g.pivots.prefetch(edges[i+ahead])
@@ -109,18 +110,18 @@ func (g *greedy) findDoubts(s *searcher, edges []edge, settled []bool, stretch f
 // resolve keeps the edges that still have no path. Either way, the pivots learn of one.
 func (g *greedy) resolve(doubts []doubt, stretch float64) {
 	for _, d := range doubts {
-		limit := limitOf(d.edge, stretch)
+		limit := limitOf(d.Edge, stretch)
 		if d.found > limit {
-			if g.pivots.joins(d.edge, limit) {
+			if g.pivots.joins(d.Edge, limit) {
 				continue
 			}
-			d.found = g.searchers[0].search(&g.kept, d.edge, limit)
+			d.found = g.searchers[0].search(&g.kept, d.Edge, limit)
 		}
 		if d.found > limit {
-			g.kept.add(d.edge)
-			d.found = d.length
+			g.kept.add(d.Edge)
+			d.found = d.Length
 		}
-		g.pivots.learn(d.edge, d.found)
+		g.pivots.learn(d.Edge, d.found)
 	}
 	for i := range g.searchers {
 		g.work += g.searchers[i].takeWork()
@@ -139,7 +140,8 @@ func (g *greedy) hasGrown(share float64) bool {
 
 func (g *greedy) refresh() {
 	g.pivots.refresh(&g.kept, g.vertices, min(g.workers, routers))
-	g.refreshed.size, g.refreshed.work = g.kept.size, g.work
+	g.refreshed.size = g.kept.size
+	g.refreshed.work = g.work
 }
 
 // thin takes the kept edges anew, at a further stretch.
@@ -150,7 +152,7 @@ func (g *greedy) thin(ctx context.Context, stretch float64) error {
 }
 
 // drain returns the kept edges, and forgets them.
-func (g *greedy) drain() []edge {
+func (g *greedy) drain() []sketch.Edge {
 	g.pivots.release()
 	g.refreshed.size = 0
 	return g.kept.drain()

@@ -5,6 +5,7 @@ import (
 
 	"streamrun/algorithms/internal/queue"
 	"streamrun/internal/bulk"
+	"streamrun/sketch"
 	"streamrun/stream"
 )
 
@@ -26,20 +27,20 @@ type route struct {
 	distance bound
 }
 
-func (p *pivots) knows(e edge) bool { return int(max(e.u, e.v)) < len(p.routes) }
+func (p *pivots) knows(e sketch.Edge) bool { return int(max(e.From, e.To)) < len(p.routes) }
 
-func (p *pivots) prefetch(e edge) {
+func (p *pivots) prefetch(e sketch.Edge) {
 	if p.knows(e) {
-		bulk.PrefetchBoth(&p.routes[e.u], &p.routes[e.v])
+		bulk.PrefetchBoth(&p.routes[e.From], &p.routes[e.To])
 	}
 }
 
 // joins reports whether a path within the limit is known between e's ends.
-func (p *pivots) joins(e edge, limit float64) bool {
+func (p *pivots) joins(e sketch.Edge, limit float64) bool {
 	if !p.knows(e) {
 		return false
 	}
-	ours, theirs := &p.routes[e.u], &p.routes[e.v]
+	ours, theirs := &p.routes[e.From], &p.routes[e.To]
 	// The finest level that has both in one cell has the shortest routes.
 	shared := 0
 	for level := 1; level < levels; level++ {
@@ -60,9 +61,9 @@ func (p *pivots) joins(e edge, limit float64) bool {
 }
 
 // learn makes bridges of a path between e's ends.
-func (p *pivots) learn(e edge, length float64) {
+func (p *pivots) learn(e sketch.Edge, length float64) {
 	for level := 1; level < levels && p.knows(e); level++ {
-		p.bridges[level].note(p.routes[e.u][level], p.routes[e.v][level], length)
+		p.bridges[level].note(p.routes[e.From][level], p.routes[e.To][level], length)
 	}
 }
 

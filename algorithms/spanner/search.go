@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"streamrun/internal/bulk"
+	"streamrun/sketch"
 )
 
 // Giving up a search only keeps an edge that was not needed, and that edge becomes a bridge.
@@ -48,12 +49,13 @@ func (s *searcher) takeWork() int {
 	return work
 }
 
-func (s *searcher) begin(e edge) {
+func (s *searcher) begin(e sketch.Edge) {
 	s.number++
 	if s.table == nil || s.number == 0 {
-		s.table, s.number = new([tableSize]visit), 1
+		s.table = new([tableSize]visit)
+		s.number = 1
 	}
-	for side, end := range [...]uint32{e.u, e.v} {
+	for side, end := range [...]uint32{e.From, e.To} {
 		i := s.visit(end)
 		s.table[i].distance[side] = 0
 		s.fronts[side] = append(s.fronts[side][:0], i)
@@ -61,7 +63,7 @@ func (s *searcher) begin(e edge) {
 }
 
 // search returns the length of a path between e's ends that is within the limit, or +Inf.
-func (s *searcher) search(g *graph, e edge, limit float64) float64 {
+func (s *searcher) search(g *graph, e sketch.Edge, limit float64) float64 {
 	s.begin(e)
 	var next, scanned [2]int
 	arcsLeft := maxArcs

@@ -88,9 +88,9 @@ func eachEnd(edges stream.Batch, first, end uint32, visit func([]arc)) {
 		count := 0
 		for i := lo; i < min(lo+part, len(edges.Length)); i++ {
 			e := edgeOf(&edges, i)
-			for _, v := range [...]uint32{e.u, e.v} {
-				ends[count] = arc{v, e.length}
-				count += bulk.One(v-first < end-first) & bulk.One(e.u != e.v)
+			for _, v := range [...]uint32{e.From, e.To} {
+				ends[count] = arc{v, e.Length}
+				count += bulk.One(v-first < end-first) & bulk.One(e.From != e.To)
 			}
 		}
 		visit(ends[:count])

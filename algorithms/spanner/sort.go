@@ -5,11 +5,12 @@ import (
 	"math/bits"
 
 	"streamrun/internal/bulk"
+	"streamrun/sketch"
 )
 
-func byLength(e edge) uint64 { return math.Float64bits(math.Abs(e.length)) }
+func byLength(e sketch.Edge) uint64 { return math.Float64bits(math.Abs(e.Length)) }
 
-func byEnds(e edge) uint64 { return uint64(min(e.u, e.v))<<32 | uint64(max(e.u, e.v)) }
+func byEnds(e sketch.Edge) uint64 { return uint64(min(e.From, e.To))<<32 | uint64(max(e.From, e.To)) }
 
 const (
 	// digitBits keeps the line that each bucket is being written at in the first-level cache.
@@ -20,7 +21,7 @@ const (
 
 // sortEdges is a radix sort, most significant digit first. It works in place, because the
 // edges may fill the budget.
-func sortEdges(edges []edge, key func(edge) uint64, workers int) {
+func sortEdges(edges []sketch.Edge, key func(sketch.Edge) uint64, workers int) {
 	if len(edges) <= fewEdges {
 		insertionSort(edges, key)
 		return
@@ -28,7 +29,8 @@ func sortEdges(edges []edge, key func(edge) uint64, workers int) {
 	least, most := uint64(math.MaxUint64), uint64(0)
 	for _, e := range edges {
 		k := key(e)
-		least, most = min(least, k), max(most, k)
+		least = min(least, k)
+		most = max(most, k)
 	}
 	if least == most {
 		return
@@ -47,10 +49,10 @@ func sortEdges(edges []edge, key func(edge) uint64, workers int) {
 
 // sortTies orders each run of equally long edges by their lower ends. Those then become stars, and
 // the first to be numbered tend to be the hubs, so the forest is shallow.
-func sortTies(edges []edge, workers int) {
+func sortTies(edges []sketch.Edge, workers int) {
 	for len(edges) > 0 {
 		run := 1
-		for run < len(edges) && edges[run].length == edges[0].length {
+		for run < len(edges) && edges[run].Length == edges[0].Length {
 			run++
 		}
 		if run > 1 {
@@ -61,7 +63,7 @@ func sortTies(edges []edge, workers int) {
 }
 
 // distribute groups the edges by the digit (key - least) >> shift, and returns where each group starts.
-func distribute(edges []edge, key func(edge) uint64, least uint64, shift int) (bounds [1<<digitBits + 1]int) {
+func distribute(edges []sketch.Edge, key func(sketch.Edge) uint64, least uint64, shift int) (bounds [1<<digitBits + 1]int) {
 	for _, e := range edges {
 		bounds[(key(e)-least)>>shift+1]++
 	}
@@ -84,7 +86,7 @@ func distribute(edges []edge, key func(edge) uint64, least uint64, shift int) (b
 	return bounds
 }
 
-func insertionSort(edges []edge, key func(edge) uint64) {
+func insertionSort(edges []sketch.Edge, key func(sketch.Edge) uint64) {
 	for i := 1; i < len(edges); i++ {
 		e, k, j := edges[i], key(edges[i]), i
 		for ; j > 0 && key(edges[j-1]) > k; j-- {

@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"streamrun/sketch"
 )
 
 func TestSortAgreesWithTheStandardLibrary(t *testing.T) {
@@ -16,13 +18,13 @@ func TestSortAgreesWithTheStandardLibrary(t *testing.T) {
 		func() float64 { return math.Ldexp(random.Float64(), random.IntN(2000)-1074) },
 	}
 	for round := range 60 {
-		edges := make([]edge, random.IntN(1<<(1+round/4)))
+		edges := make([]sketch.Edge, random.IntN(1<<(1+round/4)))
 		for i := range edges {
-			edges[i] = edge{uint32(i), random.Uint32() | 1<<31, lengths[round%3]()}
+			edges[i] = sketch.Edge{From: uint32(i), To: random.Uint32() | 1<<31, Length: lengths[round%3]()}
 		}
 		want := slices.Clone(edges)
 		sortEdges(edges, byLength, 1+round%2)
-		if !slices.IsSortedFunc(edges, func(a, b edge) int { return cmp.Compare(a.length, b.length) }) {
+		if !slices.IsSortedFunc(edges, func(a, b sketch.Edge) int { return cmp.Compare(a.Length, b.Length) }) {
 			t.Fatalf("round %d: not sorted by length", round)
 		}
 		sortEdges(edges, byEnds, 1+round%2)

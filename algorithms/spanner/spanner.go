@@ -20,6 +20,7 @@ import (
 	"streamrun/internal/bulk"
 	"streamrun/internal/state"
 	"streamrun/passes"
+	"streamrun/sketch"
 	"streamrun/stream"
 )
 
@@ -71,7 +72,7 @@ func (s *Spanner) build(ctx context.Context, engine *passes.Engine, options Opti
 		return err
 	}
 	b.vertices = engine.Vertices().Len()
-	var whole []edge
+	var whole []sketch.Edge
 	if b.kept.size == 0 {
 		whole = b.buffer
 	}

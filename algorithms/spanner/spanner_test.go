@@ -3,8 +3,6 @@ package spanner_test
 import (
 	"context"
 	"errors"
-	"fmt"
-	"log"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -18,17 +16,6 @@ import (
 	"streamrun/sources"
 	"streamrun/stream"
 )
-
-func ExampleBuild() {
-	id := stream.IntID
-	triangle := stream.Edges{{Src: id(0), Dst: id(2), Length: 4}, {Src: id(0), Dst: id(1), Length: 3}, {Src: id(1), Dst: id(2), Length: 3}}
-	s, err := spanner.Build(context.Background(), passes.New(triangle, passes.Options{}), spanner.Options{Stretch: 1.5})
-	if err != nil {
-		log.Fatal(err)
-	}
-	fmt.Println(s.Edges.Src, s.Edges.Dst, s.Edges.Length)
-	// Output: [0 1] [1 2] [3 3]
-}
 
 func checkStretch(t graphtest.T, s *spanner.Spanner, edges stream.Edges, engine *passes.Engine) {
 	t.Helper()

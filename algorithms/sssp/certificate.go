@@ -67,9 +67,9 @@ func gapRatio(checked []probe, improved []float64) float64 {
 // fellLessThan is a third certificate, which spares the pass that would find nothing to do.
 //
 // An edge's slack shrinks by no more than its start's distance falls. So if no distance has
-// fallen by bar since a pass began, the edges in which that pass found so much slack are still
+// fallen by threshold since a pass began, the edges in which that pass found so much slack are still
 // not violated. If no other edge is either, the distances are exact.
-func fellLessThan(bar float64, before, after []float64) bool {
+func fellLessThan(threshold float64, before, after []float64) bool {
 	const rounding = 0x1p-48 // of a distance; well above what a few additions can lose
 	fall, farthest := 0.0, 0.0
 	for v, d := range before {
@@ -79,5 +79,5 @@ func fellLessThan(bar float64, before, after []float64) bool {
 		fall = max(fall, d-after[v])
 		farthest = max(farthest, d)
 	}
-	return fall+farthest*rounding < bar*(1-rounding)
+	return fall+farthest*rounding < threshold*(1-rounding)
 }

@@ -38,7 +38,9 @@ func Certify(ctx context.Context, engine *passes.Engine, directed bool, forest *
 	defer s.releaseHelpers()
 	for v, d := range forest.Distance {
 		if d < unreached {
-			s.paths.distance[v], s.paths.parent[v], s.paths.length[v] = d, forest.Parent[v], forest.Length[v]
+			s.paths.distance[v] = d
+			s.paths.parent[v] = forest.Parent[v]
+			s.paths.length[v] = forest.Length[v]
 		}
 	}
 	s.paths.settle()

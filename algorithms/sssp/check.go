@@ -75,7 +75,8 @@ func (s *search) snapshot() {
 		if p.distance < unreached {
 			p.doubt = weight * (p.distance - d + s.paths.length[v]/math.Sqrt(float64(s.tight[v])+1))
 		}
-		p.distance, s.tight[v] = d, 0
+		p.distance = d
+		s.tight[v] = 0
 	}
 }
 
@@ -139,7 +140,8 @@ func (c *checkFold) add(b stream.Batch, own *verdict, offers []sketch.Offer, tak
 			if d := from.distance + o.Length; d <= to.distance && d <= c.radius {
 				taken = c.tighten(o, from.distance, to.distance, own, taken)
 			}
-			if o.Score = score(from, to, o.Length); o.From == o.To {
+			o.Score = score(from, to, o.Length)
+			if o.From == o.To {
 				o.Score = sketch.Unwanted
 			}
 		}

@@ -43,7 +43,9 @@ func (s *search) take(st step) bool {
 	if st.distance >= p.distance[st.to] || !s.Subgraph.contains(st.from, st.to, st.length) {
 		return false
 	}
-	if p.distance[st.to], p.parent[st.to] = st.distance, st.from; p.length != nil {
+	p.distance[st.to] = st.distance
+	p.parent[st.to] = st.from
+	if p.length != nil {
 		p.length[st.to] = st.length
 	}
 	return true

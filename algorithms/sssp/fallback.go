@@ -24,7 +24,8 @@ func (s *search) connect(ctx context.Context) error {
 	// The snapshot will be of no use once all vertices have moved, and the components need its room.
 	bulk.Release(s.checked)
 	bulk.Release(s.tight)
-	s.checked, s.tight = nil, nil
+	s.checked = nil
+	s.tight = nil
 	if budget.WorkingLimit(n) < before { // the memory cap now allows only a smaller sketch
 		s.sketch.Release()
 		return s.collect(ctx, s.policy())
@@ -102,5 +103,7 @@ func (s *search) endFallback() {
 	if s.releaseFallback != nil {
 		s.releaseFallback()
 	}
-	s.components, s.sampler, s.releaseFallback = nil, nil, nil
+	s.components = nil
+	s.sampler = nil
+	s.releaseFallback = nil
 }

@@ -59,7 +59,7 @@ type sampler struct {
 
 // A draw is an edge with its key: a uniform random number, divided by the edge's weight.
 type draw struct {
-	edge
+	sketch.Edge
 	key float64
 }
 
@@ -84,7 +84,7 @@ func (s *sampler) edges(n int) *sketch.Sketch {
 			b.Append(s.spanner.Src[i], s.spanner.Dst[i], length)
 		}
 		for _, d := range s.sample {
-			b.Append(d.from, d.to, d.length)
+			b.Append(d.From, d.To, d.Length)
 		}
 	})
 }
@@ -106,7 +106,9 @@ func (s *sampler) nextRound(distance []float64) {
 
 func (s *sampler) beginPass() {
 	s.sample = bulk.Resize(s.sample, s.room)[:0]
-	s.totalWeight, s.greatestKey, s.worst = 0, math.Inf(1), 1
+	s.totalWeight = 0
+	s.greatestKey = math.Inf(1)
+	s.worst = 1
 }
 
 // ratio returns what the last pass has certified.
@@ -125,15 +127,15 @@ func (s *sampler) Fork() stream.Partial {
 		draws = draws[:0]
 		total, worst := 0.0, 1.0
 		for i, length := range b.Length {
-			e := edge{b.Src[i], b.Dst[i], length}
-			if e.from == e.to {
+			e := sketch.Edge{From: b.Src[i], To: b.Dst[i], Length: length}
+			if e.From == e.To {
 				continue
 			}
 			weight, ratio := s.weigh(e)
 			total += weight
 			worst = max(worst, ratio)
 			count++
-			random := stream.IntID(int64(e.from)<<32 | int64(e.to)).Hash(s.seed<<40 + count)
+			random := stream.IntID(int64(e.From)<<32 | int64(e.To)).Hash(s.seed<<40 + count)
 			draws = append(draws, draw{e, float64(random>>11) / (1 << 53) / weight})
 		}
 		s.mu.Lock()
@@ -149,14 +151,15 @@ func (s *sampler) Fork() stream.Partial {
 }
 
 // weigh returns an edge's weight, and the ratio by which it violates the mean distances.
-func (s *sampler) weigh(e edge) (weight, ratio float64) {
+func (s *sampler) weigh(e sketch.Edge) (weight, ratio float64) {
 	const greatestWeight = 0x1p900 // the total must not overflow
-	weight, ratio = 1, 1
+	weight = 1
+	ratio = 1
 	for _, distance := range s.distances {
-		near, far := min(distance[e.from], distance[e.to]), max(distance[e.from], distance[e.to])
-		if near+e.length < far {
+		near, far := min(distance[e.From], distance[e.To]), max(distance[e.From], distance[e.To])
+		if near+e.Length < far {
 			weight = min(2*weight, greatestWeight)
-			excess := (far-near)/math.Abs(e.length) - 1
+			excess := (far-near)/math.Abs(e.Length) - 1
 			ratio = max(ratio+excess/float64(len(s.distances)), aboveOne)
 		}
 	}

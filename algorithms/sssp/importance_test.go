@@ -30,7 +30,7 @@ func TestEdgesAreSampledByWeight(t *testing.T) {
 
 	violated := 0.0
 	for _, d := range s.sample {
-		if d.length == 1 {
+		if d.Length == 1 {
 			violated++
 		}
 	}

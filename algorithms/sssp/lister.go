@@ -5,24 +5,25 @@ import (
 	"slices"
 
 	"streamrun/internal/bulk"
+	"streamrun/sketch"
 )
 
 const (
 	// A window ends when it has windowEdges, which the cache still holds, or when it has seen
-	// one of passWindows parts of the pass, so that the bar follows an input that changes on the way.
+	// one of passWindows parts of the pass, so that the threshold follows an input that changes on the way.
 	windowEdges, passWindows = 1 << 14, 128
-	// A window may exceed its share by this factor before it is thinned, and the bar moves by no
+	// A window may exceed its share by this factor before it is thinned, and the threshold moves by no
 	// more than this between two windows that are not.
 	windowTolerance = 1.25
 )
 
 // A lister is one worker's way into a shortlist. It gathers a window of edges at a time, and
-// sets the bar so that the list fills evenly over the pass and seldom has to drop any.
+// sets the threshold so that the list fills evenly over the pass and seldom has to drop any.
 type lister struct {
 	list *shortlist // nil if the pass lists nothing
-	// bar is the slack that an edge must stay below.
-	bar    float64
-	window []edge
+	// threshold is the slack that an edge must stay below.
+	threshold float64
+	window    []sketch.Edge
 	// The window stands for read edges of the pass, and ends at due.
 	read, due, period int
 }
@@ -31,7 +32,7 @@ func newLister(list *shortlist) *lister {
 	if list == nil {
 		return new(lister)
 	}
-	return &lister{list: list, bar: maxDistance, period: list.total / passWindows}
+	return &lister{list: list, threshold: maxDistance, period: list.total / passWindows}
 }
 
 // advance notes that the window now stands for so many more edges.
@@ -49,8 +50,8 @@ func (l *lister) flush(distance []float64) {
 		if found := float64(len(l.window)); found > share*windowTolerance {
 			l.thin(int(share), distance)
 		} else {
-			l.list.add(l.window, l.bar)
-			l.bar = min(maxDistance, l.bar*min(windowTolerance, math.Sqrt((share+1)/(found+1))))
+			l.list.add(l.window, l.threshold)
+			l.threshold = min(maxDistance, l.threshold*min(windowTolerance, math.Sqrt((share+1)/(found+1))))
 		}
 	}
 	l.window = l.window[:0]
@@ -58,28 +59,30 @@ func (l *lister) flush(distance []float64) {
 	l.due = l.period
 }
 
-// thin lowers the bar until about so many of the window's edges pass it, and lists those.
+// thin lowers the threshold until about so many of the window's edges pass it, and lists those.
 func (l *lister) thin(share int, distance []float64) {
-	slack := func(e edge) float64 { return bulk.Load(&distance[e.from]) + e.length - bulk.Load(&distance[e.to]) }
+	slack := func(e sketch.Edge) float64 {
+		return bulk.Load(&distance[e.From]) + e.Length - bulk.Load(&distance[e.To])
+	}
 	var sample [255]float64
 	for i := range sample {
 		sample[i] = slack(l.window[i*len(l.window)/len(sample)])
 	}
 	slices.Sort(sample[:])
-	// A bar of 0 could never rise again.
+	// A threshold of 0 could never rise again.
 	above := sample[share*len(sample)/len(l.window):]
 	if i := slices.IndexFunc(above, func(slack float64) bool { return slack > 0 }); i >= 0 {
-		l.bar = min(l.bar, above[i])
+		l.threshold = min(l.threshold, above[i])
 	}
 
 	kept := 0
 	for _, e := range l.window {
 		l.window[kept] = e
-		kept += bulk.One(slack(e) < l.bar)
+		kept += bulk.One(slack(e) < l.threshold)
 	}
 	if float64(kept) > float64(share)*windowTolerance { // too many ties
 		l.list.add(l.window[:share], 0)
 		return
 	}
-	l.list.add(l.window[:kept], l.bar)
+	l.list.add(l.window[:kept], l.threshold)
 }

@@ -110,7 +110,9 @@ func (e *explorer) begin(starts []Start) {
 	f := &e.forest
 	for _, start := range starts {
 		if v := start.Vertex; start.Offset < f.Distance[v] {
-			f.Distance[v], f.Parent[v], f.Length[v] = start.Offset, stream.NoVertex, 0
+			f.Distance[v] = start.Offset
+			f.Parent[v] = stream.NoVertex
+			f.Length[v] = 0
 			e.queue.Push(v, start.Offset)
 		}
 	}
@@ -123,7 +125,9 @@ func (e *explorer) relax(u uint32, distance float64, search *Search) {
 			v, length := arcs[i].To, arcs[i].Length()
 			// The label comes before v's distance, which may be another worker's.
 			if d := distance + length; d <= search.Radius && search.Within.contains(u, v, length) && d < f.Distance[v] {
-				f.Distance[v], f.Parent[v], f.Length[v] = d, u, length
+				f.Distance[v] = d
+				f.Parent[v] = u
+				f.Length[v] = length
 				e.queue.Push(v, d)
 			}
 		}
@@ -152,7 +156,9 @@ func (m *Memory) Edges(ctx context.Context, within *Subgraph, vertices []uint32,
 		count = b.Vertices
 	}
 	for i := 0; i < count; {
-		b.Src, b.Dst, b.Length = b.Src[:0], b.Dst[:0], b.Length[:0]
+		b.Src = b.Src[:0]
+		b.Dst = b.Dst[:0]
+		b.Length = b.Length[:0]
 		for ; i < count && len(b.Length) < stream.BatchSize; i++ {
 			u := uint32(i)
 			if vertices != nil {
@@ -166,7 +172,8 @@ func (m *Memory) Edges(ctx context.Context, within *Subgraph, vertices []uint32,
 				}
 			}
 		}
-		if visit(b); ctx.Err() != nil {
+		visit(b)
+		if ctx.Err() != nil {
 			return ctx.Err()
 		}
 	}

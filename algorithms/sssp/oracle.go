@@ -79,7 +79,8 @@ func (s *Solver) Focus(ctx context.Context, within *Subgraph) error {
 	if err := collect.Step(ctx, s.engine, "collect sketch", s.sketch, collector, fold); err != nil {
 		return loop.BestSoFar(err)
 	}
-	s.scope, s.collected = within.clone(), true
+	s.scope = within.clone()
+	s.collected = true
 	return nil
 }
 
@@ -101,7 +102,9 @@ func (s *Solver) InMemory() (held *Memory, whole bool) {
 // Release frees the edges that the solver holds.
 func (s *Solver) Release() {
 	s.sketch.Release()
-	s.scope, s.memory, s.collected = nil, nil, false
+	s.scope = nil
+	s.memory = nil
+	s.collected = false
 }
 
 // forgetPruned drops a sketch that has the graph's distances but not its subgraphs'.

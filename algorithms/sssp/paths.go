@@ -34,12 +34,15 @@ func (p *paths) renumber(to []uint32) {
 			p.parent[v] = to[parent]
 		}
 	}
-	p.distance, p.parent, p.length = bulk.Permute(p.distance, to), bulk.Permute(p.parent, to), bulk.Permute(p.length, to)
+	p.distance = bulk.Permute(p.distance, to)
+	p.parent = bulk.Permute(p.parent, to)
+	p.length = bulk.Permute(p.length, to)
 }
 
 func (p *paths) prefetch(v uint32) {
 	bulk.Prefetch(&p.distance[v])
-	if bulk.Prefetch(&p.parent[v]); p.length != nil {
+	bulk.Prefetch(&p.parent[v])
+	if p.length != nil {
 		bulk.Prefetch(&p.length[v])
 	}
 }

@@ -9,7 +9,6 @@ import (
 
 	"streamrun/algorithms/internal/collect"
 	"streamrun/internal/bulk"
-	"streamrun/internal/outline"
 	"streamrun/sketch"
 	"streamrun/stream"
 )
@@ -23,7 +22,7 @@ type relaxation struct {
 	*search
 	verdict
 	isFirst bool
-	coarse  bool // the outline
+	coarse  bool // whether the distances are quantized to one byte
 	// eager takes the improvements that Epsilon would tolerate too, and so certifies less.
 	eager bool
 	// collector, if set, shares the pass. While that may yet yield a sketch, the
@@ -31,7 +30,7 @@ type relaxation struct {
 	collector *sketch.Collector
 	// list, if set, takes the edges with the least slack.
 	list *shortlist
-	// lowered counts the distances that have fallen since the outline was drawn.
+	// lowered counts the distances that have fallen since the quantized distances were taken.
 	lowered atomic.Int64
 
 	// These serve the first pass.
@@ -84,8 +83,8 @@ func (s *search) relax(ctx context.Context, policy policy) error {
 		return nil
 	}
 	r.draw()
-	s.sweepShortlist(r.outline.Load(), before)
-	if s.radius == maxDistance && fellLessThan(r.list.bar, before, s.paths.distance) {
+	s.sweepShortlist(r.quantized.Load(), before)
+	if s.radius == maxDistance && fellLessThan(r.list.threshold, before, s.paths.distance) {
 		s.ratio = 1
 	}
 	return nil
@@ -108,10 +107,10 @@ func (r *relaxation) Certify() float64 {
 }
 
 func (r *relaxation) draw() {
-	r.outline.Store(outline.Draw(r.engine.Vertices(), r.paths.distance, r.coarse))
+	r.quantized.Store(sketch.Quantize(r.engine.Vertices(), r.paths.distance, r.coarse))
 }
 
-// noteLowered draws the outline again once it is stale enough to hide the tightest edges from the
+// noteLowered quantizes the distances again once they are stale enough to hide the tightest edges from the
 // shortlist. At a third of the vertices, that saves about one pass in six for a few percent of one.
 func (r *relaxation) noteLowered(count int) {
 	const staleShare = 3
@@ -129,7 +128,8 @@ func (r *relaxation) Grow(n int) {
 	if r.collector != nil {
 		r.collector.Grow(n)
 	}
-	if r.capacity = n; len(r.paths.distance) > 0 {
+	r.capacity = n
+	if len(r.paths.distance) > 0 {
 		r.paths.grow(n)
 	}
 }
@@ -145,7 +145,7 @@ func (r *relaxation) Renumber(to []uint32) {
 
 func (r *relaxation) Fork() stream.Partial {
 	w := &relaxer{relaxation: r, lister: newLister(r.list)}
-	var sieve outline.Sieve
+	var filter sketch.Filter
 	var collect stream.Partial
 	if r.collector != nil {
 		collect = r.collector.Fork()
@@ -157,10 +157,11 @@ func (r *relaxation) Fork() stream.Partial {
 	read := 0
 	return stream.Partial{
 		Sift: func(rows *stream.Rows) *stream.Rows {
-			if read = len(rows.Length); collect.Add != nil {
+			read = len(rows.Length)
+			if collect.Add != nil {
 				return collect.Sift(rows)
 			}
-			return sieve.Rows(r.outline.Load(), rows, w.bar)
+			return filter.Rows(r.quantized.Load(), rows, w.threshold)
 		},
 		Add: func(b stream.Batch) error {
 			if collect.Add != nil {
@@ -174,7 +175,7 @@ func (r *relaxation) Fork() stream.Partial {
 			if r.isFirst && r.prepare(read) {
 				r.draw()
 			}
-			err := relax.Add(sieve.Batch(r.outline.Load(), b, w.bar))
+			err := relax.Add(filter.Batch(r.quantized.Load(), b, w.threshold))
 			w.advance(max(read, len(b.Length)), r.paths.distance)
 			return err
 		},
@@ -196,7 +197,7 @@ type relaxer struct {
 // add relaxes some edges and lists them. Its only branch on a distance is seldom taken, so
 // its cache misses overlap.
 func (w *relaxer) add(b stream.Batch) {
-	distance, bar := w.paths.distance, w.bar
+	distance, threshold := w.paths.distance, w.threshold
 	undirected := bulk.One(!w.options.Directed)
 	src, dst := b.Src[:len(b.Length)], b.Dst[:len(b.Length)]
 	listed := len(w.window)
@@ -206,12 +207,12 @@ func (w *relaxer) add(b stream.Batch) {
 		u, v := src[i], dst[i]
 		du, dv := bulk.Load(&distance[u]), bulk.Load(&distance[v])
 		forth, back := du+length-dv, dv+length-du // the slacks
-		window[listed] = edge{u, v, length}
-		listed += bulk.One(forth < bar)
-		window[listed] = edge{v, u, length}
-		listed += bulk.One(back < bar) & undirected
+		window[listed] = sketch.Edge{From: u, To: v, Length: length}
+		listed += bulk.One(forth < threshold)
+		window[listed] = sketch.Edge{From: v, To: u, Length: length}
+		listed += bulk.One(back < threshold) & undirected
 		if bulk.One(forth < 0)|bulk.One(back < 0)&undirected != 0 {
-			w.violated(edge{u, v, length}, du, dv)
+			w.violated(sketch.Edge{From: u, To: v, Length: length}, du, dv)
 		}
 	}
 	w.window = window[:listed]
@@ -221,26 +222,27 @@ func (w *relaxer) add(b stream.Batch) {
 }
 
 // violated takes an edge that offers the farther of its ends a shorter path.
-func (w *relaxer) violated(e edge, du, dv float64) {
-	st := step{e.from, e.to, e.length, du + e.length}
+func (w *relaxer) violated(e sketch.Edge, du, dv float64) {
+	st := step{e.From, e.To, e.Length, du + e.Length}
 	if dv < du {
-		st = step{e.to, e.from, e.length, dv + e.length}
+		st = step{e.To, e.From, e.Length, dv + e.Length}
 	}
 	if st.distance > w.radius {
 		return
 	}
-	intolerable := w.own.judge(min(du, dv), max(du, dv), e.length, w.Epsilon)
+	intolerable := w.own.judge(min(du, dv), max(du, dv), e.Length, w.Epsilon)
 	if (intolerable || w.eager) && w.paths.lower(st.to, st.distance) {
 		w.taken = append(w.taken, st)
 	}
 }
 
 // prepare readies the first pass for some edges, and reports whether to draw the
-// outline again. That pass certifies nothing, so a stale one does no harm.
+// quantized distances again. That pass certifies nothing, so stale ones do no harm.
 func (r *relaxation) prepare(edges int) (redraw bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.paths.grow(r.capacity); r.seen == 0 {
+	r.paths.grow(r.capacity)
+	if r.seen == 0 {
 		r.coarse = r.collector != nil && r.collector.SmallWorld()
 	}
 	if !r.placing {
@@ -252,7 +254,8 @@ func (r *relaxation) prepare(edges int) (redraw bool) {
 	}
 	r.pending = slices.DeleteFunc(r.pending, r.place)
 	// Distances fall fast at first, and ever more slowly.
-	if r.seen += edges; r.seen < r.nextDrawn {
+	r.seen += edges
+	if r.seen < r.nextDrawn {
 		return false
 	}
 	r.nextDrawn = r.seen*3/2 + r.capacity/2

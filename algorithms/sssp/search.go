@@ -9,7 +9,6 @@ import (
 	"streamrun/algorithms/internal/queue"
 	"streamrun/algorithms/internal/strong"
 	"streamrun/internal/bulk"
-	"streamrun/internal/outline"
 	"streamrun/passes"
 	"streamrun/sketch"
 	"streamrun/stream"
@@ -46,7 +45,7 @@ type search struct {
 	tight   []uint32 // per vertex, the edges without slack in that pass
 
 	// These serve the relaxing passes.
-	outline   atomic.Pointer[outline.Outline]
+	quantized atomic.Pointer[sketch.Quantized]
 	shortlist shortlist
 
 	// At most one fallback is set, once the loop has stalled.

@@ -1,42 +1,22 @@
 package sssp
 
 import (
-	"math"
 	"math/bits"
 	"sync"
 	"sync/atomic"
 
 	"streamrun/internal/bulk"
+	"streamrun/sketch"
 	"streamrun/stream"
 )
 
-// An edge is followed in one direction only.
-type edge struct {
-	from, to uint32
-	length   float64
-}
-
-// An arc is an edge in the list of the vertex that it leaves.
-type arc struct {
-	to uint32
-	// The length is split so that an arc takes 12 bytes rather than 16.
-	low, high uint32
-}
-
-func newArc(to uint32, length float64) arc {
-	word := math.Float64bits(length)
-	return arc{to, uint32(word), uint32(word >> 32)}
-}
-
-func (a *arc) length() float64 { return math.Float64frombits(uint64(a.low) | uint64(a.high)<<32) }
-
 // arcLists has the edges from v at arcs[start[v]:start[v+1]].
 type arcLists struct {
-	arcs  []arc
+	arcs  []sketch.Arc
 	start []int
 }
 
-func (a *arcLists) of(v uint32) []arc { return a.arcs[a.start[v]:a.start[v+1]] }
+func (a *arcLists) of(v uint32) []sketch.Arc { return a.arcs[a.start[v]:a.start[v+1]] }
 
 func (a *arcLists) release() {
 	bulk.Release(a.arcs)
@@ -55,12 +35,12 @@ type shortlist struct {
 	mu sync.Mutex
 	// edges is a sequence of segments, each sorted by range. A segment is given by where
 	// each range starts in it, and where the last one ends.
-	edges    []edge
+	edges    []sketch.Edge
 	segments [][]int
 	// Of the pass's total edges, so many are unread and have yet to get their share of the room.
 	total, unread int
-	// bar is a slack that every edge left out had, at least, when the pass met it.
-	bar float64
+	// threshold is a slack that every edge left out had, at least, when the pass met it.
+	threshold float64
 
 	// latest is what [shortlist.index] last made. A wide list outlives its pass as earlier, if
 	// narrow ones follow: they alone could not tell where a large improvement leads.
@@ -76,16 +56,17 @@ const rangeBits = 8
 func (l *shortlist) reset(capacity, limit, n, edges int) {
 	if capacity > l.capacity || len(l.latest.start) != n+1 {
 		l.release()
-		l.edges = bulk.Make[edge](capacity)
+		l.edges = bulk.Make[sketch.Edge](capacity)
 	} else if capacity < l.capacity {
 		l.earlier.release()
-		l.earlier, l.latest = l.latest, arcLists{}
+		l.earlier = l.latest
+		l.latest = arcLists{}
 	}
 	if len(l.earlier.arcs)+capacity > limit {
 		l.earlier.release()
 	}
 	if l.latest.start == nil {
-		l.latest = arcLists{bulk.Make[arc](capacity)[:0], make([]int, n+1)}
+		l.latest = arcLists{bulk.Make[sketch.Arc](capacity)[:0], make([]int, n+1)}
 	}
 	l.edges = l.edges[:0]
 	l.capacity = capacity
@@ -94,7 +75,7 @@ func (l *shortlist) reset(capacity, limit, n, edges int) {
 	l.ranges = n>>l.shift + 1
 	l.total = edges
 	l.unread = edges
-	l.bar = maxDistance
+	l.threshold = maxDistance
 }
 
 // share returns the room that is due to so many more edges of the pass.
@@ -108,15 +89,16 @@ func (l *shortlist) share(read int) int {
 	return int(part * float64(l.capacity-len(l.edges)))
 }
 
-// add takes some edges, which are all those of a part of the pass that had less slack than bar.
+// add takes some edges, which are all those of a part of the pass that had less slack than threshold.
 // Workers may call it concurrently.
-func (l *shortlist) add(edges []edge, bar float64) {
+func (l *shortlist) add(edges []sketch.Edge, threshold float64) {
 	next := make([]int, l.ranges+1)
 	l.mu.Lock()
 	if room := l.capacity - len(l.edges); len(edges) > room {
-		edges, bar = edges[:room], 0
+		edges = edges[:room]
+		threshold = 0
 	}
-	l.bar = min(l.bar, bar)
+	l.threshold = min(l.threshold, threshold)
 	end := len(l.edges)
 	l.edges = l.edges[:end+len(edges)]
 	all := l.edges
@@ -126,15 +108,15 @@ func (l *shortlist) add(edges []edge, bar float64) {
 	warm(all[end:])
 	shift := l.shift % 32
 	for _, e := range edges {
-		next[e.from>>shift]++
+		next[e.From>>shift]++
 	}
 	for r, count := range next {
 		end += count
 		next[r] = end
 	}
 	for _, e := range edges {
-		at := next[e.from>>shift] - 1
-		next[e.from>>shift] = at
+		at := next[e.From>>shift] - 1
+		next[e.From>>shift] = at
 		all[at] = e
 	}
 }
@@ -142,10 +124,10 @@ func (l *shortlist) add(edges []edge, bar float64) {
 // addWaysBack lists the edge from each vertex to its parent, which has much slack. Where two
 // fronts of an undirected search meet, one that improves must get far into the other's paths.
 func (l *shortlist) addWaysBack(p *paths) {
-	window := make([]edge, 0, windowEdges)
+	window := make([]sketch.Edge, 0, windowEdges)
 	for v, parent := range p.parent {
 		if parent != stream.NoVertex {
-			window = append(window, edge{uint32(v), parent, p.length[v]})
+			window = append(window, sketch.Edge{From: uint32(v), To: parent, Length: p.length[v]})
 		}
 		if len(window) == windowEdges || v == len(p.parent)-1 {
 			l.add(window, maxDistance)
@@ -185,7 +167,7 @@ func (l *shortlist) indexRange(r, first int) {
 	clear(own)
 	for _, segment := range l.segments {
 		for _, e := range l.edges[segment[r]:segment[r+1]] {
-			start[e.from]++
+			start[e.From]++
 		}
 	}
 	end := first
@@ -196,9 +178,9 @@ func (l *shortlist) indexRange(r, first int) {
 	warm(arcs[first:end])
 	for _, segment := range l.segments {
 		for _, e := range l.edges[segment[r]:segment[r+1]] {
-			at := start[e.from] - 1
-			start[e.from] = at
-			arcs[at] = newArc(e.to, e.length)
+			at := start[e.From] - 1
+			start[e.From] = at
+			arcs[at] = sketch.NewArc(e.To, e.Length)
 		}
 	}
 }

@@ -25,7 +25,8 @@ func (g *startGroups) divide(search Search) [][]Start {
 	least, most := uint32(Excluded), uint32(0)
 	for _, start := range search.Starts {
 		if label := labels[start.Vertex]; label != Excluded {
-			least, most = min(least, label), max(most, label)
+			least = min(least, label)
+			most = max(most, label)
 		}
 	}
 	if least >= most {
@@ -37,10 +38,12 @@ func (g *startGroups) divide(search Search) [][]Start {
 	for _, start := range search.Starts {
 		sizes[groupOf(start)]++
 	}
-	g.sorted, g.groups = bulk.Resize(g.sorted, len(search.Starts)), g.groups[:0]
+	g.sorted = bulk.Resize(g.sorted, len(search.Starts))
+	g.groups = g.groups[:0]
 	rest := g.sorted
 	for _, size := range sizes {
-		g.groups, rest = append(g.groups, rest[:0:size]), rest[size:]
+		g.groups = append(g.groups, rest[:0:size])
+		rest = rest[size:]
 	}
 	for _, start := range search.Starts {
 		group := &g.groups[groupOf(start)]
@@ -70,7 +73,9 @@ func (s *startQueue) fill(starts []Start, radius float64) {
 		}
 		return int(start.Offset / highest * float64(buckets-1))
 	}
-	s.ends, s.lowest, s.taken = make([]int, buckets+1), bulk.Filled(buckets, unreached), 0
+	s.ends = make([]int, buckets+1)
+	s.lowest = bulk.Filled(buckets, unreached)
+	s.taken = 0
 	for _, start := range starts {
 		if start.Offset <= radius {
 			b := bucketOf(start)
@@ -94,7 +99,8 @@ func (s *startQueue) fill(starts []Start, radius float64) {
 
 func (s *startQueue) skipEmpty() {
 	for len(s.lowest) > 0 && s.ends[0] == s.taken {
-		s.ends, s.lowest = s.ends[1:], s.lowest[1:]
+		s.ends = s.ends[1:]
+		s.lowest = s.lowest[1:]
 	}
 }
 

@@ -62,7 +62,9 @@ func (g *Subgraph) restrict(p stream.Partial) stream.Partial {
 		kept = stream.Batch{Src: kept.Src[:0], Dst: kept.Dst[:0], Length: kept.Length[:0], Vertices: b.Vertices}
 		for i, length := range b.Length {
 			if u, v := b.Src[i], b.Dst[i]; g.contains(u, v, length) {
-				kept.Src, kept.Dst, kept.Length = append(kept.Src, u), append(kept.Dst, v), append(kept.Length, length)
+				kept.Src = append(kept.Src, u)
+				kept.Dst = append(kept.Dst, v)
+				kept.Length = append(kept.Length, length)
 			}
 		}
 		return p.Add(kept)

@@ -3,7 +3,7 @@ package sssp
 import (
 	"streamrun/algorithms/internal/queue"
 	"streamrun/internal/bulk"
-	"streamrun/internal/outline"
+	"streamrun/sketch"
 )
 
 // A sweep finds the shortest paths in a shortlist. The distances are nearly right, so it can
@@ -13,16 +13,16 @@ type sweep struct {
 	*search
 	lists []arcLists
 	// bands gives the order, and band is how far the sweep has got in it.
-	bands *outline.Outline
+	bands *sketch.Quantized
 	band  int
 	// due marks the vertices whose edges may be violated. The others miss their turn.
 	due  []bool
 	late *queue.Queue
 }
 
-// sweepShortlist leaves no edge of the shortlist violated. It takes a fresh outline, and the
+// sweepShortlist leaves no edge of the shortlist violated. It takes freshly quantized distances, and the
 // distances from before the pass that made the list.
-func (s *search) sweepShortlist(bands *outline.Outline, before []float64) {
+func (s *search) sweepShortlist(bands *sketch.Quantized, before []float64) {
 	order, ends := bands.Order()
 	defer bulk.Release(order)
 	w := sweep{search: s, lists: s.shortlist.index(s.engine.Workers()), bands: bands, due: make([]bool, len(order)), late: queue.New(len(order))}
@@ -84,7 +84,7 @@ func (w *sweep) visit(u uint32) {
 	for list := range w.lists {
 		arcs := w.lists[list].of(u)
 		for i := range arcs {
-			v, length := arcs[i].to, arcs[i].length()
+			v, length := arcs[i].To, arcs[i].Length()
 			if d := du + length; d < distance[v] && d <= w.radius {
 				distance[v] = d
 				w.paths.parent[v] = u

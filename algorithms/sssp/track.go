@@ -46,7 +46,7 @@ func (t *Tracker) Add(ctx context.Context, added stream.Source) (changed []uint3
 	s := t.search
 	f := &arrival{&relaxation{search: s, eager: true, collector: s.sketch.Reopen()}, append([]float64(nil), t.Result().Distance...)}
 	defer func() { bulk.Release(f.before) }()
-	s.outline.Store(nil)
+	s.quantized.Store(nil)
 	s.endFallback() // its vertices are about to be renumbered
 	if err := s.engine.Extend(ctx, added, f); err != nil {
 		f.collector.Abandon()
@@ -57,9 +57,11 @@ func (t *Tracker) Add(ctx context.Context, added stream.Source) (changed []uint3
 	if f.worst > 0 || s.ratio > 1 {
 		s.releaseHelpers()
 		s.ratio, s.began = math.Inf(1), s.engine.Passes()
-		s.checked, s.tight = bulk.Make[probe](len(f.before)), bulk.Make[uint32](len(f.before))
+		s.checked = bulk.Make[probe](len(f.before))
+		s.tight = bulk.Make[uint32](len(f.before))
 		for v, d := range f.before {
-			if s.checked[v].distance = d; math.IsNaN(d) {
+			s.checked[v].distance = d
+			if math.IsNaN(d) {
 				s.checked[v].distance = unreached
 			}
 		}

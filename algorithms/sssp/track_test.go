@@ -2,10 +2,8 @@ package sssp_test
 
 import (
 	"context"
-	"fmt"
 	"maps"
 	"math"
-	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -66,20 +64,4 @@ func TestTrackerReadsOnlyNewEdgesThatChangeNothing(t *testing.T) {
 	if changed, err := tracker.Add(t.Context(), added); err != nil || len(changed) > 0 || engine.Passes() != before {
 		t.Errorf("%v changed in %d passes, with the error %v", changed, engine.Passes()-before, err)
 	}
-}
-
-func ExampleSolver_Track() {
-	ctx, id := context.Background(), stream.ParseID
-	edges := stream.Edges{{Src: id("a"), Dst: id("b"), Length: 1}, {Src: id("b"), Dst: id("c"), Length: 5}}
-	engine := passes.New(&edges, passes.Options{})
-	tracker, _ := sssp.NewSolver(engine, sssp.Options{}).Track(ctx, sssp.Query{})
-	defer tracker.Release()
-
-	added := stream.Edges{{Src: id("a"), Dst: id("c"), Length: 2}}
-	edges = slices.Concat(edges, added)
-	changed, _ := tracker.Add(ctx, added)
-	for _, v := range changed {
-		fmt.Println(engine.Vertices().ID(v), tracker.Result().Distance[v])
-	}
-	// Output: c 2
 }

@@ -53,8 +53,11 @@ func (c *counting) Fork() stream.Partial {
 			return nil
 		},
 		Merge: func() {
-			c.Loops, c.ZeroLengths, c.TotalLength = c.Loops+own.Loops, c.ZeroLengths+own.ZeroLengths, c.TotalLength+own.TotalLength
-			c.MinLength, c.MaxLength = min(c.MinLength, own.MinLength), max(c.MaxLength, own.MaxLength)
+			c.Loops += own.Loops
+			c.ZeroLengths += own.ZeroLengths
+			c.TotalLength += own.TotalLength
+			c.MinLength = min(c.MinLength, own.MinLength)
+			c.MaxLength = max(c.MaxLength, own.MaxLength)
 		},
 	}
 }
@@ -72,7 +75,9 @@ func (c *counting) add(b stream.Batch, own *Stats) {
 		if length == 0 {
 			own.ZeroLengths++
 		}
-		own.MinLength, own.MaxLength, total = min(own.MinLength, length), max(own.MaxLength, length), total+length
+		own.MinLength = min(own.MinLength, length)
+		own.MaxLength = max(own.MaxLength, length)
+		total += length
 	}
 	own.TotalLength += total
 }

@@ -51,7 +51,8 @@ func newBasis(t *tree.Tree, inflow []float64) basis {
 	b := basis{vertex: make([]uint32, n), index: make([]uint32, n), nodes: make([]node, n), potentials: make([]potential, n), clip: math.Inf(1)}
 	size, next, nextRoot := make([]uint32, n), make([]uint32, n), uint32(0)
 	for i := n - 1; i >= 0; i-- {
-		if size[i]++; t.Parent[i] != none {
+		size[i]++
+		if t.Parent[i] != none {
 			size[t.Parent[i]] += size[i]
 		}
 	}
@@ -121,12 +122,14 @@ func (b *basis) pivot(u, v uint32, length float64) {
 	for x != y {
 		if nx, ny := &b.nodes[x], &b.nodes[y]; nx.depth >= ny.depth {
 			if nx.up && nx.flow <= roomU {
-				leavingU, roomU = x, nx.flow
+				leavingU = x
+				roomU = nx.flow
 			}
 			x = nx.parent
 		} else {
 			if !ny.up && ny.flow < roomV {
-				leavingV, roomV = y, ny.flow
+				leavingV = y
+				roomV = ny.flow
 			}
 			y = ny.parent
 		}
@@ -158,7 +161,9 @@ func (b *basis) rehang(v, top, parent uint32, edge node) {
 		old := b.nodes[x]
 		b.detach(x)
 		b.attach(x, parent)
-		b.nodes[x].up, b.nodes[x].length, b.nodes[x].flow = edge.up, edge.length, edge.flow
+		b.nodes[x].up = edge.up
+		b.nodes[x].length = edge.length
+		b.nodes[x].flow = edge.flow
 		if x == top {
 			break
 		}
@@ -197,7 +202,11 @@ func (b *basis) follow(v uint32) {
 
 func (b *basis) attach(v, parent uint32) {
 	x, p := &b.nodes[v], &b.nodes[parent]
-	if x.parent, x.previous, x.next, p.child = parent, none, p.child, v; x.next != none {
+	x.parent = parent
+	x.previous = none
+	x.next = p.child
+	p.child = v
+	if x.next != none {
 		b.nodes[x.next].previous = v
 	}
 }

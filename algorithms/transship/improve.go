@@ -34,7 +34,8 @@ func (s *simplex) sweep(ctx context.Context, only []bool) (pivoted bool, err err
 	var to uint32
 	consider := func(u, v uint32, length float64) {
 		if gain := gainOf(s.potentials[u], s.potentials[v], length); gain > best.gain && ratioOf(gain, length) > 1+s.checker.epsilon {
-			best, to = candidate{u, length, gain}, v
+			best = candidate{u, length, gain}
+			to = v
 		}
 	}
 	seen := 0
@@ -52,7 +53,10 @@ func (s *simplex) sweep(ctx context.Context, only []bool) (pivoted bool, err err
 		}
 		if best.gain > 0 && (seen >= block || int(v) == len(s.nodes)-1) {
 			s.pivot(best.from, to, best.length)
-			if best, seen, pivoted = (candidate{}), 0, true; ctx.Err() != nil {
+			best = (candidate{})
+			seen = 0
+			pivoted = true
+			if ctx.Err() != nil {
 				break
 			}
 		}
@@ -102,7 +106,8 @@ func (s *simplex) rehangIdle(loaded []bool) {
 	}
 	for !q.Empty() {
 		u, _ := q.Pop()
-		if settled[u] = true; !loaded[u] {
+		settled[u] = true
+		if !loaded[u] {
 			s.follow(u)
 		}
 		for v := s.nodes[u].child; v != none; v = s.nodes[v].next {

@@ -79,7 +79,8 @@ func (f *flowForest) absorb(u, v uint32, price float32, flow float64) uint32 {
 	path := &f.links[root]
 	shrinking, sign := along, -1.0
 	if path.total+price < 0 && path.least[against] < math.Inf(1) {
-		shrinking, sign = against, 1
+		shrinking = against
+		sign = 1
 	} else if !(path.least[along] < flow) {
 		path.send(-flow)
 		return none
@@ -105,7 +106,8 @@ func (f *flowForest) leastBelow(x uint32, direction int) uint32 {
 		next, least := x, l.flow[direction]
 		for _, child := range l.child {
 			if below := f.links[child].least[direction]; below < least {
-				next, least = child, below
+				next = child
+				least = below
 			}
 		}
 		if next == x {

@@ -78,7 +78,8 @@ func ByTrees(ctx context.Context, engine *passes.Engine, demands []Demand, seed 
 		return nil, err
 	}
 	bound, err := nearestBound(ctx, engine, amounts)
-	if best.Ratio = 1; best.Cost > bound*(1+1e-12) {
+	best.Ratio = 1
+	if best.Cost > bound*(1+1e-12) {
 		best.Ratio = best.Cost / bound
 	}
 	return best, err
@@ -131,7 +132,8 @@ func number(vertices *stream.Vertices, demands []Demand) ([]float64, error) {
 		if !ok {
 			return nil, fmt.Errorf("%q has a demand, but is %w", d.Vertex, stream.ErrUnknownVertex)
 		}
-		if amounts[v] += d.Amount; !(math.Abs(amounts[v]) <= stream.MaxLength) {
+		amounts[v] += d.Amount
+		if !(math.Abs(amounts[v]) <= stream.MaxLength) {
 			return nil, fmt.Errorf("the demand of %q is %v", d.Vertex, amounts[v])
 		}
 		turnover[v] += math.Abs(d.Amount)
@@ -174,7 +176,8 @@ func route(t *tree.Tree, amounts []float64, vertices *stream.Vertices) (*Result,
 		if amount < 0 {
 			f.From, f.To, f.Amount = f.To, f.From, -amount
 		}
-		result.Flows, result.Cost = append(result.Flows, f), result.Cost+f.Amount*f.Length
+		result.Flows = append(result.Flows, f)
+		result.Cost += f.Amount*f.Length
 	}
 	return result, err
 }

@@ -57,7 +57,8 @@ func newDepths(m *Metric) *depths {
 			all[x] = all[parent].plus(m.nodes[x].toParent)
 		}
 	}
-	d.vertices, d.forks = bulk.Make[location](len(m.image)), bulk.Make[depth](len(d.index.Forks))
+	d.vertices = bulk.Make[location](len(m.image))
+	d.forks = bulk.Make[depth](len(d.index.Forks))
 	for v, image := range m.image {
 		d.vertices[v] = location{places[v], all[image]}
 	}

@@ -3,22 +3,19 @@ package tree
 import (
 	"sync/atomic"
 
+	"streamrun/sketch"
 	"streamrun/stream"
 )
 
-// A link is an undirected graph edge.
-type link struct {
-	u, v   uint32
-	length float64
+func linkOf(u, v uint32, length float64) sketch.Edge {
+	return sketch.Edge{From: min(u, v), To: max(u, v), Length: length}
 }
-
-func linkOf(u, v uint32, length float64) link { return link{min(u, v), max(u, v), length} }
 
 // A linkFilter is a Bloom filter with one hash. It spares most edges a look-up.
 type linkFilter []uint64
 
 // newLinkFilter takes a word for every four links, and so lets one in 16 of the other edges pass.
-func newLinkFilter(links map[link]uint32) linkFilter {
+func newLinkFilter(links map[sketch.Edge]uint32) linkFilter {
 	f := make(linkFilter, len(links)/4+1)
 	for l := range links {
 		word, bit := f.place(l)
@@ -27,12 +24,12 @@ func newLinkFilter(links map[link]uint32) linkFilter {
 	return f
 }
 
-func (f linkFilter) place(l link) (word *uint64, bit uint64) {
-	hash := (uint64(l.u)<<32 | uint64(l.v)) * 0x9e3779b97f4a7c15
+func (f linkFilter) place(l sketch.Edge) (word *uint64, bit uint64) {
+	hash := (uint64(l.From)<<32 | uint64(l.To)) * 0x9e3779b97f4a7c15
 	return &f[hash>>32*uint64(len(f))>>32], 1 << (hash >> 26 % 64)
 }
 
-func (f linkFilter) mayHave(l link) bool {
+func (f linkFilter) mayHave(l sketch.Edge) bool {
 	word, bit := f.place(l)
 	return *word&bit != 0
 }
@@ -55,7 +52,7 @@ func (t *Tree) MayBeProjected() bool {
 // A LoadMeter is a fold that finds how many tree edges are copies of the same
 // graph edge.
 type LoadMeter struct {
-	index  map[link]uint32 // nil unless the tree may be projected
+	index  map[sketch.Edge]uint32 // nil unless the tree may be projected
 	filter linkFilter
 	found  []atomic.Bool
 	most   int
@@ -68,7 +65,7 @@ func NewLoadMeter(t *Tree) *LoadMeter {
 	if !t.MayBeProjected() {
 		return m
 	}
-	m.index = map[link]uint32{}
+	m.index = map[sketch.Edge]uint32{}
 	var copies []int
 	for node, parent := range t.Parent {
 		if parent == stream.NoVertex {
@@ -77,12 +74,16 @@ func NewLoadMeter(t *Tree) *LoadMeter {
 		l := linkOf(t.Vertex[node], t.Vertex[parent], t.Length[node])
 		i, ok := m.index[l]
 		if !ok {
-			i, m.index[l], copies = uint32(len(copies)), uint32(len(copies)), append(copies, 0)
+			i = uint32(len(copies))
+			m.index[l] = uint32(len(copies))
+			copies = append(copies, 0)
 		}
 		copies[i]++
-		m.most, m.edges = max(m.most, copies[i]), m.edges+1
+		m.most = max(m.most, copies[i])
+		m.edges++
 	}
-	m.filter, m.found = newLinkFilter(m.index), make([]atomic.Bool, len(copies))
+	m.filter = newLinkFilter(m.index)
+	m.found = make([]atomic.Bool, len(copies))
 	return m
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"streamrun/internal/state"
 	"streamrun/passes"
+	"streamrun/sketch"
 )
 
 func init() {
@@ -56,12 +57,13 @@ func (m *StretchMeter) Findings() state.State {
 
 // Setup implements [passes.Portable].
 func (m *LoadMeter) Setup(*passes.Engine) state.State {
-	links := make([]link, len(m.index))
+	links := make([]sketch.Edge, len(m.index))
 	for l, i := range m.index {
 		links[i] = l
 	}
 	return state.Of(&links, state.Restored(func() {
-		m.index, m.found = make(map[link]uint32, len(links)), make([]atomic.Bool, len(links))
+		m.index = make(map[sketch.Edge]uint32, len(links))
+		m.found = make([]atomic.Bool, len(links))
 		for i, l := range links {
 			m.index[l] = uint32(i)
 		}
@@ -70,12 +72,4 @@ func (m *LoadMeter) Setup(*passes.Engine) state.State {
 }
 
 // Findings implements [passes.Portable].
-func (m *LoadMeter) Findings() state.State {
-	return state.Merged(&m.found, func(found []atomic.Bool) {
-		for i := range found {
-			if found[i].Load() {
-				m.found[i].Store(true)
-			}
-		}
-	})
-}
+func (m *LoadMeter) Findings() state.State { return state.Set(m.found) }

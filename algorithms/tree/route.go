@@ -44,7 +44,8 @@ func eachLeg(t *Tree, path []uint32, visit func(from, to uint32, upward bool, re
 	for i := range len(path) - 1 {
 		length, upward := lengthAfter(i)
 		reach := 2 * (total - travelled)
-		if travelled += length; upward {
+		travelled += length
+		if upward {
 			reach = 2 * travelled
 		}
 		if v := t.Vertex[path[i]]; v != stream.NoVertex {
@@ -59,7 +60,8 @@ func eachLeg(t *Tree, path []uint32, visit func(from, to uint32, upward bool, re
 // Announce notes a path from [Metric.Path].
 func (r *Router) Announce(t *Tree, path []uint32) {
 	if r.legs == nil {
-		r.legs, r.reaches = map[uint32]map[uint32][]uint32{}, map[uint32]float64{}
+		r.legs = map[uint32]map[uint32][]uint32{}
+		r.reaches = map[uint32]float64{}
 	}
 	eachLeg(t, path, func(lower, upper uint32, upward bool, reach float64) {
 		if !upward {
@@ -101,7 +103,8 @@ func (r *Router) trace(forest *sssp.Forest, paths map[uint32][]uint32) (lower ui
 	for _, v := range forest.Order {
 		if path, wanted := paths[v]; wanted && path == nil {
 			for x := v; x != stream.NoVertex; x = forest.Parent[x] {
-				if path = append(path, x); r.OnEdge != nil && forest.Parent[x] != stream.NoVertex {
+				path = append(path, x)
+				if r.OnEdge != nil && forest.Parent[x] != stream.NoVertex {
 					r.OnEdge(forest.Parent[x], x, forest.Length[x])
 				}
 			}

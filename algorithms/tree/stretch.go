@@ -42,7 +42,8 @@ func (s *Stretch) Quantile(q float64) float64 {
 	remaining := max(1, int64(math.Ceil(q*float64(s.Edges))))
 	for octave, counts := range s.counts {
 		for i, count := range counts {
-			if remaining -= count; remaining <= 0 {
+			remaining -= count
+			if remaining <= 0 {
 				return max(s.Min, math.Float64frombits(uint64(octave<<bucketBits+i)<<(mantissaBits-bucketBits)))
 			}
 		}
@@ -85,7 +86,9 @@ func (s *Stretch) include(least, most float64, edges int64) {
 	if s.Edges == 0 {
 		s.Min = least
 	}
-	s.Min, s.Max, s.Edges = min(s.Min, least), max(s.Max, most), s.Edges+edges
+	s.Min = min(s.Min, least)
+	s.Max = max(s.Max, most)
+	s.Edges += edges
 }
 
 func (s *Stretch) octave(exponent int) []int64 {
@@ -142,7 +145,8 @@ func (s *Stretch) add(b stream.Batch, distances []float64, p float64) {
 		}
 		stretch := distances[i] / length
 		bits := math.Float64bits(stretch)
-		least, most = min(least, bits), max(most, bits)
+		least = min(least, bits)
+		most = max(most, bits)
 		edges++
 		s.sum += stretch
 		if p == 0.5 { // the usual exponent, for which a call of Pow would cost more than all the rest

@@ -25,7 +25,9 @@ type Tree struct {
 
 // Add appends a node and returns its number.
 func (t *Tree) Add(parent uint32, length float64, vertex uint32) uint32 {
-	t.Parent, t.Length, t.Vertex = append(t.Parent, parent), append(t.Length, length), append(t.Vertex, vertex)
+	t.Parent = append(t.Parent, parent)
+	t.Length = append(t.Length, length)
+	t.Vertex = append(t.Vertex, vertex)
 	return uint32(len(t.Parent) - 1)
 }
 
@@ -66,7 +68,8 @@ func NewMetric(t *Tree) (*Metric, error) {
 			if linked[x] {
 				break
 			}
-			if chain = append(chain, x); len(chain) > n {
+			chain = append(chain, x)
+			if len(chain) > n {
 				return nil, fmt.Errorf("node %d is its own ancestor", x)
 			}
 		}
@@ -87,7 +90,8 @@ func (m *Metric) link(x, parent uint32, length float64) {
 	p := m.nodes[parent]
 	m.nodes[x] = node{parent: parent, jump: parent, depth: p.depth + 1, toParent: length, toJump: length}
 	if j := m.nodes[p.jump]; p.depth-j.depth == j.depth-m.nodes[j.jump].depth {
-		m.nodes[x].jump, m.nodes[x].toJump = j.jump, length+p.toJump+j.toJump
+		m.nodes[x].jump = j.jump
+		m.nodes[x].toJump = length + p.toJump + j.toJump
 	}
 }
 

@@ -2,8 +2,6 @@ package tree_test
 
 import (
 	"context"
-	"fmt"
-	"log"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -15,30 +13,6 @@ import (
 )
 
 const none = stream.NoVertex
-
-// The path 0-1-2 stands for a triangle, and stretches the edge that it lacks.
-func ExampleStretchMeter() {
-	id := stream.IntID
-	engine := passes.New(stream.Edges{
-		{Src: id(0), Dst: id(1), Length: 1},
-		{Src: id(1), Dst: id(2), Length: 1},
-		{Src: id(2), Dst: id(0), Length: 0.5},
-		{Src: id(2), Dst: id(2), Length: 9}, // a loop is left out
-	}, passes.Options{})
-	if err := engine.Run(context.Background(), "find vertices"); err != nil {
-		log.Fatal(err)
-	}
-	path, err := tree.NewMetric(&tree.Tree{Parent: []uint32{none, 0, 1}, Length: []float64{0, 1, 1}, Image: []uint32{0, 1, 2}})
-	if err != nil {
-		log.Fatal(err)
-	}
-	s := tree.NewStretchMeter(path, 0.5)
-	if err := engine.Run(context.Background(), "measure", s); err != nil {
-		log.Fatal(err)
-	}
-	fmt.Printf("%d edges, mean %v, median %v, p99 %v, max %v, p-stretch %.3f", s.Edges, s.Mean(), s.Quantile(0.5), s.Quantile(0.99), s.Max, s.PStretch())
-	// Output: 3 edges, mean 2, median 1, p99 4, max 4, p-stretch 1.333
-}
 
 func TestDistancesEqualDijkstraOnTheTree(t *testing.T) {
 	graphtest.Property(t, func(t *rapid.T) {

@@ -43,7 +43,8 @@ func (f *borders) Fork() stream.Partial {
 
 func (f *borders) note(v uint32, distance float64) {
 	if f.index[v] == sssp.Excluded {
-		f.index[v], f.starts = uint32(len(f.starts)), append(f.starts, sssp.Start{Vertex: v, Offset: distance})
+		f.index[v] = uint32(len(f.starts))
+		f.starts = append(f.starts, sssp.Start{Vertex: v, Offset: distance})
 	}
 	start := &f.starts[f.index[v]]
 	start.Offset = min(start.Offset, distance)

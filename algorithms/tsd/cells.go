@@ -40,7 +40,8 @@ func (c *cells) release() {
 
 // take copies a forest and makes all its vertices members.
 func (c *cells) take(forest *sssp.Forest) {
-	c.nodes, c.count = c.nodes[:0], 0
+	c.nodes = c.nodes[:0]
+	c.count = 0
 	for i, v := range forest.Order {
 		x := node{vertex: v, parent: stream.NoVertex, cell: uint32(c.count), length: forest.Length[v]}
 		if parent := forest.Parent[v]; parent == stream.NoVertex {
@@ -48,7 +49,8 @@ func (c *cells) take(forest *sssp.Forest) {
 		} else {
 			x.parent, x.cell = c.at[parent].index, c.at[parent].cell
 		}
-		c.nodes, c.at[v] = append(c.nodes, x), place{x.cell, uint32(i), true}
+		c.nodes = append(c.nodes, x)
+		c.at[v] = place{x.cell, uint32(i), true}
 	}
 }
 
@@ -71,14 +73,16 @@ func (c *cells) measure() []tally {
 			continue
 		}
 		t := &tallies[x.cell]
-		if t.size++; x.parent == stream.NoVertex {
+		t.size++
+		if x.parent == stream.NoVertex {
 			continue
 		}
 		parent, reach := &c.nodes[x.parent], x.height+x.length
 		if parent.branches > 0 || c.at[parent.vertex].member {
 			t.diameter = max(t.diameter, parent.height+reach)
 		}
-		parent.height, parent.branches = max(parent.height, reach), parent.branches+1
+		parent.height = max(parent.height, reach)
+		parent.branches++
 	}
 	return tallies
 }
@@ -97,8 +101,10 @@ func (c *cells) support(bound float64, d *Decomposition) (dissolved bool) {
 	d.Clusters = slices.Grow(d.Clusters, len(tallies))
 	for i := range tallies {
 		t := &tallies[i]
-		if t.cluster = uint32(len(d.Clusters)); t.size > 0 && t.diameter <= bound {
-			d.Clusters, storage = append(d.Clusters, Cluster{storage[:0:t.size], t.diameter}), storage[t.size:]
+		t.cluster = uint32(len(d.Clusters))
+		if t.size > 0 && t.diameter <= bound {
+			d.Clusters = append(d.Clusters, Cluster{storage[:0:t.size], t.diameter})
+			storage = storage[t.size:]
 		}
 	}
 
@@ -106,7 +112,8 @@ func (c *cells) support(bound float64, d *Decomposition) (dissolved bool) {
 		x := &c.nodes[i]
 		t, at := &tallies[x.cell], &c.at[x.vertex]
 		if t.diameter > bound {
-			at.member, dissolved = false, true
+			at.member = false
+			dissolved = true
 		}
 		if t.diameter > bound || x.branches == 0 {
 			continue
@@ -114,12 +121,14 @@ func (c *cells) support(bound float64, d *Decomposition) (dissolved bool) {
 		support := &d.Clusters[t.cluster].Support
 		added := Node{Vertex: x.vertex, Parent: stream.NoVertex}
 		if len(*support) > 0 {
-			added.Parent, added.Length = c.nodes[x.parent].branches, x.length
+			added.Parent = c.nodes[x.parent].branches
+			added.Length = x.length
 		} else if x.branches < 2 { // still above the top branch
 			continue
 		}
 		x.branches = uint32(len(*support)) // from here on, its index in the support
-		if *support = append(*support, added); at.member {
+		*support = append(*support, added)
+		if at.member {
 			d.Of[x.vertex] = t.cluster
 		}
 	}

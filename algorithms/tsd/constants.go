@@ -33,6 +33,8 @@ func (c Constants) forClusters(n int, diameter float64) parameters {
 // narrowed returns the parameters for smaller cells.
 func (p parameters) narrowed() parameters {
 	const factor = 0.85
-	p.headStart, p.longest, p.margin = factor*p.headStart, factor*p.longest, factor*p.margin
+	p.headStart = factor * p.headStart
+	p.longest = factor * p.longest
+	p.margin = factor * p.margin
 	return p
 }

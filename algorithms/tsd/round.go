@@ -38,12 +38,14 @@ func newRefiner(d *Decomposition, g *blur.Graph, options Options) *refiner {
 	sizes, largest := make([]uint32, len(d.Clusters)), uint32(0)
 	for v, c := range d.Of {
 		if d.Clusters[c].Diameter > r.bound {
-			r.active, r.live.Labels[v] = bulk.Append(r.active, uint32(v)), c
+			r.active = bulk.Append(r.active, uint32(v))
+			r.live.Labels[v] = c
 			sizes[c]++
 			largest = max(largest, sizes[c])
 		}
 	}
-	r.cells, r.starts = newCells(n, len(r.active)), make([]sssp.Start, 0, len(r.active))
+	r.cells = newCells(n, len(r.active))
+	r.starts = make([]sssp.Start, 0, len(r.active))
 	if options.Constants == Paper {
 		largest = uint32(n)
 	}
@@ -85,7 +87,8 @@ func (r *refiner) drawCells(ctx context.Context) error {
 	r.starts = r.starts[:0]
 	for _, v := range r.active {
 		headStart := -r.headStart * math.Log(r.uniform(v, seed))
-		r.starts, greatest = append(r.starts, sssp.Start{Vertex: v, Offset: headStart}), max(greatest, headStart)
+		r.starts = append(r.starts, sssp.Start{Vertex: v, Offset: headStart})
+		greatest = max(greatest, headStart)
 	}
 	for i, start := range r.starts {
 		r.starts[i].Offset = greatest - start.Offset
@@ -116,7 +119,8 @@ func (r *refiner) trimCells(ctx context.Context) error {
 	}
 	near := slices.Clone(forest.Order)
 	for _, v := range near {
-		if r.band[v] = r.cells.at[v].cell; forest.Distance[v] <= inner && r.cells.at[v].member {
+		r.band[v] = r.cells.at[v].cell
+		if forest.Distance[v] <= inner && r.cells.at[v].member {
 			for u := range r.graph.Group(v) {
 				r.cells.at[u].member = false
 			}
@@ -180,7 +184,8 @@ func (r *refiner) spanComponents(ctx context.Context) error {
 	// One search does it, unless the oracle has run out of passes. Then those that
 	// it missed go on their own.
 	for _, starts := range []*[]uint32{new(slices.DeleteFunc(roots, func(v uint32) bool { return v == sssp.Excluded })), &r.active} {
-		if r.starts = r.starts[:0]; len(r.active) == 0 {
+		r.starts = r.starts[:0]
+		if len(r.active) == 0 {
 			break
 		}
 		for _, v := range *starts {

@@ -127,7 +127,8 @@ func (d *Decomposition) Load() int {
 		if node.Parent == stream.NoVertex {
 			return
 		}
-		if load = max(load, 1); trees[node.Vertex] > 1 {
+		load = max(load, 1)
+		if trees[node.Vertex] > 1 {
 			u, v := node.Vertex, support[node.Parent].Vertex
 			edge := [2]uint32{min(u, v), max(u, v)}
 			loads[edge]++

@@ -6,6 +6,7 @@ import (
 	"streamrun/algorithms/components"
 	"streamrun/algorithms/mst"
 	"streamrun/passes"
+	"streamrun/sketch"
 	"streamrun/stream"
 )
 
@@ -34,9 +35,11 @@ func (p *partition) solve(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	p.labels, p.parents = make([]uint32, len(forest.Image)), make([]uint32, len(forest.Image))
+	p.labels = make([]uint32, len(forest.Image))
+	p.parents = make([]uint32, len(forest.Image))
 	for node, v := range forest.Vertex { // parents come first
-		p.labels[v], p.parents[v] = v, v
+		p.labels[v] = v
+		p.parents[v] = v
 		if above := forest.Parent[node]; above != stream.NoVertex {
 			p.parents[v] = forest.Vertex[above]
 			p.labels[v] = p.labels[p.parents[v]]
@@ -49,15 +52,15 @@ func (p *partition) answer() answer { return answer{vertices: p.engine.Vertices(
 
 // relies also holds for what may be a vertex's last edge: a loop at a root, or in a directed graph any
 // edge at a component's least vertex, which may be its only one.
-func (p *partition) relies(e edge) bool {
+func (p *partition) relies(e sketch.Edge) bool {
 	if p.isDirected {
-		return p.labels[e.from] == p.labels[e.to] || p.labels[e.from] == e.from || p.labels[e.to] == e.to
+		return p.labels[e.From] == p.labels[e.To] || p.labels[e.From] == e.From || p.labels[e.To] == e.To
 	}
-	return p.parents[e.to] == e.from
+	return p.parents[e.To] == e.From
 }
 
 func (*partition) standsIn(_, _ float64) bool { return true }
 
-func (p *partition) improves(e edge) bool { return p.labels[e.from] != p.labels[e.to] }
+func (p *partition) improves(e sketch.Edge) bool { return p.labels[e.From] != p.labels[e.To] }
 
 func (*partition) release() {}

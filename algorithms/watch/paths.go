@@ -5,6 +5,7 @@ import (
 
 	"streamrun/algorithms/sssp"
 	"streamrun/passes"
+	"streamrun/sketch"
 )
 
 // Paths watches the distances from a query's sources. Those must stay vertices of the graph.
@@ -44,15 +45,15 @@ func (p *paths) answer() answer {
 }
 
 // relies holds for the edge from a parent, and not for a longer one beside it.
-func (p *paths) relies(e edge) bool {
+func (p *paths) relies(e sketch.Edge) bool {
 	const rounding = 1 + 1e-12
-	return p.current.Parent[e.to] == e.from && p.current.Distance[e.from]+e.length <= p.current.Distance[e.to]*rounding
+	return p.current.Parent[e.To] == e.From && p.current.Distance[e.From]+e.Length <= p.current.Distance[e.To]*rounding
 }
 
 func (*paths) standsIn(length, old float64) bool { return length <= old }
 
-func (p *paths) improves(e edge) bool {
-	return p.current.Distance[e.from]+e.length < p.current.Distance[e.to]
+func (p *paths) improves(e sketch.Edge) bool {
+	return p.current.Distance[e.From]+e.Length < p.current.Distance[e.To]
 }
 
 func (p *paths) release() {

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"streamrun/passes"
+	"streamrun/sketch"
 	"streamrun/stream"
 )
 
@@ -34,17 +35,12 @@ type problem interface {
 	solve(ctx context.Context) error
 	answer() answer
 	// relies reports whether the answer may be wrong without an edge.
-	relies(e edge) bool
+	relies(e sketch.Edge) bool
 	// standsIn reports whether a new length serves as well as an old one between the same ends.
 	standsIn(length, old float64) bool
 	// improves reports whether the answer is wrong with a further edge.
-	improves(e edge) bool
+	improves(e sketch.Edge) bool
 	release()
-}
-
-type edge struct {
-	from, to uint32
-	length   float64
 }
 
 // A Watch is an answer that can be brought up to date. Release it after use.
@@ -142,7 +138,8 @@ func (w *Watch) Apply(ctx context.Context, change Change) (Changed, error) {
 	if err := w.problem.solve(ctx); err != nil {
 		return Changed{}, err
 	}
-	w.edges, w.isBehind = w.engine.Edges(), false
+	w.edges = w.engine.Edges()
+	w.isBehind = false
 	w.recomputations++
 	return difference(before, w.problem.answer()), nil
 }
@@ -150,34 +147,36 @@ func (w *Watch) Apply(ctx context.Context, change Change) (Changed, error) {
 func (w *Watch) isTouchedBy(ctx context.Context, change Change) (isTouched bool, err error) {
 	// The answer relies on few edges, but one of those may come back with another length.
 	lost := map[[2]uint32]float64{}
-	ends := func(e edge) [2]uint32 {
+	ends := func(e sketch.Edge) [2]uint32 {
 		if w.isDirected {
-			return [2]uint32{e.from, e.to}
+			return [2]uint32{e.From, e.To}
 		}
-		return [2]uint32{min(e.from, e.to), max(e.from, e.to)}
+		return [2]uint32{min(e.From, e.To), max(e.From, e.To)}
 	}
-	either := func(test func(edge) bool, e edge) bool {
-		return test(e) || !w.isDirected && test(edge{e.to, e.from, e.length})
+	either := func(test func(sketch.Edge) bool, e sketch.Edge) bool {
+		return test(e) || !w.isDirected && test(sketch.Edge{From: e.To, To: e.From, Length: e.Length})
 	}
 	isTouched = change.IsUnlisted
-	err = w.eachEdge(ctx, change.Removed, func(e edge, isKnown bool) {
-		if w.edges--; !isKnown || isTouched || !either(w.problem.relies, e) {
+	err = w.eachEdge(ctx, change.Removed, func(e sketch.Edge, isKnown bool) {
+		w.edges--
+		if !isKnown || isTouched || !either(w.problem.relies, e) {
 			return
 		}
-		if old, ok := lost[ends(e)]; !ok || e.length < old {
-			lost[ends(e)] = e.length
+		if old, ok := lost[ends(e)]; !ok || e.Length < old {
+			lost[ends(e)] = e.Length
 		}
 		isTouched = len(lost) > w.engine.Vertices().Len()
 	})
 	if err != nil {
 		return false, err
 	}
-	err = w.eachEdge(ctx, change.Added, func(e edge, isKnown bool) {
+	err = w.eachEdge(ctx, change.Added, func(e sketch.Edge, isKnown bool) {
 		w.edges++
-		if isTouched = isTouched || !isKnown || either(w.problem.improves, e); isTouched {
+		isTouched = isTouched || !isKnown || either(w.problem.improves, e)
+		if isTouched {
 			return
 		}
-		if old, ok := lost[ends(e)]; ok && w.problem.standsIn(e.length, old) {
+		if old, ok := lost[ends(e)]; ok && w.problem.standsIn(e.Length, old) {
 			delete(lost, ends(e))
 		}
 	})
@@ -185,7 +184,7 @@ func (w *Watch) isTouchedBy(ctx context.Context, change Change) (isTouched bool,
 }
 
 // eachEdge also says whether the answer knows both ends. The source may be nil.
-func (w *Watch) eachEdge(ctx context.Context, source stream.Source, visit func(e edge, isKnown bool)) error {
+func (w *Watch) eachEdge(ctx context.Context, source stream.Source, visit func(e sketch.Edge, isKnown bool)) error {
 	if source == nil {
 		return nil
 	}
@@ -199,7 +198,7 @@ func (w *Watch) eachEdge(ctx context.Context, source stream.Source, visit func(e
 			for row, length := range rows.Length {
 				from, hasFrom := vertices.Find(rows.Src.At(row))
 				to, hasTo := vertices.Find(rows.Dst.At(row))
-				visit(edge{from, to, length}, hasFrom && hasTo)
+				visit(sketch.Edge{From: from, To: to, Length: length}, hasFrom && hasTo)
 			}
 			return nil
 		})

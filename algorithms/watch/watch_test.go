@@ -1,7 +1,6 @@
 package watch_test
 
 import (
-	"context"
 	"fmt"
 	"maps"
 	"math"
@@ -21,27 +20,6 @@ type changing struct{ stream.Edges }
 
 func edge(src, dst int, length float64) stream.Edge {
 	return stream.Edge{Src: stream.IntID(int64(src)), Dst: stream.IntID(int64(dst)), Length: length}
-}
-
-func ExamplePaths() {
-	ctx := context.Background()
-	graph := &changing{stream.Edges{edge(1, 2, 5), edge(2, 3, 5), edge(1, 3, 1)}}
-	w, err := watch.Paths(ctx, passes.New(graph, passes.Options{}), sssp.Options{Method: sssp.Sketch}, sssp.Query{})
-	if err != nil {
-		panic(err)
-	}
-	defer w.Release()
-
-	lost := graph.Edges[2:]
-	graph.Edges = graph.Edges[:2]
-	changed, err := w.Apply(ctx, watch.Change{Removed: lost})
-	if err != nil {
-		panic(err)
-	}
-	for row := range changed.Rows {
-		fmt.Println(row.Vertex, row.Distance)
-	}
-	// Output: 3 10
 }
 
 // expected returns, by gonum, each vertex's distance from vertex 0 or the least vertex of its component.

@@ -5,7 +5,7 @@ package main
 import (
 	"os"
 
-	"streamrun/internal/cli"
+	"streamrun/cmd/streamrun/internal/cli"
 )
 
 func main() { os.Exit(cli.Main()) }

@@ -62,8 +62,22 @@ func Permute[T any](s []T, to []uint32) []T {
 }
 
 // Release gives the memory of s, which must not be read again, back to the
-// operating system. T must not hold pointers.
-func Release[T any](s []T) { discardPages(Bytes(s[:cap(s)])) }
+// operating system. T must not hold pointers. Under the race detector, it is overwritten instead.
+func Release[T any](s []T) {
+	memory := Bytes(s[:cap(s)])
+	if poisons {
+		poison(memory)
+		return
+	}
+	discardPages(memory)
+}
+
+// poison makes a later read show: as NaN, as an index out of range, or as a race.
+func poison(memory []byte) {
+	for filled := copy(memory, []byte{0xff}); filled < len(memory); filled *= 2 {
+		copy(memory[filled:], memory[:filled])
+	}
+}
 
 // Bytes returns the memory of s.
 func Bytes[T any](s []T) []byte {

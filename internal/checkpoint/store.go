@@ -225,10 +225,12 @@ func (s *Store) Commit(working, fixed, accounts codec.Func) (err error) {
 	}
 	write(&m.Working, working)
 	var name string
-	if write(&m.Accounts, accounts); err == nil {
+	write(&m.Accounts, accounts)
+	if err == nil {
 		name, err = s.writeManifest()
 	}
-	if s.spend(start); err != nil {
+	s.spend(start)
+	if err != nil {
 		return s.explain(err)
 	}
 	s.lastCommit, s.lastCost, s.lastPasses = time.Now(), time.Since(start)+s.recordCost, m.Passes

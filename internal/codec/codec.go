@@ -8,6 +8,7 @@ package codec
 import (
 	"bufio"
 	"cmp"
+	"encoding"
 	"errors"
 	"io"
 	"reflect"
@@ -47,7 +48,8 @@ func Read(r io.Reader, size int64, code Func) error { return ReadVersion(r, size
 // ReadVersion is [Read] for bytes that a given version of the checkpoint format has stored.
 func ReadVersion(r io.Reader, size int64, version int, code Func) error {
 	c := &Coder{r: bufio.NewReaderSize(r, bufferBytes), left: size, version: version}
-	if code(c); c.left != 0 {
+	code(c)
+	if c.left != 0 {
 		c.Fail(ErrMismatch)
 	}
 	return c.err
@@ -152,7 +154,8 @@ func Each[T any](c *Coder, produce func(yield func(T)), consume func(T)) {
 	Chunks(c, func(yield func([]T)) {
 		chunk := make([]T, 0, size)
 		produce(func(x T) {
-			if chunk = append(chunk, x); len(chunk) == size {
+			chunk = append(chunk, x)
+			if len(chunk) == size {
 				yield(chunk)
 				chunk = chunk[:0]
 			}
@@ -176,11 +179,28 @@ func String(c *Coder, text *string) {
 func Optional[T any](c *Coder, p **T, code func(*T)) {
 	present := Pass(c, *p != nil)
 	if c.Reading() {
-		if *p = nil; present && c.OK() {
+		*p = nil
+		if present && c.OK() {
 			*p = new(T)
 		}
 	}
 	if *p != nil {
 		code(*p)
+	}
+}
+
+// Binary codes a value that has a binary form of its own.
+func Binary(c *Coder, value interface {
+	encoding.BinaryMarshaler
+	encoding.BinaryUnmarshaler
+}) {
+	if !c.Reading() {
+		data, err := value.MarshalBinary()
+		c.Fail(err)
+		Carry(c, data)
+		return
+	}
+	if data := Carry[byte](c, nil); c.OK() {
+		c.Fail(value.UnmarshalBinary(data))
 	}
 }

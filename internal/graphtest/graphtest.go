@@ -173,7 +173,8 @@ func NewOracle(edges stream.Edges, vertices *stream.Vertices, directed bool) *Or
 	for _, e := range edges {
 		u, _ := vertices.Find(e.Src)
 		v, _ := vertices.Find(e.Dst)
-		if add(u, v, e.Length); !directed {
+		add(u, v, e.Length)
+		if !directed {
 			add(v, u, e.Length)
 		}
 	}

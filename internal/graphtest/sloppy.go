@@ -19,7 +19,9 @@ func Numbered(edges stream.Edges, vertices *stream.Vertices) stream.Batch {
 	for _, e := range edges {
 		u, _ := vertices.Find(e.Src)
 		v, _ := vertices.Find(e.Dst)
-		b.Src, b.Dst, b.Length = append(b.Src, u), append(b.Dst, v), append(b.Length, e.Length)
+		b.Src = append(b.Src, u)
+		b.Dst = append(b.Dst, v)
+		b.Length = append(b.Length, e.Length)
 	}
 	return b
 }
@@ -55,7 +57,9 @@ func (s *sloppy) Explore(ctx context.Context, search sssp.Search) (*sssp.Forest,
 	err := s.Edges(ctx, search.Within, nil, func(b stream.Batch) {
 		for i, length := range b.Length {
 			u, v, seen := b.Src[i], b.Dst[i], distort(length)
-			distorted.Src, distorted.Dst, distorted.Length = append(distorted.Src, u), append(distorted.Dst, v), append(distorted.Length, seen)
+			distorted.Src = append(distorted.Src, u)
+			distorted.Dst = append(distorted.Dst, v)
+			distorted.Length = append(distorted.Length, seen)
 			truth[[3]float64{float64(u), float64(v), seen}] = length
 		}
 	})

@@ -69,7 +69,8 @@ func CheckDecomposition(t T, d *tsd.Decomposition, bound float64, edges stream.E
 	for _, c := range slices.Compact(slices.Sorted(slices.Values(d.Of))) {
 		support, tr := d.Clusters[c].Support, new(tree.Tree)
 		for i, x := range support {
-			if tr.Image = append(tr.Image, tr.Add(x.Parent, x.Length, x.Vertex)); i == 0 {
+			tr.Image = append(tr.Image, tr.Add(x.Parent, x.Length, x.Vertex))
+			if i == 0 {
 				continue
 			}
 			parent := support[:i][x.Parent].Vertex

@@ -75,7 +75,8 @@ func (b *batcher) Uint(x uint64) {
 
 func (b *batcher) Null() {
 	c := &b.columns[b.next]
-	if c.nulls = append(c.nulls, b.rows); c.isText {
+	c.nulls = append(c.nulls, b.rows)
+	if c.isText {
 		b.Text("")
 	} else {
 		b.word(0)
@@ -84,7 +85,8 @@ func (b *batcher) Null() {
 
 func (b *batcher) End() error {
 	b.next = 0
-	if b.rows++; b.rows < b.maxRows && b.textSize < b.maxText {
+	b.rows++
+	if b.rows < b.maxRows && b.textSize < b.maxText {
 		return nil
 	}
 	return b.drain()
@@ -99,6 +101,7 @@ func (b *batcher) drain() error {
 	for i, c := range b.columns {
 		b.columns[i] = cells{c.isText, c.words[:0], c.text[:0], c.offsets[:1], c.nulls[:0]}
 	}
-	b.rows, b.textSize = 0, 0
+	b.rows = 0
+	b.textSize = 0
 	return err
 }

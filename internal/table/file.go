@@ -50,7 +50,8 @@ func (f *File) open() (err error) {
 		f.file, err = os.OpenFile(f.target, os.O_WRONLY|os.O_APPEND, 0)
 	default:
 		mode := cmp.Or(f.mode, 0o666)
-		if f.file = createUnnamed(filepath.Dir(f.target), mode); f.file == nil {
+		f.file = createUnnamed(filepath.Dir(f.target), mode)
+		if f.file == nil {
 			f.file, err = os.OpenFile(f.hide(), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 		}
 		if err == nil && f.mode != 0 {
@@ -124,7 +125,8 @@ func (f *File) Discard() {
 	if f.hidden != "" {
 		_ = os.Remove(f.hidden)
 	}
-	f.file, f.hidden = nil, ""
+	f.file = nil
+	f.hidden = ""
 }
 
 // SameFile reports whether two paths name one regular file, present or future.

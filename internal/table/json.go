@@ -49,7 +49,8 @@ func (e *jsonEncoder) Float(x float64) {
 }
 
 func (e *jsonEncoder) End() error {
-	e.buffer, e.next = append(e.buffer, "}\n"...), 0
+	e.buffer = append(e.buffer, "}\n"...)
+	e.next = 0
 	return e.endLine()
 }
 

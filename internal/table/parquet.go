@@ -55,7 +55,8 @@ func (e *parquetEncoder) writeBatch() error {
 			return err
 		}
 	}
-	if e.grouped += e.rows; e.grouped < parquetGroupRows {
+	e.grouped += e.rows
+	if e.grouped < parquetGroupRows {
 		return nil
 	}
 	e.grouped = 0

@@ -17,7 +17,9 @@ func kron(values map[string]uint64) layout {
 			r := random & 0xffff
 			bottom := (topRight - 1 - r) >> 63
 			right := (topLeft-1-r)>>63 ^ bottom ^ (bottomLeft-1-r)>>63
-			u, v, random = u<<1|bottom, v<<1|right, random>>16
+			u = u<<1 | bottom
+			v = v<<1 | right
+			random >>= 16
 		}
 		return u, v, between(state, 1, 255), true
 	}}

@@ -22,7 +22,9 @@ func (t *Topic) Advance(ctx context.Context) (stream.Source, error) {
 
 func (t *Topic) advance(ctx context.Context) (*Topic, error) {
 	next := newTopic(t.cluster, t.options)
-	next.earlier, next.format, next.bytesPerOffset = t, t.format, t.bytesPerOffset
+	next.earlier = t
+	next.format = t.format
+	next.bytesPerOffset = t.bytesPerOffset
 	err := next.freezeAfter(ctx, t.Snapshot())
 	if err == nil {
 		err = next.prepare(ctx)
@@ -30,7 +32,10 @@ func (t *Topic) advance(ctx context.Context) (*Topic, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", t.cluster.address, err)
 	}
-	if t.frozenAt, t.hasGaps, t.hasAdvanced = next.frozenAt, false, true; len(next.pieces) == 0 {
+	t.frozenAt = next.frozenAt
+	t.hasGaps = false
+	t.hasAdvanced = true
+	if len(next.pieces) == 0 {
 		return nil, nil
 	}
 	return next, nil
@@ -54,7 +59,8 @@ func (t *Topic) freezeAfter(ctx context.Context, earlier Snapshot) error {
 	if err != nil {
 		return err
 	}
-	t.snapshot.FromTime, t.snapshot.ToTime = earlier.FromTime, earlier.ToTime
+	t.snapshot.FromTime = earlier.FromTime
+	t.snapshot.ToTime = earlier.ToTime
 	t.snapshot.Changes = earlier.Changes
 	for _, id := range ids {
 		p := Partition{Partition: id, End: e.ends[id]} // a new partition begins at 0
@@ -89,7 +95,8 @@ func (t *Topic) include(next *Topic) {
 	}
 	s.addSkipped(next.snapshot)
 	t.hasGaps, t.hadGaps = next.hasGaps, t.hadGaps || next.hasGaps
-	t.format, t.bytesPerOffset = next.format, next.bytesPerOffset
+	t.format = next.format
+	t.bytesPerOffset = next.bytesPerOffset
 	t.divide()
 }
 

@@ -57,7 +57,9 @@ func batchesIn(data []byte) iter.Seq[*batch] {
 			b.baseTime, b.maxTime = w.int(8), w.int(8)
 			b.producer = w.int(8)
 			w.bytes(6) // producer epoch and sequence
-			b.count, b.records, b.short = w.int(4), w.rest, w.short
+			b.count = w.int(4)
+			b.records = w.rest
+			b.short = w.short
 			if b.verify() != nil { // let it reach the reader, who will report it
 				b.last = max(b.base, b.last)
 			}
@@ -154,7 +156,8 @@ func (l *logReader) readBatch(b *batch, visit func(*record) error) error {
 		if w.short || offset <= previous || offset > b.last {
 			return errMalformed
 		}
-		if previous = offset; offset < l.position || offset >= l.end {
+		previous = offset
+		if offset < l.position || offset >= l.end {
 			continue
 		}
 		l.position = offset

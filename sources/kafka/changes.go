@@ -30,7 +30,8 @@ type compaction struct {
 func (t *Topic) chooseChanges(ctx context.Context) {
 	const policy, tombstoneLife = "cleanup.policy", "delete.retention.ms"
 	wanted, s := t.options.Reading.Changes, &t.snapshot
-	t.unseenSince, t.tombstoneLife = t.frozenAt, 24*time.Hour // Kafka's default
+	t.unseenSince = t.frozenAt
+	t.tombstoneLife = 24 * time.Hour // Kafka's default
 	if wanted == "" || wanted == records.None {
 		s.Changes = ""
 		return
@@ -115,7 +116,8 @@ func (t *Topic) MayHaveMissedTombstones() bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	mayHave := t.hadGaps && time.Since(t.unseenSince) >= t.tombstoneLife
-	t.hadGaps, t.unseenSince = false, t.frozenAt
+	t.hadGaps = false
+	t.unseenSince = t.frozenAt
 	return mayHave
 }
 
@@ -124,10 +126,12 @@ func (t *Topic) NoteLive(checksum uint64) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	pinned := t.pinnedChecksum
-	if t.pinnedChecksum = nil; pinned != nil && *pinned != checksum {
+	t.pinnedChecksum = nil
+	if pinned != nil && *pinned != checksum {
 		return fmt.Errorf("%s: %w: other records now stand at the pinned offsets", t.cluster.address, errChanged)
 	}
-	if t.hadGaps = t.hadGaps && pinned == nil; t.snapshot.Changes != "" {
+	t.hadGaps = t.hadGaps && pinned == nil
+	if t.snapshot.Changes != "" {
 		t.snapshot.LiveChecksum = checksum
 	}
 	return nil

@@ -77,7 +77,8 @@ func (o *Options) tlsConfig() (*tls.Config, error) {
 	config := &tls.Config{MinVersion: tls.VersionTLS12}
 	if o.CAFile != "" {
 		pem, err := os.ReadFile(o.CAFile)
-		if config.RootCAs = x509.NewCertPool(); err != nil || !config.RootCAs.AppendCertsFromPEM(pem) {
+		config.RootCAs = x509.NewCertPool()
+		if err != nil || !config.RootCAs.AppendCertsFromPEM(pem) {
 			return nil, cmp.Or(err, fmt.Errorf("%s holds no PEM certificate", o.CAFile))
 		}
 	}
@@ -158,7 +159,8 @@ func (c *cluster) partitions(ctx context.Context) (ids []int32, err error) {
 		ids = append(ids, p.PartitionIndex)
 	}
 	// Partitions are numbered from 0 without gaps.
-	if slices.Sort(ids); len(ids) == 0 || int(ids[len(ids)-1]) != len(ids)-1 {
+	slices.Sort(ids)
+	if len(ids) == 0 || int(ids[len(ids)-1]) != len(ids)-1 {
 		return nil, errors.New("the broker does not list all of the topic's partitions")
 	}
 	return ids, nil

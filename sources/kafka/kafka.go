@@ -94,7 +94,8 @@ type Partition struct {
 }
 
 func (p *Partition) add(other Partition) {
-	p.Records, p.Checksum = p.Records+other.Records, p.Checksum+other.Checksum
+	p.Records += other.Records
+	p.Checksum += other.Checksum
 }
 
 func (s *Snapshot) addSkipped(other Snapshot) {
@@ -171,8 +172,11 @@ func (t *Topic) detect(ctx context.Context) error {
 		o.Registry.Transport = &http.Transport{TLSClientConfig: config, Proxy: http.ProxyFromEnvironment}
 	}
 	o.Text.Columns = t.columns()
-	o.Text.Columns.Src, o.Text.Columns.Dst, o.Text.Columns.Weight = t.options.Src, t.options.Dst, t.options.Weight
-	o.Text.Delimiter, o.Text.Decimal = t.options.Delimiter, t.options.Decimal
+	o.Text.Columns.Src = t.options.Src
+	o.Text.Columns.Dst = t.options.Dst
+	o.Text.Columns.Weight = t.options.Weight
+	o.Text.Delimiter = t.options.Delimiter
+	o.Text.Decimal = t.options.Decimal
 	if t.format, err = values.Detect(ctx, sample.values, o); err != nil {
 		return fmt.Errorf("the records from %s: %w", sample.place, err)
 	}

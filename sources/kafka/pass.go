@@ -41,15 +41,21 @@ func (p *pass) account(t tally) error {
 	p.seen.addSkipped(t.skipped)
 	p.hasGaps, p.hadGaps, p.hasKeys = p.hasGaps || t.hasGaps, p.hadGaps || t.hasGaps, p.hasKeys || t.hasKeys
 
-	if p.unread[t.index]--; p.unread[t.index] == 0 {
+	p.unread[t.index]--
+	if p.unread[t.index] == 0 {
 		if p.verified[known.Partition] && (seen.Records != known.Records || seen.Checksum != known.Checksum) {
 			return fmt.Errorf("%s: partition %d: %w: its offsets from %d to %d held %d records, and now hold %d that are not the same",
 				p.cluster.address, known.Partition, errChanged, known.Start, known.End, known.Records, seen.Records)
 		}
-		known.Records, known.Checksum, p.verified[known.Partition] = seen.Records, seen.Checksum, true
+		known.Records = seen.Records
+		known.Checksum = seen.Checksum
+		p.verified[known.Partition] = true
 	}
-	if p.tallies = append(p.tallies, t); len(p.tallies) == len(p.pieces) {
-		p.snapshot.Tombstones, p.snapshot.Skipped, p.snapshot.FirstSkipped = p.seen.Tombstones, p.seen.Skipped, p.seen.FirstSkipped
+	p.tallies = append(p.tallies, t)
+	if len(p.tallies) == len(p.pieces) {
+		p.snapshot.Tombstones = p.seen.Tombstones
+		p.snapshot.Skipped = p.seen.Skipped
+		p.snapshot.FirstSkipped = p.seen.FirstSkipped
 		if p.earlier != nil {
 			p.earlier.include(p.Topic)
 		}
@@ -68,7 +74,8 @@ func (t *Topic) Findings(c *codec.Coder) {
 		codec.Value(c, &piece.index)
 		codec.Value(c, &piece.records)
 		codec.Value(c, &piece.skipped.Tombstones, &piece.skipped.Skipped)
-		if codec.String(c, &piece.skipped.FirstSkipped); c.Reading() && c.OK() {
+		codec.String(c, &piece.skipped.FirstSkipped)
+		if c.Reading() && c.OK() {
 			c.Fail(t.pass.account(piece))
 		}
 	}

@@ -82,7 +82,8 @@ func (t *Topic) sampleFrom(ctx context.Context, p piece, s *sample) (err error) 
 			responses.Put(r)
 		}
 	}
-	s.bytes, s.offsets = s.bytes+log.bytes, s.offsets+log.offsets
+	s.bytes += log.bytes
+	s.offsets += log.offsets
 	if err != nil && !errors.Is(err, errEnough) {
 		return fmt.Errorf("partition %d, offset %d: %w", p.partition, log.position, err)
 	}

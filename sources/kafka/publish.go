@@ -70,7 +70,8 @@ func (p *Publisher) explain(err error) error {
 func (p *Publisher) Publish(ctx context.Context, key, value []byte) error {
 	const perRecord, flushBytes = 200, 4 << 20
 	p.pending = append(p.pending, kafkago.Message{Key: bytes.Clone(key), Value: bytes.Clone(value)})
-	if p.pendingSize += perRecord + len(key) + len(value); p.pendingSize < flushBytes {
+	p.pendingSize += perRecord + len(key) + len(value)
+	if p.pendingSize < flushBytes {
 		return nil
 	}
 	return p.Flush(ctx)
@@ -80,7 +81,8 @@ func (p *Publisher) Publish(ctx context.Context, key, value []byte) error {
 func (p *Publisher) Flush(ctx context.Context) error {
 	const atOnce = 16 // the library opens a connection for each
 	pending := p.pending
-	p.pending, p.pendingSize = nil, 0
+	p.pending = nil
+	p.pendingSize = 0
 	if err := p.prepare(ctx); err != nil {
 		return p.explain(err)
 	}
@@ -132,7 +134,8 @@ func fitting(records []*kafkago.Message, limit int) (count, size int) {
 		if count > 0 && larger > limit {
 			break
 		}
-		count, size = count+1, larger
+		count++
+		size = larger
 	}
 	return count, size
 }

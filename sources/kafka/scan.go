@@ -71,7 +71,8 @@ func (p *pass) scan(ctx context.Context, piece piece, yield func(*records.Batch)
 	if err != nil {
 		return err
 	}
-	s.tally.index, s.tally.hasGaps = piece.index, s.log.hasGaps
+	s.tally.index = piece.index
+	s.tally.hasGaps = s.log.hasGaps
 	s.tally.records = Partition{Records: s.log.records, Checksum: s.log.checksum}
 	return p.account(s.tally)
 }
@@ -84,7 +85,9 @@ func (s *scanner) visitor(ctx context.Context) func(*record) error {
 		adding.Batch = s.addRows
 	}
 	return func(r *record) error {
-		s.offset, s.key, s.rows = r.offset, records.Key{}, 0
+		s.offset = r.offset
+		s.key = records.Key{}
+		s.rows = 0
 		s.tally.hasKeys = s.tally.hasKeys || r.key != nil
 		if usesKeys && r.key != nil {
 			s.key = records.KeyOfBytes(r.key)
@@ -123,7 +126,8 @@ func (s *scanner) readValue(ctx context.Context, value []byte, adding, checking 
 	if errors.Is(err, values.ErrSchema) {
 		return err
 	}
-	if s.tally.skipped.Skipped++; s.tally.skipped.FirstSkipped == "" {
+	s.tally.skipped.Skipped++
+	if s.tally.skipped.FirstSkipped == "" {
 		s.tally.skipped.FirstSkipped = fmt.Sprintf("partition %d, offset %d: %v", s.partition, s.offset, err)
 	}
 	return nil
@@ -153,10 +157,12 @@ func (s *scanner) addRow(row records.Cells, layout *columns.Layout) error {
 func (s *scanner) placeNewRows() error {
 	b := s.batch
 	for row := len(b.offsets); row < len(b.Length); row++ {
-		if b.offsets = append(b.offsets, s.offset); s.stamp != 0 {
+		b.offsets = append(b.offsets, s.offset)
+		if s.stamp != 0 {
 			b.Stamps = append(b.Stamps, s.stamp)
 		}
-		if s.rows++; s.rows > 1 && s.key != (records.Key{}) && b.Ops[row] == records.Set {
+		s.rows++
+		if s.rows > 1 && s.key != (records.Key{}) && b.Ops[row] == records.Set {
 			b.Ops[row] = records.Continue
 		}
 	}

@@ -61,7 +61,8 @@ func (t *Topic) pin(e extent) error {
 	for i, p := range t.snapshot.Partitions {
 		start, exists := e.starts[p.Partition]
 		if byLiveRecords {
-			p.Start, p.Records = min(max(p.Start, start), p.End), 0
+			p.Start = min(max(p.Start, start), p.End)
+			p.Records = 0
 			t.snapshot.Partitions[i] = p
 		}
 		if p.Start < p.End && (!exists || p.Start < start || p.End > e.ends[p.Partition]) {
@@ -84,7 +85,9 @@ func (t *Topic) bound(ctx context.Context, e extent) error {
 	if err != nil {
 		return err
 	}
-	t.snapshot.FromTime, t.snapshot.ToTime, t.floors = from.time, to.time, from.offsets
+	t.snapshot.FromTime = from.time
+	t.snapshot.ToTime = to.time
+	t.floors = from.offsets
 	// No record before the first one of that time is wanted. The other way round there is no such offset.
 	if first := t.snapshot.period().from; first != nil && *first > 0 {
 		if from.offsets, err = t.cluster.offsets(ctx, e.ids, *first, t.cluster.patience); err != nil {

@@ -16,7 +16,8 @@ type wire struct {
 
 func (w *wire) bytes(n int64) []byte {
 	if n < 0 || n > int64(len(w.rest)) {
-		w.rest, w.short = nil, true
+		w.rest = nil
+		w.short = true
 		return nil
 	}
 	taken := w.rest[:n:n]
@@ -34,7 +35,8 @@ func (w *wire) int(size int64) int64 {
 func (w *wire) varint() int64 {
 	x, size := binary.Varint(w.rest)
 	if size <= 0 {
-		w.rest, w.short = nil, true
+		w.rest = nil
+		w.short = true
 		return 0
 	}
 	w.rest = w.rest[size:]

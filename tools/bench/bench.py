@@ -17,6 +17,7 @@ import pyarrow.feather
 from changes import changes
 from families import families, pipeline
 from measure import Bench, Command, Cost, ratio
+from questions import kinds, labels, pairs
 from trees import flow_growth, growth, trees
 
 KRON = "kron?scale=20&degree=64"
@@ -190,6 +191,9 @@ CASES: dict[str, Callable[[Bench], None]] = {
     "methods": methods,
     "text": text,
     "changes": changes,
+    "pairs": pairs,
+    "labels": labels,
+    "kinds": kinds,
     "families": families,
     "pipeline": pipeline,
     "trees": trees,

@@ -127,7 +127,8 @@ func (x *Index) summarize(places []Place) {
 	}
 	for v := range places {
 		p := &places[v]
-		p.before, p.after = before[p.position], after[p.position]
+		p.before = before[p.position]
+		p.after = after[p.position]
 	}
 	x.table = [][]uint32{blocks}
 	for span := 1; 2*span <= len(blocks); span *= 2 {

@@ -132,7 +132,8 @@ func (c *checker) run(b stream.Batch, factor float64, ratings []loop.Rating) (vi
 				violations += c.mend(t, p, b.Length[t.index])
 			}
 		}
-		tests, rest = next, rest[len(next):]
+		tests = next
+		rest = rest[len(next):]
 	}
 	return violations
 }
@@ -144,7 +145,8 @@ func (c *checker) mend(t test, p *probe, unscaled float64) (violations int64) {
 	highHead := c.lock(high)
 	headU, headV := lowHead, highHead
 	if t.u > t.v {
-		headU, headV = highHead, lowHead
+		headU = highHead
+		headV = lowHead
 	}
 	if p.forward < 0 || p.direct {
 		violations += c.carry(t.u, t.v, headU, &headV, p.length, unscaled)
@@ -208,7 +210,8 @@ func (l *Lists) entering(list, entries List, length float64) List {
 			nearest, _ = bulk.Ordered(nearest, list[0].Distance)
 		}
 		if start != tier {
-			tier, above = start, nearest
+			tier = start
+			above = nearest
 		}
 		bound := above
 		for ; len(list) > 0 && list[0].Rank <= e.Rank; list = list[1:] {

@@ -85,7 +85,8 @@ func New(n int, entries float64, options Options) (*Lists, error) {
 func (l *Lists) allocate(room int) {
 	nodes := l.vertices * len(l.Factors)
 	l.store.allocate(nodes, room, l.Tiers != nil || len(l.Factors) > 1)
-	l.changed, l.stale = make([]depth, nodes), make([]depth, nodes)
+	l.changed = make([]depth, nodes)
+	l.stale = make([]depth, nodes)
 }
 
 // node returns v in one copy of the graph. The copies that meet at v share a node.
@@ -140,7 +141,8 @@ func (l *Lists) put(h head, e path) (_ head, shifted bool) {
 		l.setPath(h, at, e)
 	} else {
 		h = l.insertAt(h, at, e)
-		list, shifted = l.entries(h), true
+		list = l.entries(h)
+		shifted = true
 	}
 	kept := at + 1
 	// An LE list's distances fall, so if the next entry stays, all do. Their cache lines need no loading.

@@ -43,7 +43,8 @@ func (l List) at(i int) (rank uint32, distance int64) {
 // A centre's own entry never improves, so an edge need not be held for its sake. It has no part
 // in the slacks, and direct reports whether it enters the other list.
 func slackOfLeastElements(u, v List, length float64, limit uint32) (forward, backward slack, direct bool) {
-	forward, backward = noSlack, noSlack
+	forward = noSlack
+	backward = noSlack
 	boundU, boundV, shortest := infinite, infinite, bitsOf(math.Abs(length))
 	// Neighbours share their far centres, and the processor predicts as much.
 	i := 0
@@ -81,7 +82,8 @@ func slackOfLeastElements(u, v List, length float64, limit uint32) (forward, bac
 
 // slackOfBunches is [slackOfLeastElements] for tiers of several centres.
 func slackOfBunches(u, v List, length float64, tiers []uint32) (forward, backward slack) {
-	forward, backward = noSlack, noSlack
+	forward = noSlack
+	backward = noSlack
 	nearestU, nearestV := infinite, infinite // so far
 	aboveU, aboveV := infinite, infinite     // in the earlier tiers
 	shortest := bitsOf(math.Abs(length))
@@ -89,13 +91,15 @@ func slackOfBunches(u, v List, length float64, tiers []uint32) (forward, backwar
 		rankU, distanceU := u.at(i)
 		rankV, distanceV := v.at(j)
 		for ; len(tiers) > 0 && tiers[0] <= min(rankU, rankV); tiers = tiers[1:] {
-			aboveU, aboveV = nearestU, nearestV
+			aboveU = nearestU
+			aboveV = nearestV
 		}
 		switch {
 		case rankU == rankV:
 			forward = min(forward, slackOf(distanceU, length, distanceV))
 			backward = min(backward, slackOf(distanceV, length, distanceU))
-			nearestU, nearestV = min(nearestU, distanceU), min(nearestV, distanceV)
+			nearestU = min(nearestU, distanceU)
+			nearestV = min(nearestV, distanceV)
 			i++
 			j++
 		case rankU < rankV:

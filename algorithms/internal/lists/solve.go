@@ -180,7 +180,8 @@ func (s *search) tierCeiling(node, rank uint32) float64 {
 }
 
 func (s *search) popSome() {
-	s.batch, s.vertices = s.batch[:0], s.vertices[:0]
+	s.batch = s.batch[:0]
+	s.vertices = s.vertices[:0]
 	for range s.queue.Few() {
 		node, distance := s.queue.Pop()
 		s.batch = append(s.batch, visit{node, distance})

@@ -62,7 +62,8 @@ func roomFor(entries float64) int { return wholeLines(int(entries + math.Sqrt(en
 func storeBytes(entries float64, entryBytes int) int { return 8 + entryBytes*roomFor(entries)*4/3 }
 
 func (s *store) allocate(nodes, room int, keepsLengths bool) {
-	s.heads, s.room = bulk.Make[atomic.Uint64](nodes), room
+	s.heads = bulk.Make[atomic.Uint64](nodes)
+	s.room = room
 	s.blocks[0] = bulk.Make[Entry](nodes * room)
 	if keepsLengths {
 		s.lengths[0] = make([]float64, nodes*room)
@@ -138,7 +139,8 @@ func (s *store) move(old head) head {
 		// Each block is larger than the last, so that they cannot run out.
 		size := max(len(s.blocks[0])/16, 1<<lengthBits) * (1 + s.lastBlock/4)
 		s.lastBlock++
-		s.blocks[s.lastBlock], s.used = make([]Entry, size), 0
+		s.blocks[s.lastBlock] = make([]Entry, size)
+		s.used = 0
 		if s.keepsLengths() {
 			s.lengths[s.lastBlock] = make([]float64, size)
 		}

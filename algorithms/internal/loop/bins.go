@@ -5,13 +5,9 @@ import (
 	"sync/atomic"
 
 	"streamrun/internal/bulk"
+	"streamrun/sketch"
 	"streamrun/stream"
 )
-
-type edge struct {
-	u, v   uint32
-	length float64
-}
 
 // bins holds the edges of a pass over a local graph that wait for their test. An edge waits in
 // the bin of its lower end.
@@ -25,7 +21,7 @@ type bins struct {
 
 type bin struct {
 	mu    sync.Mutex
-	edges []edge
+	edges []sketch.Edge
 }
 
 // A handful is the edges that a worker gathers for a bin before it takes the lock.
@@ -43,7 +39,7 @@ func newBins(local []uint32, edges, workers int) *bins {
 	edges -= workers * len(b.bins) * handful
 	b.capacity = max(1, edges/(len(b.bins)+workers)/handful) * handful // each worker has one bin under test
 	for i := range b.bins {
-		b.bins[i].edges = make([]edge, 0, b.capacity)
+		b.bins[i].edges = make([]sketch.Edge, 0, b.capacity)
 	}
 	return b
 }
@@ -52,17 +48,17 @@ func newBins(local []uint32, edges, workers int) *bins {
 type sorter struct {
 	*bins
 	test     func(stream.Batch)
-	handfuls [][handful]edge
+	handfuls [][handful]sketch.Edge
 	counts   []uint8
-	spare    []edge
+	spare    []sketch.Edge
 	batch    stream.Batch
 }
 
 // newSorter returns a sorter that tests edges in local numbers.
 func (b *bins) newSorter(test func(stream.Batch)) *sorter {
 	s := &sorter{
-		bins: b, test: test, spare: make([]edge, 0, b.capacity),
-		handfuls: make([][handful]edge, len(b.bins)), counts: make([]uint8, len(b.bins)),
+		bins: b, test: test, spare: make([]sketch.Edge, 0, b.capacity),
+		handfuls: make([][handful]sketch.Edge, len(b.bins)), counts: make([]uint8, len(b.bins)),
 	}
 	b.sorters = append(b.sorters, s)
 	return s
@@ -70,16 +66,16 @@ func (b *bins) newSorter(test func(stream.Batch)) *sorter {
 
 func (s *sorter) add(b stream.Batch) {
 	const group = 256 // edges whose look-ups overlap, in a loop without branches
-	var edges [group]edge
+	var edges [group]sketch.Edge
 	local, shift, handfuls, counts := s.local, s.shift&31, s.handfuls, s.counts
 	for start := 0; start < len(b.Length); start += group {
 		lengths := b.Length[start:min(start+group, len(b.Length))]
 		src, dst := b.Src[start:][:len(lengths)], b.Dst[start:][:len(lengths)]
 		for i, length := range lengths {
-			edges[i%group] = edge{local[src[i]], local[dst[i]], length}
+			edges[i%group] = sketch.Edge{From: local[src[i]], To: local[dst[i]], Length: length}
 		}
 		for _, e := range edges[:len(lengths)] {
-			i := min(e.u, e.v) >> shift
+			i := min(e.From, e.To) >> shift
 			count := counts[i] % handful
 			handfuls[i][count] = e
 			counts[i] = (count + 1) % handful
@@ -91,7 +87,7 @@ func (s *sorter) add(b stream.Batch) {
 }
 
 // deposit adds a handful to a bin, and tests the bin's edges if that fills it.
-func (s *sorter) deposit(to *bin, edges []edge) {
+func (s *sorter) deposit(to *bin, edges []sketch.Edge) {
 	to.mu.Lock()
 	to.edges = append(to.edges, edges...)
 	isFull := len(to.edges) == s.capacity
@@ -104,13 +100,15 @@ func (s *sorter) deposit(to *bin, edges []edge) {
 	}
 }
 
-func (s *sorter) testAll(edges []edge) {
+func (s *sorter) testAll(edges []sketch.Edge) {
 	const part = 1024 // edges, whose columns and ratings leave most of the cache to the vertices
 	for ; len(edges) > 0; edges = edges[min(part, len(edges)):] {
 		count := min(part, len(edges))
 		src, dst, length := bulk.Resize(s.batch.Src, count), bulk.Resize(s.batch.Dst, count), bulk.Resize(s.batch.Length, count)
 		for i, e := range edges[:count] {
-			src[i], dst[i], length[i] = e.u, e.v, e.length
+			src[i] = e.From
+			dst[i] = e.To
+			length[i] = e.Length
 		}
 		s.batch = stream.Batch{Src: src, Dst: dst, Length: length, Vertices: len(s.local)}
 		s.test(s.batch)

@@ -67,7 +67,8 @@ func Open(ctx context.Context, engine *passes.Engine, name string, options Optio
 // Collect takes the pass that fills the sketch.
 func (g *Graph) Collect(ctx context.Context, purpose string) error {
 	collector := g.sketch.Collect(g.Vertices().Len())
-	collector.WholeOnly, collector.Multigraph = g.options.WholeOnly, g.options.Multigraph
+	collector.WholeOnly = g.options.WholeOnly
+	collector.Multigraph = g.options.Multigraph
 	if g.options.Prune {
 		collector.Prune = g.Vertices()
 	}

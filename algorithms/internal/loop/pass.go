@@ -59,7 +59,9 @@ func (s *sharedPass) staleEdges(b stream.Batch, kept *stream.Batch) {
 	stale, count := s.stale, 0
 	for i, length := range b.Length {
 		u, v := b.Src[i], b.Dst[i]
-		src[count], dst[count], lengths[count] = u, v, length
+		src[count] = u
+		dst[count] = v
+		lengths[count] = length
 		count += int((stale[u/64]>>(u%64) | stale[v/64]>>(v%64)) & 1)
 	}
 	*kept = stream.Batch{Src: src[:count], Dst: dst[:count], Length: lengths[:count], Vertices: b.Vertices}
@@ -178,7 +180,8 @@ func (s *sharedPass) listOffers(b stream.Batch, ratings []Rating, offers []sketc
 			continue
 		}
 		swap := (u ^ v) & -uint32(bulk.One(rating.Backward))
-		u, v = u^swap, v^swap
+		u ^= swap
+		v ^= swap
 		score := sketch.ScoreOf(rating.Slack)
 		if ties != nil {
 			ties.count(u, v, length)

@@ -40,7 +40,8 @@ func (t *ties) survey(k Kernel, g *Graph) {
 			s.lastDistance = s.distance
 			s.doubt = float32(1 / math.Sqrt(float64(s.tight)+1))
 		}
-		s.distance, s.tight = landmarked.Landmark(uint32(v)), 0
+		s.distance = landmarked.Landmark(uint32(v))
+		s.tight = 0
 	}
 }
 

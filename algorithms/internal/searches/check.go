@@ -90,7 +90,8 @@ func (t *Table) check(u, v uint32, length float64, columns uint32, rating *loop.
 		}
 		from, to := u, v
 		if backward {
-			from, to = v, u
+			from = v
+			to = u
 		}
 		if t.tighten(from, to, column, length, slack < 0) {
 			helped = true

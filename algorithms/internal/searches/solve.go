@@ -77,12 +77,6 @@ type end struct {
 	length float64
 }
 
-// A step is an edge that may offer a better path.
-type step struct {
-	from, to uint32
-	length   float64
-}
-
 func newDijkstra(t *Table, held []*sketch.Sketch) *dijkstra {
 	n := len(t.changed)
 	return &dijkstra{
@@ -95,7 +89,7 @@ func newDijkstra(t *Table, held []*sketch.Sketch) *dijkstra {
 func (d *dijkstra) repair(ctx context.Context, column int) {
 	d.load(column)
 	var batch []uint32
-	var steps []step
+	var steps []sketch.Edge
 	for batches := 0; !d.queue.Empty() && !d.hasArrived(); batches++ {
 		if batches%(1<<10) == 0 && ctx.Err() != nil {
 			return
@@ -120,7 +114,8 @@ func (d *dijkstra) load(column int) {
 	for v := range uint32(len(d.distance)) {
 		cell := int(v)*t.width + column
 		l := link(t.links[cell])
-		d.distance[v], d.ends[v] = t.distance[cell], end{l, -1}
+		d.distance[v] = t.distance[cell]
+		d.ends[v] = end{l, -1}
 		if atomic.LoadUint32(&t.changed[v])&(1<<column) != 0 {
 			d.queue.Push(v, d.aim.estimate(v, d.distance[v]))
 		}
@@ -129,7 +124,7 @@ func (d *dijkstra) load(column int) {
 
 // stepsFrom lists the steps from some vertices that may beat the paths known.
 // Working in stages lets the cache misses of each stage overlap.
-func (d *dijkstra) stepsFrom(batch []uint32, steps []step) []step {
+func (d *dijkstra) stepsFrom(batch []uint32, steps []sketch.Edge) []sketch.Edge {
 	distance, takesTies := d.distance, bulk.One(d.table.fewestHops)
 	for _, edges := range d.held {
 		edges.Prefetch(batch)
@@ -142,7 +137,7 @@ func (d *dijkstra) stepsFrom(batch []uint32, steps []step) []step {
 				steps = bulk.Resize(steps, count+len(arcs))
 				for i := range arcs {
 					v, length := arcs[i].To, arcs[i].Length()
-					steps[count] = step{u, v, length}
+					steps[count] = sketch.Edge{From: u, To: v, Length: length}
 					count += bulk.One(du+length < distance[v]) | bulk.One(du+length == distance[v])&takesTies
 				}
 				steps = steps[:count]
@@ -152,19 +147,19 @@ func (d *dijkstra) stepsFrom(batch []uint32, steps []step) []step {
 	return steps
 }
 
-func (d *dijkstra) take(st step) {
-	v, distance := st.to, d.distance[st.from]+st.length
+func (d *dijkstra) take(st sketch.Edge) {
+	v, distance := st.To, d.distance[st.From]+st.Length
 	if distance > d.distance[v] {
 		return
 	}
-	hops := d.ends[st.from].hops() + 1
+	hops := d.ends[st.From].hops() + 1
 	if !d.table.beats(distance, hops, d.distance[v], d.ends[v].hops()) {
 		return
 	}
 	if d.ends[v].length < 0 {
 		d.improved = append(d.improved, v)
 	}
-	d.distance[v], d.ends[v] = distance, end{newLink(st.from, hops), st.length}
+	d.distance[v], d.ends[v] = distance, end{newLink(st.From, hops), st.Length}
 	d.queue.Push(v, d.aim.estimate(v, distance))
 }
 

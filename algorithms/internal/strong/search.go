@@ -20,7 +20,7 @@ const searchBytes = 4*4 + 16
 type search struct {
 	held    [2]*sketch.Sketch
 	places  []place
-	joining []edge // of vertex v, at 2v and 2v+1
+	joining []sketch.Edge // of vertex v, at 2v and 2v+1
 
 	entered []uint32 // 1 + a vertex's place in the order of entry, or 0
 	low     []uint32 // the earliest entry that a vertex is known to reach
@@ -37,7 +37,7 @@ type frame struct {
 }
 
 // newSearch overwrites places and joining.
-func newSearch(places []place, joining []edge, held, remembered *sketch.Sketch) *search {
+func newSearch(places []place, joining []sketch.Edge, held, remembered *sketch.Sketch) *search {
 	for v := range places {
 		places[v] = place{component: stream.NoVertex}
 	}
@@ -77,7 +77,8 @@ func (s *search) run(ctx context.Context) error {
 
 func (s *search) enter(v uint32) {
 	s.count++
-	s.entered[v], s.low[v] = s.count, s.count
+	s.entered[v] = s.count
+	s.low[v] = s.count
 	s.open = append(s.open, v)
 	s.path = append(s.path, frame{vertex: v})
 }
@@ -92,23 +93,24 @@ func (s *search) explore(root uint32) {
 		}
 		arcs := s.arcs(top.vertex, top.list)
 		if top.next == len(arcs) {
-			top.list, top.next = top.list+1, 0
+			top.list++
+			top.next = 0
 			continue
 		}
 		arc := &arcs[top.next]
 		top.next++
-		s.follow(edge{top.vertex, arc.To, arc.Length()})
+		s.follow(sketch.Edge{From: top.vertex, To: arc.To, Length: arc.Length()})
 	}
 }
 
-func (s *search) follow(e edge) {
+func (s *search) follow(e sketch.Edge) {
 	switch {
-	case s.entered[e.to] == 0:
-		s.joining[2*int(e.to)] = e
-		s.enter(e.to)
-	case s.places[e.to].component == stream.NoVertex && s.entered[e.to] < s.low[e.from]:
-		s.joining[2*int(e.from)+1] = e
-		s.low[e.from] = s.entered[e.to]
+	case s.entered[e.To] == 0:
+		s.joining[2*int(e.To)] = e
+		s.enter(e.To)
+	case s.places[e.To].component == stream.NoVertex && s.entered[e.To] < s.low[e.From]:
+		s.joining[2*int(e.From)+1] = e
+		s.low[e.From] = s.entered[e.To]
 	}
 }
 

@@ -34,22 +34,17 @@ type place struct {
 	level     uint32
 }
 
-// An edge is absent if its ends are equal.
-type edge struct {
-	from, to uint32
-	length   float64
-}
-
 // Components is the problem, for package loop.
 type Components struct {
 	engine *passes.Engine
 	sketch *sketch.Sketch
 
 	places []place
+	// An edge of these two lists is absent if its ends are equal.
 	// joining has up to two edges per vertex, which alone keep each component strongly connected.
-	joining []edge
+	joining []sketch.Edge
 	// highest has, for each vertex, the edge from the highest level of another component.
-	highest   []edge
+	highest   []sketch.Edge
 	certified bool
 
 	// These serve a pass.
@@ -76,10 +71,10 @@ func (c *Components) State() state.State {
 func (c *Components) Remembered() *sketch.Sketch {
 	const directed = true
 	return collect.Listed(c.engine.Vertices().Len(), len(c.joining)+len(c.highest), directed, func(b *stream.Batch) {
-		for _, edges := range [][]edge{c.joining, c.highest} {
+		for _, edges := range [][]sketch.Edge{c.joining, c.highest} {
 			for _, e := range edges {
-				if e.from != e.to {
-					b.Append(e.from, e.to, e.length)
+				if e.From != e.To {
+					b.Append(e.From, e.To, e.Length)
 				}
 			}
 		}
@@ -94,7 +89,8 @@ func (c *Components) Solve(ctx context.Context) error {
 	remembered := c.Remembered()
 	defer remembered.Release()
 	n := c.engine.Vertices().Len()
-	c.places, c.joining = bulk.Resize(c.places, n), bulk.Resize(c.joining, 2*n)
+	c.places = bulk.Resize(c.places, n)
+	c.joining = bulk.Resize(c.joining, 2*n)
 	s := newSearch(c.places, c.joining, c.sketch, remembered)
 	defer s.release()
 	if err := s.run(ctx); err != nil {
@@ -123,10 +119,12 @@ func (c *Components) Check(ctx context.Context) error {
 
 func (c *Components) beginPass() {
 	n := len(c.places)
-	c.highest, c.highestLevel = bulk.Resize(c.highest, n), bulk.Resize(c.highestLevel, n)
+	c.highest = bulk.Resize(c.highest, n)
+	c.highestLevel = bulk.Resize(c.highestLevel, n)
 	clear(c.highest)
 	clear(c.highestLevel)
-	c.locks, c.violations = new(bulk.Locks), 0
+	c.locks = new(bulk.Locks)
+	c.violations = 0
 }
 
 // score prefers the edges that climb least. One within a component has nothing to add.
@@ -164,7 +162,7 @@ func (c *Components) Fork() stream.Partial {
 			if from.level >= to.level {
 				violations++
 			}
-			c.noteHighest(edge{u, v, length})
+			c.noteHighest(sketch.Edge{From: u, To: v, Length: length})
 			offers = append(offers, sketch.Offer{From: u, To: v, Length: length, Score: c.score(u, v)})
 		}
 		if c.sketch.Partial() {
@@ -175,17 +173,17 @@ func (c *Components) Fork() stream.Partial {
 	return stream.Partial{Add: add, Merge: func() { c.violations += violations }}
 }
 
-func (c *Components) noteHighest(e edge) {
-	level := 1 + c.places[e.from].level
-	if level <= c.highestLevel[e.to].Load() {
+func (c *Components) noteHighest(e sketch.Edge) {
+	level := 1 + c.places[e.From].level
+	if level <= c.highestLevel[e.To].Load() {
 		return
 	}
-	lock := c.locks.Of(e.to)
+	lock := c.locks.Of(e.To)
 	lock.Lock()
 	defer lock.Unlock()
-	if level > c.highestLevel[e.to].Load() {
-		c.highestLevel[e.to].Store(level)
-		c.highest[e.to] = e
+	if level > c.highestLevel[e.To].Load() {
+		c.highestLevel[e.To].Store(level)
+		c.highest[e.To] = e
 	}
 }
 
@@ -201,9 +199,9 @@ func (c *Components) Setup(e *passes.Engine) state.State {
 
 // Findings implements [passes.Portable].
 func (c *Components) Findings() state.State {
-	found := func(yield func(edge) bool) {
+	found := func(yield func(sketch.Edge) bool) {
 		for _, e := range c.highest {
-			if e.from != e.to && !yield(e) {
+			if e.From != e.To && !yield(e) {
 				return
 			}
 		}

@@ -1,8 +1,9 @@
 // Package arrow reads Arrow IPC files and streams, which includes Feather v2.
 //
-// It reads the format itself, where the Arrow library would load whole batches
-// and trust their metadata. Only the chosen columns are touched, a window of
-// rows at a time, and every size and offset is checked before it is used.
+// The Arrow library writes all our files, but it reads a whole batch with all its columns at once, and
+// trusts the metadata. A file may be one batch of many gigabytes, so this package reads the format itself. It touches
+// only the chosen columns, a window of rows at a time, and checks every size and offset before it is used.
+// BenchmarkArrow in package sources holds it against the library.
 package arrow
 
 import (

@@ -60,7 +60,8 @@ func (r *bufferReader) open(b buffer) (err error) {
 		r.input = bufio.NewReaderSize(nil, 64<<10)
 	}
 	r.input.Reset(&r.stored)
-	r.left, r.compressed = size, size != 0
+	r.left = size
+	r.compressed = size != 0
 	if b.codec == lz4Frames {
 		if r.lz4 == nil {
 			r.lz4 = lz4.NewReader(nil)

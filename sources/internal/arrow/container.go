@@ -33,7 +33,8 @@ func index(data *io.SectionReader) (*schema, []entry, error) {
 	var known dictionaries
 	for err == nil {
 		at := offset
-		switch m, offset, err = messageAt(data, at); {
+		m, offset, err = messageAt(data, at)
+		switch {
 		case errors.Is(err, errNoEndMarker):
 			return s, entries, err
 		case err != nil:

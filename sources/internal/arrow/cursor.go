@@ -27,7 +27,8 @@ type cursor struct {
 // open positions the cursor. The first row, and the size of every window but
 // the last, must be multiples of 8.
 func (c *cursor) open(a array, bigEndian bool, first int64) error {
-	c.array, c.bigEndian = a, bigEndian
+	c.array = a
+	c.bigEndian = bigEndian
 	if a.hasNulls {
 		if err := c.validity.open(a.buffers[0]); err != nil {
 			return err
@@ -223,7 +224,8 @@ func (c *cursor) readText(v *vector.Vector, n int) (err error) {
 	if size > int64(vector.MaxText-len(v.Text)) {
 		return vector.ErrTooMuchText
 	}
-	c.textAt, v.Ends = last, ends
+	c.textAt = last
+	v.Ends = ends
 	v.Text, err = appendExactly(v.Text, &c.text, int(size))
 	return err
 }

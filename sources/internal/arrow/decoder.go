@@ -88,7 +88,8 @@ func (d *decoder) decode(s *schema, chosen []int, data *io.SectionReader, sp spa
 
 	err = each(func(cd *columnDecoder, c *column) error { return cd.start(s, c, data, b, sp) })
 	for row := sp.lo; row < sp.hi && err == nil; row += stream.BatchSize {
-		w.Rows, w.Before = int(min(stream.BatchSize, sp.hi-row)), sp.before+row
+		w.Rows = int(min(stream.BatchSize, sp.hi-row))
+		w.Before = sp.before + row
 		if err = each(func(cd *columnDecoder, c *column) error { return cd.next(c, w.Rows) }); err == nil {
 			err = visit(w)
 		}

@@ -134,7 +134,8 @@ type batch struct {
 func parseBatch(header table, body *io.SectionReader, expected footprint) (*batch, error) {
 	b := &batch{rows: header.int(0, 8), nodes: header.list(1, 16), buffers: header.list(2, 16), variadic: header.list(4, 8), body: body}
 	if compression := header.table(3); compression.present() {
-		if b.codec = lz4Frames + codec(compression.int(0, 1)); b.codec != lz4Frames && b.codec != zstdFrames {
+		b.codec = lz4Frames + codec(compression.int(0, 1))
+		if b.codec != lz4Frames && b.codec != zstdFrames {
 			return nil, damaged("its compression is neither LZ4 nor ZSTD")
 		}
 	}

@@ -172,7 +172,8 @@ func (p *schemaParser) addFields(fields list, prefix string, parents []footprint
 		}
 		c := column{name: name, values: p.typeOf(field), before: before, parents: parents}
 		if encoding := field.table(4); encoding.present() {
-			c.dictionaryID, c.indexes = encoding.int(0, 8), &dataType{name: "integer", kind: signed, width: 4}
+			c.dictionaryID = encoding.int(0, 8)
+			c.indexes = &dataType{name: "integer", kind: signed, width: 4}
 			if indexType := encoding.table(1); indexType.present() {
 				*c.indexes = parseType(typeInt, indexType)
 			}
@@ -198,12 +199,14 @@ func parseType(code int64, details table) dataType {
 	t, widths := types[code].dataType, []int(nil)
 	switch code {
 	case typeInt:
-		t.width, widths = int(details.int(0, 4)/8), []int{1, 2, 4, 8}
+		t.width = int(details.int(0, 4) / 8)
+		widths = []int{1, 2, 4, 8}
 		if details.int(1, 1) == 0 {
 			t.kind = unsigned
 		}
 	case typeFloat:
-		t.width, widths = 2<<uint16(details.int(0, 2)), []int{2, 4, 8}
+		t.width = 2 << uint16(details.int(0, 2))
+		widths = []int{2, 4, 8}
 	case typeDecimal:
 		t.scale, t.width, widths = int(details.int(1, 4)), int(cmp.Or(details.int(2, 4), 128)/8), []int{4, 8, 16, 32}
 		if t.scale < -vector.MaxScale || t.scale > vector.MaxScale {
@@ -221,7 +224,8 @@ func parseType(code int64, details table) dataType {
 // add counts a field and its children.
 func (f *footprint) add(field table, version int64, depth int, room *int) {
 	code := field.int(2, 1)
-	if *room -= 4; *room < 0 || depth > maxDepth || code <= 0 || code >= int64(len(types)) {
+	*room -= 4
+	if *room < 0 || depth > maxDepth || code <= 0 || code >= int64(len(types)) {
 		*room = -1
 		return
 	}

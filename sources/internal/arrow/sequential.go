@@ -16,7 +16,8 @@ func readSchema(r io.Reader) (s *schema, isFile bool, err error) {
 	if _, err := io.ReadFull(r, start); err != nil {
 		return nil, false, cutShort(err)
 	}
-	if isFile = bytes.HasPrefix(start, []byte(fileMagic)); isFile {
+	isFile = bytes.HasPrefix(start, []byte(fileMagic))
+	if isFile {
 		if err := skipPadding(r, start); err != nil {
 			return nil, true, err
 		}

@@ -83,7 +83,9 @@ func (t *viewTargets) append(dst []byte, buffer, offset, size int) ([]byte, erro
 			break
 		}
 		part := bytes[offset-start : min(len(bytes), offset-start+size)]
-		dst, offset, size = append(dst, part...), offset+len(part), size-len(part)
+		dst = append(dst, part...)
+		offset += len(part)
+		size -= len(part)
 	}
 	if size > 0 {
 		return dst, damaged("a string view points outside its buffers")

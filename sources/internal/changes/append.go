@@ -77,7 +77,8 @@ func (a *appender) check(b *records.Batch, rules records.Rules) error {
 			origins = append(origins, row)
 		}
 	}
-	if a.edges.Where = nil; b.Where != nil {
+	a.edges.Where = nil
+	if b.Where != nil {
 		a.edges.Where = func(row int) string { return b.Where(origins[row]) }
 	}
 	return rules.Check(&a.edges)
@@ -94,7 +95,9 @@ func (l *Log) register(b batch) (id int, err error) {
 }
 
 func (a *appender) scatter(b *records.Batch, id int, in *Input) error {
-	a.counted, a.hashes, a.truncated = Counts{}, a.hashes[:0], a.truncated[:0]
+	a.counted = Counts{}
+	a.hashes = a.hashes[:0]
+	a.truncated = a.truncated[:0]
 	scope := records.KeyOfInt(int64(in.Scope))
 	sides := scope.With(records.KeyOfBytes([]byte(in.Rules.Sides[0] + ":" + in.Rules.Sides[1])))
 	for row := range b.Length {

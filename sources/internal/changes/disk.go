@@ -80,7 +80,8 @@ func (f *file) read(data []byte, offset int64) (err error) {
 	if source != nil {
 		n, err = source.ReadAt(data, offset)
 	}
-	if clear(data[n:]); errors.Is(err, io.EOF) {
+	clear(data[n:])
+	if errors.Is(err, io.EOF) {
 		return nil
 	}
 	return f.disk.explain(err)
@@ -93,7 +94,8 @@ func (f *file) discard() {
 		f.scratch.Discard()
 	}
 	f.disk.used -= f.size
-	f.scratch, f.size = nil, 0
+	f.scratch = nil
+	f.size = 0
 }
 
 // With this many buckets, a worker's open pages take 4 MiB.
@@ -131,7 +133,8 @@ func (w *writer) add(bucket int, item *entry) error {
 		page = append(page, 0)
 	}
 	page = append(page, item[:w.words]...)
-	if w.pages[bucket] = page; len(page)+w.words <= pageWords {
+	w.pages[bucket] = page
+	if len(page)+w.words <= pageWords {
 		return nil
 	}
 	offset, err := w.file.append(bulk.Bytes(page))

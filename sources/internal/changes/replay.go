@@ -17,7 +17,8 @@ func (l *Log) Splits(context.Context) (splits []stream.Split, err error) {
 	live := func(batch int, rows *bitmap) error { return l.bitmaps.read(bulk.Bytes(rows[:]), bitmapOffset(batch)) }
 	for first := 0; first < l.settled; {
 		end := l.endOfRecord(min(first+batchesPerSplit, l.settled))
-		splits, first = append(splits, l.replay(first, end, live)), end
+		splits = append(splits, l.replay(first, end, live))
+		first = end
 	}
 	return splits, nil
 }
@@ -39,7 +40,8 @@ func (l *Log) edgesIn(chosen map[int]*bitmap) stream.Source {
 	for _, id := range slices.Sorted(maps.Keys(chosen)) {
 		rank := int(l.batches[id].rank)
 		splits = append(splits, l.replay(rank, l.endOfRecord(rank+1), func(batch int, rows *bitmap) error {
-			if *rows = (bitmap{}); batch == id {
+			*rows = (bitmap{})
+			if batch == id {
 				*rows = *chosen[id]
 			}
 			return nil
@@ -57,7 +59,8 @@ func (l *Log) replay(first, end int, choose func(batch int, rows *bitmap) error)
 			if err := choose(int(id), &r.chosen); err != nil {
 				return err
 			}
-			if r.isChosen = r.isChosen && b.continues; r.chosen == (bitmap{}) && !r.isChosen && !b.declares {
+			r.isChosen = r.isChosen && b.continues
+			if r.chosen == (bitmap{}) && !r.isChosen && !b.declares {
 				continue
 			}
 			r.encoded = bulk.Resize(r.encoded, int(b.size))

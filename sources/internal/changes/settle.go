@@ -36,7 +36,8 @@ func (l *Log) Settle(ctx context.Context) (Difference, error) {
 	if err := l.inParallel(ctx, buckets, s.flipper); err != nil {
 		return Difference{}, err
 	}
-	l.settled, l.newKeys = len(l.batches), map[uint64]bool{}
+	l.settled = len(l.batches)
+	l.newKeys = map[uint64]bool{}
 	l.counts.SharedTruncations = l.countSharedTruncations()
 	if s.isUnlisted {
 		return Difference{IsUnlisted: true}, nil
@@ -124,7 +125,8 @@ func (r *resolver) resolve(from *scatter, bucket, depth int) error {
 		if e.deletes() || r.isTruncated(e) {
 			continue
 		}
-		if live++; e[stampWord] != 0 {
+		live++
+		if e[stampWord] != 0 {
 			checksums[r.batches[e.batch()].input] += (e[hashWord] | 1) * e[stampWord]
 		}
 		if err := r.writer.add(e.batch()/r.span, &entry{e.position()}); err != nil {
@@ -145,7 +147,8 @@ func (r *resolver) eachEntry(from *scatter, bucket int, visit func(*entry) error
 	var e entry
 	return from.each(bucket, func(items []uint64) error {
 		for ; len(items) > 0; items = items[from.words:] {
-			if e[hashWord], e[placeWord] = items[hashWord], items[placeWord]; from.words > stampWord {
+			e[hashWord], e[placeWord] = items[hashWord], items[placeWord]
+			if from.words > stampWord {
 				e[stampWord] = items[stampWord]
 			}
 			if e.batch() >= r.view.batches || r.newKeys != nil && !r.newKeys[e[hashWord]] {
@@ -230,7 +233,8 @@ func (s *settling) flip(batch int, live, flipped *bitmap) {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.isUnlisted = s.isUnlisted || len(s.born)+len(s.died) > mostListed; s.isUnlisted {
+	s.isUnlisted = s.isUnlisted || len(s.born)+len(s.died) > mostListed
+	if s.isUnlisted {
 		return
 	}
 	if born != (bitmap{}) {

@@ -27,7 +27,9 @@ func (t *table) reset(byPartition bool) {
 	for slots < 2*len(t.entries) {
 		slots *= 2
 	}
-	t.entries, t.byPartition, t.hasShared = t.entries[:0], byPartition, false
+	t.entries = t.entries[:0]
+	t.byPartition = byPartition
+	t.hasShared = false
 	t.slots = bulk.Resize(t.slots, slots)
 	clear(t.slots)
 }
@@ -55,7 +57,8 @@ func (t *table) offer(e *entry) (index int, isKnown bool, err error) {
 		return 0, false, errFull
 	}
 	t.entries = append(t.entries, *e)
-	if t.slots[slot] = uint32(len(t.entries)); 2*len(t.entries) > len(t.slots) {
+	t.slots[slot] = uint32(len(t.entries))
+	if 2*len(t.entries) > len(t.slots) {
 		t.grow()
 	}
 	return len(t.entries) - 1, false, nil

@@ -34,9 +34,11 @@ func CheckTypes(all []Column, l *columns.Layout) error {
 		isFit := c.Type.Kind.IsNumber() || c.Type.Kind == vector.Text
 		switch i {
 		case l.Weight, l.Reverse:
-			isFit, need = c.Type.Kind.IsNumber(), "a length must be a number"
+			isFit = c.Type.Kind.IsNumber()
+			need = "a length must be a number"
 		case l.Op:
-			isFit, need = c.Type.Kind == vector.Text, "an operation must be a string"
+			isFit = c.Type.Kind == vector.Text
+			need = "an operation must be a string"
 		}
 		if !isFit {
 			return fmt.Errorf("column %q has the unsupported type %s: %s", c.Name, c.TypeName, need)
@@ -68,7 +70,8 @@ var unitLengths = slices.Repeat([]float64{1}, stream.BatchSize)
 // convert returns the column at fault with an error.
 func (c *converter) convert(w *Window) (column int, err error) {
 	b := &c.batch
-	b.Length, b.Where = unitLengths[:w.Rows], w.place
+	b.Length = unitLengths[:w.Rows]
+	b.Where = w.place
 	if c.Op >= 0 {
 		if err := c.readOps(w.Vectors[c.Op], w.Rows); err != nil {
 			return c.Op, err

@@ -55,7 +55,8 @@ func (v *View) addConstants(chosen []int, visit func(*Window) error) func(*Windo
 		for i, index := range chosen {
 			f := &v.Fields[index]
 			if f.Constant == nil {
-				vectors[i], stored = stored[0], stored[1:]
+				vectors[i] = stored[0]
+				stored = stored[1:]
 				continue
 			}
 			vectors[i] = &repeated[i]
@@ -93,7 +94,9 @@ func Without(isDeleted func(row int64) bool, visit func(*Window) error) func(*Wi
 				return err
 			}
 		}
-		rest.Rows, rest.File, rest.Before = len(rest.kept), w.File, w.Before
+		rest.Rows = len(rest.kept)
+		rest.File = w.File
+		rest.Before = w.Before
 		return visit(&rest)
 	}
 }

@@ -132,7 +132,8 @@ func (c Choice) Resolve(names []string) (Layout, error) {
 		if err != nil {
 			return l, fmt.Errorf("%s: %w", r.flag, err)
 		}
-		if *r.index = i; l.Src == l.Dst && l.Src >= 0 {
+		*r.index = i
+		if l.Src == l.Dst && l.Src >= 0 {
 			return l, fmt.Errorf("--src and --dst are both %s", l.label(i))
 		}
 	}

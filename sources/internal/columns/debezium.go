@@ -55,7 +55,8 @@ func (c Choice) resolveEvents(names []string, envelope string) (Layout, error) {
 			l.names = append(l.names, envelope+side+field)
 		}
 	}
-	l.Op, l.names = len(l.names), append(l.names, envelope+"op")
+	l.Op = len(l.names)
+	l.names = append(l.names, envelope+"op")
 	l.Before = &Layout{Src: l.Src, Dst: l.Dst, Weight: -1, Reverse: -1, Op: -1, Key: slices.Clone(l.Key), names: l.names}
 	l.Before.each(func(index *int) { *index += len(fields) })
 	return l, nil

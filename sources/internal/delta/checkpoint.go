@@ -36,7 +36,8 @@ func (c *checkpoint) leaf(field string, n int) cells {
 		if name != field && !strings.HasPrefix(name, field+".") {
 			continue
 		}
-		if n--; n == -1 && c.err == nil {
+		n--
+		if n == -1 && c.err == nil {
 			c.err = c.table.EachValue(i, func(row int64, cell string) { found[row] = append(found[row], cell) })
 		}
 	}

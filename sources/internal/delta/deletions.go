@@ -121,9 +121,11 @@ func parseRowSet(encoded []byte) (rowSet, error) {
 	isPortable := bytes.HasPrefix(encoded, []byte(portableMagic))
 	switch {
 	case isPortable && len(encoded) >= 3*word:
-		count, encoded = binary.LittleEndian.Uint64(encoded[word:]), encoded[3*word:]
+		count = binary.LittleEndian.Uint64(encoded[word:])
+		encoded = encoded[3*word:]
 	case bytes.HasPrefix(encoded, []byte(countingMagic)) && len(encoded) >= 2*word:
-		count, encoded = uint64(binary.BigEndian.Uint32(encoded[word:])), encoded[2*word:]
+		count = uint64(binary.BigEndian.Uint32(encoded[word:]))
+		encoded = encoded[2*word:]
 	default:
 		return nil, errors.New("it is in an unknown format")
 	}
@@ -165,7 +167,8 @@ func fromZ85(text string) (decoded []byte, ok bool) {
 		var word uint64
 		for i := range 5 {
 			digit := strings.IndexByte(letters, text[i])
-			if word = 85*word + uint64(digit); digit < 0 || word > math.MaxUint32 {
+			word = 85*word + uint64(digit)
+			if digit < 0 || word > math.MaxUint32 {
 				return nil, false
 			}
 		}

@@ -116,7 +116,8 @@ func (t *Table) partsOf(f *dataFile, chosen []int) ([]columnar.Part, error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", f.local, err)
 		}
-		view.Fields, all[i] = append(view.Fields, field), i
+		view.Fields = append(view.Fields, field)
+		all[i] = i
 	}
 	parts, err := view.Parts(all)
 	if f.DeletionVector != nil {
@@ -145,7 +146,8 @@ func (t *Table) deletedRows(f *dataFile, rows int64) (rowSet, error) {
 		if err != nil {
 			return nil, err
 		}
-		t.lastFile, t.lastDeleted = f, deleted
+		t.lastFile = f
+		t.lastDeleted = deleted
 	}
 	return t.lastDeleted, nil
 }

@@ -48,7 +48,8 @@ func list(folder string) (*listing, error) {
 		case part != nil:
 			count, _ := strconv.ParseInt(part[1], 10, 64)
 			key := [2]int64{version, count}
-			if parts[key] = append(parts[key], path); int64(len(parts[key])) == count {
+			parts[key] = append(parts[key], path)
+			if int64(len(parts[key])) == count {
 				l.checkpoints[version] = parts[key]
 			}
 		default:
@@ -67,7 +68,8 @@ func findSegment(folder string, version int64) (s segment, err error) {
 	if l.latest < 0 {
 		return s, errors.New("its log has no commit")
 	}
-	if s.version = version; version == Latest {
+	s.version = version
+	if version == Latest {
 		s.version = l.latest
 	}
 	first := s.version

@@ -64,7 +64,8 @@ func (in *Input) peek(r io.Reader, size int) (*bufio.Reader, []byte, error) {
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, nil, fmt.Errorf("%s: %w", in.Name, err)
 	}
-	if in.Compression = compressionOf(magic); in.Compression != "" {
+	in.Compression = compressionOf(magic)
+	if in.Compression != "" {
 		plain, err := in.decompress(buffered)
 		if err != nil {
 			return nil, nil, err
@@ -165,7 +166,8 @@ func (in *Input) ReadAt(p []byte, offset int64) (int, error) {
 func (in *Input) Read(use func(io.Reader) error) error {
 	if in.OneShot() {
 		pipe := in.pipe
-		if in.pipe = nil; pipe == nil {
+		in.pipe = nil
+		if pipe == nil {
 			return fmt.Errorf("%s can be read only once, and another pass is needed; allow a spool with --spool", in.Name)
 		}
 		return use(pipe)

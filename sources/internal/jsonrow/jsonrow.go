@@ -63,7 +63,8 @@ func (r *Reader) pick(path []byte, value leaf) {
 		if r.cells[i].kind != absent {
 			r.err = fmt.Errorf("the field %q appears twice", name)
 		}
-		r.cells[i], picked = value, true
+		r.cells[i] = value
+		picked = true
 	}
 	if !picked && r.watch != nil {
 		r.err = r.watch(path)

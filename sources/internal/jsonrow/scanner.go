@@ -39,7 +39,10 @@ type scanner struct {
 
 // row scans the object or array at the start of input, and returns the rest.
 func (s *scanner) row(input []byte) ([]byte, error) {
-	s.input, s.at, s.path, s.err = input, 0, s.path[:0], nil
+	s.input = input
+	s.at = 0
+	s.path = s.path[:0]
+	s.err = nil
 	switch s.peek() {
 	case '{':
 		s.object(0, true)
@@ -79,7 +82,8 @@ func (s *scanner) accept(b byte) bool {
 }
 
 func (s *scanner) object(depth int, visible bool) {
-	if s.at++; s.accept('}') {
+	s.at++
+	if s.accept('}') {
 		return
 	}
 	prefix := len(s.path)
@@ -88,7 +92,8 @@ func (s *scanner) object(depth int, visible bool) {
 			s.fail("a key")
 			return
 		}
-		if s.path = append(s.path[:prefix], s.string()...); !s.accept(':') {
+		s.path = append(s.path[:prefix], s.string()...)
+		if !s.accept(':') {
 			s.fail("a colon")
 		}
 		s.value(depth, visible)
@@ -99,7 +104,8 @@ func (s *scanner) object(depth int, visible bool) {
 }
 
 func (s *scanner) array(depth int, visible bool) {
-	if s.at++; s.accept(']') {
+	s.at++
+	if s.accept(']') {
 		return
 	}
 	for i, more := 1, true; more; i, more = i+1, s.accept(',') {
@@ -201,9 +207,11 @@ func (s *scanner) string() []byte {
 	for i := start + 1; i < len(s.input) && s.input[i] >= ' '; i++ {
 		switch s.input[i] {
 		case '\\':
-			i, escaped = i+1, true
+			i++
+			escaped = true
 		case '"':
-			if s.at = i + 1; !escaped {
+			s.at = i + 1
+			if !escaped {
 				return s.input[start+1 : i]
 			}
 			var unescaped string

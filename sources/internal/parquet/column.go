@@ -44,7 +44,8 @@ func leavesOf(elements []format.SchemaElement) (leaves []column, err error) {
 				leaves = append(leaves, c)
 				continue
 			}
-			if c.Name += "."; !walk(c, e.NumChildren.V, depth+1) {
+			c.Name += "."
+			if !walk(c, e.NumChildren.V, depth+1) {
 				return false
 			}
 		}
@@ -52,7 +53,8 @@ func leavesOf(elements []format.SchemaElement) (leaves []column, err error) {
 	}
 	if len(elements) > 0 {
 		root := elements[0]
-		if elements = elements[1:]; walk(column{}, root.NumChildren.V, 0) && len(elements) == 0 && len(leaves) > 0 {
+		elements = elements[1:]
+		if walk(column{}, root.NumChildren.V, 0) && len(elements) == 0 && len(leaves) > 0 {
 			return leaves, nil
 		}
 	}
@@ -176,7 +178,8 @@ func (c *column) appendPlain(v *vector.Vector, data []byte) {
 // appendInteger adds a value, of which only as many bits count as the column has.
 func (c *column) appendInteger(v *vector.Vector, x int64) {
 	if c.width == 4 {
-		if x = int64(int32(x)); c.isUnsigned {
+		x = int64(int32(x))
+		if c.isUnsigned {
 			x &= math.MaxUint32
 		}
 	}

@@ -38,7 +38,10 @@ var cursors = sync.Pool{New: func() any { return new(cursor) }}
 
 func openCursor(data *io.SectionReader, col *column, ch *chunk) *cursor {
 	c := cursors.Get().(*cursor)
-	c.column, c.chunk, c.unread, c.left = col, ch, ch.values, 0
+	c.column = col
+	c.chunk = ch
+	c.unread = ch.values
+	c.left = 0
 	c.pages.open(data, ch)
 	c.dictionary.Clear(col.Type)
 	c.bounds.Clear(col.Type)
@@ -71,7 +74,8 @@ func (c *cursor) read(n int) error {
 		} else if err != nil {
 			return err
 		}
-		n, c.left = n-step, c.left-step
+		n -= step
+		c.left -= step
 	}
 	// This catches much of the damage in pages that have no checksum.
 	if w := &c.window; outside(w, w.Ints, c.bounds.Ints) || outside(w, w.Floats, c.bounds.Floats) {
@@ -107,7 +111,8 @@ func (c *cursor) readFromPage(n int) (err error) {
 	// Only the values that are present are stored. Each level becomes an index into those.
 	present := 0
 	for i, level := range c.definitions {
-		if c.definitions[i] = vector.Null; level == c.column.maxDefinition {
+		c.definitions[i] = vector.Null
+		if level == c.column.maxDefinition {
 			c.definitions[i] = int64(present)
 			present++
 		}
@@ -131,7 +136,8 @@ func (c *cursor) nextPage() error {
 	case int64(p.count) > c.unread:
 		return damaged("the column has too many values")
 	}
-	c.left, c.unread = p.count, c.unread-int64(p.count)
+	c.left = p.count
+	c.unread -= int64(p.count)
 	if c.repetitionRuns, err = p.levels(&p.repetitions, c.column.maxRepetition); err != nil {
 		return err
 	}

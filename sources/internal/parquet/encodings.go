@@ -126,7 +126,8 @@ func (c *cursor) splitStreams(data buffer) (decoder, error) {
 				joined[i*width+position] = b
 			}
 		}
-		c.scratch.bytes, done = joined, done+n
+		c.scratch.bytes = joined
+		done += n
 		c.column.appendPlain(v, joined)
 		return nil
 	}, nil
@@ -168,8 +169,10 @@ func (c *cursor) arrays(prefixes *deltas, data buffer) (decoder, error) {
 	var value []byte
 	return func(v *vector.Vector, n int) error {
 		s := &c.scratch
-		s.integers, s.prefixes = bulk.Resize(s.integers, n), bulk.Resize(s.prefixes, n)
-		if clear(s.prefixes); prefixes != nil {
+		s.integers = bulk.Resize(s.integers, n)
+		s.prefixes = bulk.Resize(s.prefixes, n)
+		clear(s.prefixes)
+		if prefixes != nil {
 			if err := prefixes.fill(s.prefixes); err != nil {
 				return err
 			}

@@ -100,7 +100,8 @@ func (r *runs) advance() error {
 		}
 		var word [8]byte
 		copy(word[:], value)
-		r.value, r.repeated = int64(binary.LittleEndian.Uint64(word[:])), count
+		r.value = int64(binary.LittleEndian.Uint64(word[:]))
+		r.repeated = count
 	}
 	return nil
 }
@@ -176,7 +177,9 @@ func (d *deltas) nextMiniblock() error {
 			return err
 		}
 	}
-	if d.width, d.widths = int(d.widths[0]), d.widths[1:]; d.width > 64 {
+	d.width = int(d.widths[0])
+	d.widths = d.widths[1:]
+	if d.width > 64 {
 		return damaged("a page's differences have %d bits", d.width)
 	}
 	d.miniblock = packed{data: d.data, left: d.miniblockValues}
@@ -186,7 +189,8 @@ func (d *deltas) nextMiniblock() error {
 
 // fill decodes the next values, of which there must be at least one.
 func (d *deltas) fill(dst []int64) error {
-	if d.left -= len(dst); d.left < 0 {
+	d.left -= len(dst)
+	if d.left < 0 {
 		return errShortPage
 	}
 	if !d.hasBegun {

@@ -38,7 +38,9 @@ type pageReader struct {
 }
 
 func (r *pageReader) open(data *io.SectionReader, c *chunk) {
-	r.data, r.offset, r.codec = data, c.offset, c.codec
+	r.data = data
+	r.offset = c.offset
+	r.codec = c.codec
 }
 
 // peek returns up to size bytes, which are valid until it is called again.
@@ -121,7 +123,8 @@ func (r *pageReader) unpack(h *format.PageHeader, body buffer) (p *page, err err
 	default:
 		return nil, damaged("a page is of an unknown kind")
 	}
-	if p.values = body; isCompressed && size != 0 {
+	p.values = body
+	if isCompressed && size != 0 {
 		p.values, err = r.decompress(body, size)
 	}
 	return p, err

@@ -72,8 +72,10 @@ func (t *Table) Rows() int64 { return t.rows }
 func (t *Table) Columns() []columnar.Column {
 	all := make([]columnar.Column, len(t.columns))
 	for i, c := range t.columns {
-		if all[i] = c.Column; c.maxRepetition > 0 {
-			all[i].Type, all[i].TypeName = vector.Type{}, "list"
+		all[i] = c.Column
+		if c.maxRepetition > 0 {
+			all[i].Type = vector.Type{}
+			all[i].TypeName = "list"
 		}
 	}
 	return all

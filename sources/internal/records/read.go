@@ -52,7 +52,8 @@ func (b *Batch) readEdge(row Cells, l *columns.Layout) (err error) {
 			return err
 		}
 	}
-	if b.Length = append(b.Length, length); l.Reverse >= 0 {
+	b.Length = append(b.Length, length)
+	if l.Reverse >= 0 {
 		length, err = readLength(row, l, l.Reverse)
 		b.appendReverse(length)
 	}
@@ -113,9 +114,11 @@ func readKey(row Cells, l *columns.Layout) (key Key, err error) {
 // addChange notes what the next row does. Rows so far that have no such note are plain edges.
 func (b *Batch) addChange(op Op, key Key) {
 	for len(b.Ops) < len(b.Length) {
-		b.Ops, b.Keys = append(b.Ops, Set), append(b.Keys, Key{})
+		b.Ops = append(b.Ops, Set)
+		b.Keys = append(b.Keys, Key{})
 	}
-	b.Ops, b.Keys = append(b.Ops, op), append(b.Keys, key)
+	b.Ops = append(b.Ops, op)
+	b.Keys = append(b.Keys, key)
 }
 
 // AppendChange adds a row that is no edge, with placeholders for its ends and its length.

@@ -30,7 +30,10 @@ type Batch struct {
 // Reset empties b and keeps its storage.
 func (b *Batch) Reset() {
 	b.Rows.Reset()
-	b.Reverse, b.Ops, b.Keys, b.Stamps = b.Reverse[:0], b.Ops[:0], b.Keys[:0], b.Stamps[:0]
+	b.Reverse = b.Reverse[:0]
+	b.Ops = b.Ops[:0]
+	b.Keys = b.Keys[:0]
+	b.Stamps = b.Stamps[:0]
 }
 
 // Full reports that b should be yielded before another row is read, which may add two.

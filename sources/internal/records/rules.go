@@ -122,7 +122,8 @@ func (a *applier) add(b *Batch, row int, length float64, isBack bool) {
 	}
 	a.appendEnd(from, a.Sides[0], &b.Src, row)
 	a.appendEnd(to, a.Sides[1], &b.Dst, row)
-	a.edges.Length, a.origins = append(a.edges.Length, length), append(a.origins, row)
+	a.edges.Length = append(a.edges.Length, length)
+	a.origins = append(a.origins, row)
 }
 
 func (a *applier) appendEnd(to *stream.IDs, side string, from *stream.IDs, row int) {

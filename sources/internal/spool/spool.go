@@ -94,7 +94,8 @@ func (s *Source) isWhole() bool {
 // Splits implements [stream.Source].
 func (s *Source) Splits(ctx context.Context) ([]stream.Split, error) {
 	if !s.isWhole() {
-		s.segments, s.recorded = [][]segment{}, 0
+		s.segments = [][]segment{}
+		s.recorded = 0
 		return s.recording(ctx, s.inner)
 	}
 	var splits []stream.Split
@@ -118,7 +119,8 @@ func (s *Source) Extend(ctx context.Context, added stream.Source) (stream.Source
 			joined = append(joined, seg)
 		}
 	}
-	s.segments, s.recorded = [][]segment{joined}, 1
+	s.segments = [][]segment{joined}
+	s.recorded = 1
 	splits, err := s.recording(ctx, added)
 	return stream.Splits(splits), err
 }
@@ -155,7 +157,8 @@ func (s *Source) record(index int, split stream.Split) stream.SplitFunc {
 			if err := yield(rows); err != nil {
 				return err
 			}
-			if b.bytes = encode(b.bytes, rows); len(b.bytes) < segmentBytes {
+			b.bytes = encode(b.bytes, rows)
+			if len(b.bytes) < segmentBytes {
 				return nil
 			}
 			return s.flush(index, b, false)
@@ -175,9 +178,11 @@ func (s *Source) flush(index int, b *buffer, isLast bool) error {
 		if err != nil && !s.optional {
 			return fmt.Errorf("cannot write the spool (--spool DIR chooses its folder): %w", err)
 		}
-		s.segments[index], s.givenUp = append(s.segments[index], seg), err != nil
+		s.segments[index] = append(s.segments[index], seg)
+		s.givenUp = err != nil
 	}
-	if b.bytes = b.bytes[:0]; isLast {
+	b.bytes = b.bytes[:0]
+	if isLast {
 		s.recorded++
 	}
 	return nil

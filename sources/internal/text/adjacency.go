@@ -25,7 +25,9 @@ func isAdjacencyList(h *head) bool {
 }
 
 func (d *dialect) prepareAdjacencyList(h *head) error {
-	d.format, d.names, d.commentsGiven = "adjacency list", []string{"from", "to"}, true
+	d.format = "adjacency list"
+	d.names = []string{"from", "to"}
+	d.commentsGiven = true
 	lines := h.statements(d.comments)
 	lines = lines[:min(len(lines), sampleRows)]
 	for _, delimiter := range []byte(",;") {
@@ -46,9 +48,11 @@ func walkAdjacencyList(s *scanner, out *emitter) error {
 	return s.eachLine(func(line []byte) (err error) {
 		fields = fields[:0]
 		if vertex := listedAfterColon.FindSubmatch(line); vertex != nil {
-			fields, line = append(fields, field{text: vertex[1]}), line[len(vertex[0]):]
+			fields = append(fields, field{text: vertex[1]})
+			line = line[len(vertex[0]):]
 		} else if vertex, rest, ok := bytes.Cut(line, []byte("\t")); ok && s.delimiter != blanks { // as Hadoop writes a key
-			fields, line = append(fields, field{text: vertex}), rest
+			fields = append(fields, field{text: vertex})
+			line = rest
 		}
 		if fields, err = split(fields, line, s.delimiter); err != nil || len(filled(fields)) == 0 {
 			return err

@@ -47,7 +47,8 @@ func (a *audit) count(rows *stream.Rows) error {
 		for row := range ids.Len() {
 			id, ok := ids.At(row).Int()
 			if !ok || id < 0 || id > a.vertices {
-				if hasOthers = true; !a.anyIDs {
+				hasOthers = true
+				if !a.anyIDs {
 					return fmt.Errorf("%s: the vertex %q is not among the %d that the file declares%s", rows.Where(row), ids.At(row), a.vertices, a.advice)
 				}
 			}
@@ -57,7 +58,8 @@ func (a *audit) count(rows *stream.Rows) error {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.seen += int64(len(rows.Length))
-	a.hasZero, a.hasOthers = a.hasZero || hasZero, a.hasOthers || hasOthers
+	a.hasZero = a.hasZero || hasZero
+	a.hasOthers = a.hasOthers || hasOthers
 	return nil
 }
 
@@ -84,7 +86,8 @@ func (a *audit) endSection(yield func(*records.Batch) error) error {
 func declare(first, last int64, yield func(*records.Batch) error) error {
 	var b records.Batch
 	for id := first; id <= last; id++ {
-		if b.Declared.AppendInt(id); id == last || b.Declared.Len() == stream.BatchSize {
+		b.Declared.AppendInt(id)
+		if id == last || b.Declared.Len() == stream.BatchSize {
 			if err := yield(&b); err != nil {
 				return err
 			}

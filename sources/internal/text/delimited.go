@@ -24,11 +24,13 @@ func (d *dialect) prepareDelimited(h *head) (err error) {
 	lines := d.findDelimiter(h)
 	d.format = cmp.Or(delimitedNames[d.delimiter], fmt.Sprintf("text separated by %q", d.delimiter))
 	var rows []row
-	if rows, d.multiline = d.rows(h.text, lines, d.delimiter); len(rows) == 0 {
+	rows, d.multiline = d.rows(h.text, lines, d.delimiter)
+	if len(rows) == 0 {
 		return d.detectWithoutRows(h.text, lines, h.whole, h.Options)
 	}
 	if h.Sibling.fits(d, rows, h.Options) {
-		d.names, d.header = h.Sibling.Names, h.Sibling.Names
+		d.names = h.Sibling.Names
+		d.header = h.Sibling.Names
 		d.remarks = append(d.remarks, "with the header of another part")
 	} else if rows, err = d.findTop(h, rows); err != nil {
 		return err
@@ -43,7 +45,8 @@ func (d *dialect) findDelimiter(h *head) []line {
 	d.startAt(lines[0])
 	if hint, ok := bytes.CutPrefix(bytes.TrimRight(lines[0].text, "\r"), []byte("sep=")); ok && len(hint) == 1 { // a spreadsheet's
 		d.startAfter(lines[0])
-		d.delimiter, lines = cmp.Or(d.delimiter, hint[0]), lines[1:]
+		d.delimiter = cmp.Or(d.delimiter, hint[0])
+		lines = lines[1:]
 	}
 	if d.delimiter == 0 && h.Format == "tsv" {
 		d.delimiter = '\t'
@@ -98,7 +101,8 @@ func (d *dialect) detectWithoutRows(head []byte, lines []line, whole bool, optio
 			return &lineError{l.number, err}
 		}
 	}
-	if d.names = nil; !whole {
+	d.names = nil
+	if !whole {
 		return errors.New("no row is in its first 256 KiB")
 	}
 	return nil
@@ -113,8 +117,10 @@ func (d *dialect) rows(head []byte, lines []line, delimiter byte) (rows []row, m
 		}
 		fields, err := split(nil, l.text, delimiter)
 		for errors.Is(err, errOpenQuote) && i+1 < len(lines) {
-			if i++; bytes.IndexByte(lines[i].text, '"') >= 0 {
-				l.end, multiline = lines[i].end, true
+			i++
+			if bytes.IndexByte(lines[i].text, '"') >= 0 {
+				l.end = lines[i].end
+				multiline = true
 				fields, err = split(nil, head[l.start:lines[i].start+int64(len(lines[i].text))], delimiter)
 			}
 		}
@@ -137,7 +143,8 @@ func (d *dialect) chooseDelimiter(head []byte, lines []line) byte {
 			continue
 		}
 		if agreeing > bestAgreeing || agreeing == bestAgreeing && delimiter == blanks && allNumbers(rows[len(rows)-1].fields) {
-			best, bestAgreeing = delimiter, agreeing
+			best = delimiter
+			bestAgreeing = agreeing
 		}
 	}
 	return best
@@ -148,8 +155,10 @@ func commonWidth(rows []row) (width, count int) {
 	counts := map[int]int{}
 	for _, r := range rows {
 		n := len(r.fields)
-		if counts[n]++; counts[n] >= count {
-			width, count = n, counts[n]
+		counts[n]++
+		if counts[n] >= count {
+			width = n
+			count = counts[n]
 		}
 	}
 	return width, count

@@ -53,18 +53,29 @@ type dialect struct {
 func newDialect(h *head) dialect {
 	d := dialect{eol: h.eol, comments: "#%", delimiter: h.Delimiter, decimal: h.Decimal, escaped: bytes.HasPrefix(h.text, []byte(utf8Mark))}
 	if h.Comments != nil {
-		d.comments, d.commentsGiven = *h.Comments, true
+		d.comments = *h.Comments
+		d.commentsGiven = true
 	}
 	return d
 }
 
 // fix settles a format that has its own comment marks and columns, and blanks between its fields.
 func (d *dialect) fix(format, comments string, names ...string) {
-	d.format, d.delimiter, d.comments, d.commentsGiven, d.names = format, blanks, comments, true, names
+	d.format = format
+	d.delimiter = blanks
+	d.comments = comments
+	d.commentsGiven = true
+	d.names = names
 }
 
-func (d *dialect) startAt(l line)    { d.dataStart, d.dataLine = l.start, l.number-1 }
-func (d *dialect) startAfter(l line) { d.dataStart, d.dataLine = l.end, l.number }
+func (d *dialect) startAt(l line) {
+	d.dataStart = l.start
+	d.dataLine = l.number - 1
+}
+func (d *dialect) startAfter(l line) {
+	d.dataStart = l.end
+	d.dataLine = l.number
+}
 
 // A lineError is a fault in the head of the input.
 type lineError struct {

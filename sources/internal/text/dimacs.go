@@ -25,7 +25,8 @@ func (d *dialect) prepareDIMACS(h *head) (err error) {
 		return nil
 	}
 	if w[1] != "sp" {
-		d.tag, d.names = "e", d.names[:2]
+		d.tag = "e"
+		d.names = d.names[:2]
 	}
 	d.startAfter(first)
 	d.declared, err = parseDeclaration(first, w[2], w[3])

@@ -180,7 +180,8 @@ func (b *batch) mirror() {
 		if v := b.Dst.Ints[i]; u != v {
 			b.Src.AppendInt(v)
 			b.Dst.AppendInt(u)
-			b.Length, b.lines = append(b.Length, b.Length[i]), append(b.lines, b.lines[i])
+			b.Length = append(b.Length, b.Length[i])
+			b.lines = append(b.lines, b.lines[i])
 		}
 	}
 }

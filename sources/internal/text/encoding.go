@@ -53,7 +53,8 @@ func detectEncoding(head []byte, codePage string) (*recoding, []byte, error) {
 		*r = recoding{"UTF-16", unicode.UTF16(unicode.BigEndian, unicode.UseBOM)}
 	case starts(utf8Mark) || simplify(codePage) == "utf8":
 	case codePage != "":
-		if r.name, r.decoder = codePage, findCodePage(codePage); r.decoder == nil {
+		r.name, r.decoder = codePage, findCodePage(codePage)
+		if r.decoder == nil {
 			return nil, nil, fmt.Errorf("unknown --encoding %q; try one like windows-1251 or iso-8859-2", codePage)
 		}
 	case !utf8.Valid(head[:max(0, bytes.LastIndexAny(head, "\r\n"))]):
@@ -91,11 +92,13 @@ func toUTF8(text []byte) []byte {
 	for len(text) > 0 {
 		r, size := utf8.DecodeRune(text)
 		if r == utf8.RuneError && size == 1 {
-			if r = charmap.Windows1252.DecodeByte(text[0]); r == utf8.RuneError {
+			r = charmap.Windows1252.DecodeByte(text[0])
+			if r == utf8.RuneError {
 				r = rune(text[0]) // unassigned; keep distinct IDs distinct
 			}
 		}
-		decoded, text = utf8.AppendRune(decoded, r), text[size:]
+		decoded = utf8.AppendRune(decoded, r)
+		text = text[size:]
 	}
 	return decoded
 }

@@ -47,12 +47,14 @@ func split(fields []field, record []byte, delimiter byte) ([]field, error) {
 		}
 	}
 	for {
-		if skipBlanks(); delimiter == blanks && len(record) == 0 {
+		skipBlanks()
+		if delimiter == blanks && len(record) == 0 {
 			return fields, nil
 		}
 		var f field
 		if len(record) > 0 && record[0] == '"' {
-			if f.text, record, f.quoted = unquote(record); !f.quoted {
+			f.text, record, f.quoted = unquote(record)
+			if !f.quoted {
 				return fields, errOpenQuote
 			}
 			if delimiter != blanks {
@@ -66,9 +68,11 @@ func split(fields []field, record []byte, delimiter byte) ([]field, error) {
 			for end < len(record) && record[end] != delimiter && (delimiter != blanks || !isBlank(record[end])) {
 				end++
 			}
-			f.text, record = trim(record[:end]), record[end:]
+			f.text = trim(record[:end])
+			record = record[end:]
 		}
-		if fields = append(fields, f); len(record) == 0 {
+		fields = append(fields, f)
+		if len(record) == 0 {
 			return fields, nil
 		}
 		record = record[1:]
@@ -83,11 +87,13 @@ func unquote(record []byte) (text, rest []byte, closed bool) {
 		if next < 0 {
 			return nil, nil, false
 		}
-		if end += next; end+1 < len(record) && record[end+1] == '"' {
+		end += next
+		if end+1 < len(record) && record[end+1] == '"' {
 			escaped = true
 			continue
 		}
-		if text = record[1:end]; escaped {
+		text = record[1:end]
+		if escaped {
 			text = bytes.ReplaceAll(text, []byte(`""`), []byte(`"`))
 		}
 		return text, record[end+1:], true
@@ -166,7 +172,8 @@ func parseLength(text []byte, mark byte) (float64, error) {
 	plain := text
 	if mark == ',' || bytes.IndexByte(text, ',') >= 0 {
 		if mark == 0 {
-			if mark = markOf(text); mark == 0 {
+			mark = markOf(text)
+			if mark == 0 {
 				return 0, fmt.Errorf("the comma in %q could mark decimals or thousands; choose with --decimal comma or --decimal point", text)
 			}
 		}

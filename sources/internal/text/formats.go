@@ -56,7 +56,8 @@ func (h *head) selects(f format) bool {
 func detect(h *head) (dialect, error) {
 	d := newDialect(h)
 	if len(h.lines) == 0 && h.whole {
-		d.format, d.delimiter = "empty", blanks
+		d.format = "empty"
+		d.delimiter = blanks
 		return d, nil
 	}
 	i := slices.IndexFunc(formats, h.selects)

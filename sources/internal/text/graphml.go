@@ -22,7 +22,8 @@ type graphMLKeys struct {
 
 func (d *dialect) prepareGraphML(h *head) error {
 	d.fix("GraphML", "", "source", "target")
-	d.hasFixedEnds, d.decimal = true, '.'
+	d.hasFixedEnds = true
+	d.decimal = '.'
 	keys := &graphMLKeys{columns: map[string]int{}, defaults: make([]field, len(d.names))}
 	r, column := newXMLReader(bytes.NewReader(h.text), h.isRecoded), -1
 	for {
@@ -62,7 +63,9 @@ func (k *graphMLKeys) add(d *dialect, key *xml.StartElement) int {
 	name = cmp.Or(name, attribute(key, "id"))
 	column := 2 + slices.Index(d.names[2:], name)
 	if column < 2 {
-		column, d.names, k.defaults = len(d.names), append(d.names, name), append(k.defaults, field{})
+		column = len(d.names)
+		d.names = append(d.names, name)
+		k.defaults = append(k.defaults, field{})
 	}
 	k.columns[attribute(key, "id")] = column
 	return column
@@ -95,7 +98,8 @@ func (k *graphMLKeys) walk(s *scanner, out *emitter) error {
 		if errors.Is(err, io.EOF) {
 			return nil
 		}
-		if s.line = w.line(); err == nil {
+		s.line = w.line()
+		if err == nil {
 			err = w.visit(element)
 		}
 		if err != nil {

@@ -230,7 +230,8 @@ func (d *dialect) nameFromHeader(header row, rows []row) error {
 	if len(rows) > 0 { // a header's trailing delimiter makes no column
 		d.names = d.names[:max(len(filled(header.fields)), min(len(d.names), len(filled(rows[0].fields))))]
 	}
-	if d.header = d.names; lacksOneName(header, rows) {
+	d.header = d.names
+	if lacksOneName(header, rows) {
 		if !areLabels(rows) {
 			return &lineError{header.number, fmt.Errorf("the header has %d names and the rows %d fields, of which the first is no row label; add the missing name", len(d.names), len(d.names)+1)}
 		}

@@ -40,7 +40,8 @@ func (d *dialect) prepareJSON(h *head) (err error) {
 	if len(lines) == 0 {
 		return errNotJSONLines
 	}
-	d.format, d.isJSON = "JSON Lines", true
+	d.format = "JSON Lines"
+	d.isJSON = true
 	d.startAt(lines[0])
 	for i, l := range lines[:min(len(lines), sampleRows)] {
 		text := toUTF8(l.text)
@@ -70,7 +71,8 @@ func (s *scanner) object(r *jsonrow.Reader) (bool, error) {
 			return false, err
 		}
 		line := trim(s.buffer[s.at : s.at+size])
-		if s.consume(size); len(line) == 0 || s.isMarked(line) || isNull(line) {
+		s.consume(size)
+		if len(line) == 0 || s.isMarked(line) || isNull(line) {
 			continue
 		}
 		if line, err = r.Read(toUTF8(line)); err == nil && len(line) > 0 {

@@ -40,10 +40,14 @@ func (d *dialect) readGrid(h *head) (g grid) {
 	if h.Header != nil {
 		hasHeader = *h.Header
 	}
-	if g.agrees = true; hasHeader && len(rest) > 0 {
-		g.header, g.labels, rows = &first, first.fields, rest
+	g.agrees = true
+	if hasHeader && len(rest) > 0 {
+		g.header = &first
+		g.labels = first.fields
+		rows = rest
 		hasCorner := len(rest[0].fields) == len(first.fields) && (isEmpty(first.fields[0]) || isWord(rest[0].fields[0]) || h.whole && len(rest) == len(first.fields)-1)
-		if g.hasRowLabels = hasCorner || len(rest[0].fields) > len(first.fields); hasCorner {
+		g.hasRowLabels = hasCorner || len(rest[0].fields) > len(first.fields)
+		if hasCorner {
 			g.labels = g.labels[1:]
 		}
 		g.labels = ownLabels(g.labels)
@@ -157,8 +161,11 @@ func (d *dialect) prepareMatrix(h *head) error {
 	if len(h.lines) == 0 { // its first line is long
 		d.delimiter = cmp.Or(d.delimiter, delimiterIn(h.text))
 	}
-	d.format, d.names, d.commentsGiven = "adjacency matrix", []string{"row", "column", "length"}, true
-	if d.hasFixedEnds = true; g.labels == nil {
+	d.format = "adjacency matrix"
+	d.names = []string{"row", "column", "length"}
+	d.commentsGiven = true
+	d.hasFixedEnds = true
+	if g.labels == nil {
 		d.remarks = append(d.remarks, "with its vertices numbered from 1")
 	}
 	if g.header != nil {
@@ -185,13 +192,16 @@ func (m matrix) walk(s *scanner, out *emitter) error {
 		}
 		entries, label := fields, field{}
 		if m.hasRowLabels {
-			entries, label = fields[1:], fields[0]
+			entries = fields[1:]
+			label = fields[0]
 		}
-		if width = cmp.Or(width, len(entries)); len(entries) != width {
+		width = cmp.Or(width, len(entries))
+		if len(entries) != width {
 			return fmt.Errorf("expected %d entries, as in the first row, but found %d", width, len(entries))
 		}
 		from, err := m.rowVertex(rows, width, label)
-		if rows++; err != nil {
+		rows++
+		if err != nil {
 			return err
 		}
 		for i, entry := range entries {

@@ -18,7 +18,8 @@ func (d *dialect) prepareMatrixMarket(h *head) (err error) {
 		if !slices.Contains(banner, "coordinate") || slices.Contains(banner, "complex") || slices.Contains(banner, "skew-symmetric") {
 			return &lineError{h.lines[0].number, errors.New("only real, integer and pattern matrices in coordinate form, general or symmetric, are graphs")}
 		}
-		if d.mirrored = h.Directed && slices.Contains(banner, "symmetric"); slices.Contains(banner, "pattern") {
+		d.mirrored = h.Directed && slices.Contains(banner, "symmetric")
+		if slices.Contains(banner, "pattern") {
 			d.names = d.names[:2]
 		}
 	} else if entries := h.statements("%"); len(entries) > 1 && len(entries[1].words()) == 2 {

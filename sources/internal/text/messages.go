@@ -18,7 +18,8 @@ func DetectMessages(sample [][]byte, options Options) (*Messages, error) {
 	options.Format, options.Comments = AnyTable, cmp.Or(options.Comments, new(""))
 	h := newHead(bytes.Join(sample, []byte("\n")), true, options)
 	h.eol = '\n'
-	if h.lines = splitLines(h.text, h.eol, true); len(h.lines) == 0 {
+	h.lines = splitLines(h.text, h.eol, true)
+	if len(h.lines) == 0 {
 		return nil, errors.New("the messages are blank")
 	}
 	m := &Messages{newDialect(h)}

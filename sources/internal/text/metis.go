@@ -68,7 +68,8 @@ func isMETIS(h *head) bool {
 			continue
 		}
 		// Blank lines count, and comments do not.
-		if vertex += int64(l.number - h.lines[i-1].number); trim(l.text)[0] == '%' {
+		vertex += int64(l.number - h.lines[i-1].number)
+		if trim(l.text)[0] == '%' {
 			vertex--
 			continue
 		}
@@ -111,11 +112,13 @@ func (m *metis) walk(s *scanner, out *emitter) error {
 		return records.KeyOfInt(lesser).With(records.KeyOfInt(greater << 31)).With(records.KeyOfBytes(length.text))[0]
 	}
 	err := s.eachLine(func(line []byte) error {
-		if vertex++; vertex > m.vertices && len(line) > 0 {
+		vertex++
+		if vertex > m.vertices && len(line) > 0 {
 			return fmt.Errorf("it declares %d vertices, but has lines for more", m.vertices)
 		}
 		return m.eachNeighbour(line, vertex, func(neighbour int64, length field) error {
-			if listed++; neighbour < vertex {
+			listed++
+			if neighbour < vertex {
 				imbalance -= hash(neighbour, vertex, length)
 				return nil
 			}

@@ -97,7 +97,8 @@ func splitEnds(text []byte) (src, dst []byte, ok bool) {
 		return nil, nil, false
 	}
 	text = bytes.TrimRight(text, string(delimiter))
-	if src, dst, _ = bytes.Cut(text, delimiter); len(dst) > 0 && !bytes.Contains(dst, delimiter) {
+	src, dst, _ = bytes.Cut(text, delimiter)
+	if len(dst) > 0 && !bytes.Contains(dst, delimiter) {
 		return bytes.TrimSuffix(trim(src), []byte(",")), bytes.TrimSuffix(trim(dst), []byte(",")), true
 	}
 	if parts := tupleEnds.FindSubmatch(text); parts != nil {

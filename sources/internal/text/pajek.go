@@ -76,14 +76,16 @@ func (p *pajek) beginSection(words []string) error {
 		if p.vertices >= 0 {
 			return errors.New("a second network begins here; save the one that you want by itself")
 		}
-		if p.isBeyond = false; p.section == "*vertices" {
+		p.isBeyond = false
+		if p.section == "*vertices" {
 			return p.readSize(words[1:])
 		}
 	case "*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix":
 		if p.vertices < 0 {
 			return errors.New("*Vertices must come first")
 		}
-		p.isBeyond, p.entries = false, 0
+		p.isBeyond = false
+		p.entries = 0
 	default:
 		return fmt.Errorf("the keyword %.40q is not supported", words[0])
 	}
@@ -167,7 +169,8 @@ func (p *pajek) readEntries(line []byte) error {
 			return fmt.Errorf("the matrix has more than %d entries", rows*columns)
 		}
 		row, column := p.entries/columns, p.entries%columns
-		if p.entries++; !p.isEntry(entry) {
+		p.entries++
+		if !p.isEntry(entry) {
 			continue
 		}
 		if err := p.edge(numberField(1+row), numberField(1+p.firstMode+column), entry); err != nil {

@@ -63,7 +63,8 @@ func (s *scanner) lineEnd(skip int) (int, error) {
 		if i := bytes.IndexByte(unread[skip:], s.eol); i >= 0 {
 			return skip + i, nil
 		}
-		if skip = len(unread); s.eof {
+		skip = len(unread)
+		if s.eof {
 			return skip, nil
 		}
 		if skip > maxRecord {
@@ -77,10 +78,12 @@ func (s *scanner) lineEnd(skip int) (int, error) {
 
 func (s *scanner) fill() error {
 	s.buffer = slices.Grow(slices.Delete(s.buffer, 0, s.at), readSize/2)
-	s.limit, s.at = s.limit-int64(s.at), 0
+	s.limit -= int64(s.at)
+	s.at = 0
 	n, err := s.reader.Read(s.buffer[len(s.buffer):cap(s.buffer)])
 	s.buffer = s.buffer[:len(s.buffer)+n]
-	if s.eof = errors.Is(err, io.EOF); err != nil && !s.eof {
+	s.eof = errors.Is(err, io.EOF)
+	if err != nil && !s.eof {
 		return fmt.Errorf("%s: %w", s.in.Name, err)
 	}
 	return nil
@@ -111,7 +114,8 @@ func (s *scanner) eachLine(visit func(line []byte) error) error {
 		}
 		s.untrimmed = s.buffer[s.at : s.at+size]
 		line := trim(s.untrimmed)
-		if s.consume(size); s.isMarked(line) {
+		s.consume(size)
+		if s.isMarked(line) {
 			continue
 		}
 		if err := visit(line); err != nil {
@@ -140,7 +144,8 @@ func (s *scanner) record() ([]field, error) {
 			return nil, err
 		}
 		if bytes.HasPrefix(s.buffer[s.at:s.at+size], []byte(utf8Mark)) { // where files were joined
-			s.at, size = s.at+len(utf8Mark), size-len(utf8Mark)
+			s.at += len(utf8Mark)
+			size -= len(utf8Mark)
 		}
 		if skip, err := s.skips(s.buffer[s.at : s.at+size]); err != nil {
 			return nil, s.fail(err)
@@ -166,7 +171,8 @@ func (s *scanner) record() ([]field, error) {
 func (s *scanner) splitRecord(size int) (err error) {
 	if s.splitLine != nil {
 		s.fields, err = s.splitLine(s.fields[:0], trim(s.buffer[s.at:s.at+size]))
-		if s.consume(size); err != nil {
+		s.consume(size)
+		if err != nil {
 			return s.fail(err)
 		}
 		return nil

@@ -50,7 +50,8 @@ func (e *edges) readSimple(b *batch, s *scanner, size int) {
 		at = i + 1
 		s.lines++
 		b.Src.Ints, b.Dst.Ints = append(b.Src.Ints, u), append(b.Dst.Ints, v)
-		b.Length, b.lines = append(b.Length, length), append(b.lines, s.lines)
+		b.Length = append(b.Length, length)
+		b.lines = append(b.lines, s.lines)
 	}
 	s.at = at
 }

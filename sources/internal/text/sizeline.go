@@ -19,10 +19,12 @@ type sizeLine struct {
 
 func parseSizeLine(first row) (s sizeLine, ok bool) {
 	texts := cells(filled(first.fields))
-	if s.width = len(counts(texts)); s.width != 2 && s.width != 3 {
+	s.width = len(counts(texts))
+	if s.width != 2 && s.width != 3 {
 		return s, false
 	}
-	if s.isSquare = s.width == 3 && texts[0] == texts[1]; s.isSquare {
+	s.isSquare = s.width == 3 && texts[0] == texts[1]
+	if s.isSquare {
 		texts = texts[1:]
 	}
 	declared, err := parseDeclaration(first.line, texts[0], texts[1])
@@ -50,7 +52,8 @@ func (d *dialect) summarise(lines []line, whole bool) body {
 	previous, allCounts := int64(-1), true
 	var fields []field
 	for _, l := range lines {
-		if fields, _ = split(fields[:0], l.text, d.delimiter); d.isMarked(trim(l.text)) || len(filled(fields)) < 2 {
+		fields, _ = split(fields[:0], l.text, d.delimiter)
+		if d.isMarked(trim(l.text)) || len(filled(fields)) < 2 {
 			continue
 		}
 		if b.rows == 0 {
@@ -63,9 +66,11 @@ func (d *dialect) summarise(lines []line, whole bool) body {
 			if whole {
 				b.ids[string(f.text)] = true
 			}
-			b.greatest, allCounts = max(b.greatest, id), allCounts && err == nil && id >= 0
+			b.greatest = max(b.greatest, id)
+			allCounts = allCounts && err == nil && id >= 0
 			if end == 0 {
-				b.descends, previous = b.descends && (previous < 0 || id <= previous), id
+				b.descends = b.descends && (previous < 0 || id <= previous)
+				previous = id
 			}
 		}
 	}
@@ -116,7 +121,8 @@ func (d *dialect) detectSizeLine(h *head, first row) (bool, error) {
 	}
 	s.anyIDs = s.anyIDs || h.whole
 	s.advice = " (if the first line does not count the vertices and edges, --header no makes it an edge, and --header yes skips it)"
-	d.declared, d.remarks = &s.declaration, append(d.remarks, "first line taken as the counts of vertices and edges (--header no makes it an edge)")
+	d.declared = &s.declaration
+	d.remarks = append(d.remarks, "first line taken as the counts of vertices and edges (--header no makes it an edge)")
 	d.startAfter(first.line)
 	return true, nil
 }

@@ -66,7 +66,8 @@ func Open(in *input.Input, start []byte, options Options) (*Table, error) {
 	var err error
 	if t.recode, start, err = detectEncoding(start, options.Encoding); err == nil {
 		h := newHead(start, whole, options)
-		if h.isRecoded = t.recode.decoder != nil; in.Seekable() && !h.isRecoded {
+		h.isRecoded = t.recode.decoder != nil
+		if in.Seekable() && !h.isRecoded {
 			h.size = in.Size()
 		}
 		t.dialect, err = detect(h)
@@ -91,7 +92,8 @@ func (t *Table) Format() string {
 // Adapt returns the user's choice of columns with what the format itself settles.
 func (t *Table) Adapt(choice columns.Choice) columns.Choice {
 	if t.hasFixedEnds && choice.Src == "" && choice.Dst == "" {
-		choice.Src, choice.Dst = "1", "2"
+		choice.Src = "1"
+		choice.Dst = "2"
 	}
 	if !t.isJSON {
 		return choice.Flat()
@@ -179,7 +181,8 @@ func countByte(r io.Reader, b byte) (count int) {
 	buffer := make([]byte, 1<<20)
 	for {
 		n, err := r.Read(buffer)
-		if count += bytes.Count(buffer[:n], []byte{b}); err != nil {
+		count += bytes.Count(buffer[:n], []byte{b})
+		if err != nil {
 			return count
 		}
 	}

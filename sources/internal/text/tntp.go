@@ -56,7 +56,8 @@ func (d *dialect) prepareTNTP(h *head) (err error) {
 	d.splitLine = func(fields []field, line []byte) ([]field, error) {
 		// Some networks leave the last columns out of some rows.
 		const always = 4
-		if fields = splitTNTP(fields, line); len(fields) >= always && len(fields) < width {
+		fields = splitTNTP(fields, line)
+		if len(fields) >= always && len(fields) < width {
 			fields = append(fields, make([]field, width-len(fields))...)
 		}
 		return fields, nil

@@ -62,7 +62,8 @@ func (x *xmlReader) token() (xml.Token, error) {
 	token, err := x.decoder.Token()
 	switch token.(type) {
 	case xml.StartElement:
-		if x.depth++; x.depth > maxXMLDepth {
+		x.depth++
+		if x.depth > maxXMLDepth {
 			return nil, fmt.Errorf("elements are nested deeper than the limit of %d", maxXMLDepth)
 		}
 	case xml.EndElement:
@@ -93,7 +94,8 @@ func (x *xmlReader) content() ([]byte, error) {
 			return nil, err
 		}
 		if text, ok := token.(xml.CharData); ok && x.depth == depth {
-			if x.text = append(x.text, text...); len(x.text) > maxRecord {
+			x.text = append(x.text, text...)
+			if len(x.text) > maxRecord {
 				return nil, errLongElement
 			}
 		}

@@ -41,7 +41,8 @@ func try(ctx context.Context, find writerFinder, sample [][]byte) trial {
 }
 
 func (t *trial) add(schema *avro.Schema, record any) error {
-	if t.first = cmp.Or(t.first, schema); schema == t.first {
+	t.first = cmp.Or(t.first, schema)
+	if schema == t.first {
 		text, err := schema.EncodeJSON(record) // in which the fields keep the schema's order
 		if err == nil {
 			t.names, err = jsonrow.AppendNames(t.names, text)
@@ -154,7 +155,8 @@ func (f *avroFormat) newDecoder() Decoder {
 			if err != nil {
 				return err
 			}
-			last, row.layout = schema, layout
+			last = schema
+			row.layout = layout
 		}
 		row.record = record
 		return sink.Row(row, row.layout)

@@ -36,7 +36,8 @@ func (r *avroRow) spell(column int) (text []byte, isID bool, err error) {
 	case nil:
 		return nil, false, fmt.Errorf("the field %q %w", r.layout.Name(column), records.ErrMissing)
 	case string, int32, int64:
-		r.text, isID = fmt.Append(r.text[:0], value), true
+		r.text = fmt.Append(r.text[:0], value)
+		isID = true
 	case float32:
 		r.text, isID = float(float64(value))
 	case float64:

@@ -56,13 +56,15 @@ func Detect(ctx context.Context, sample [][]byte, o Options) (*Format, error) {
 	kind := ""
 	for _, value := range sample {
 		k := kindOf(value)
-		if byKind[k] = append(byKind[k], value); len(byKind[k]) > len(byKind[kind]) {
+		byKind[k] = append(byKind[k], value)
+		if len(byKind[k]) > len(byKind[kind]) {
 			kind = k
 		}
 	}
 	switch explicit := o.Format != "" && o.Format != "auto"; {
 	case explicit && len(byKind[o.Format]) > 0 && o.Format != "avro":
-		kind, sample = o.Format, byKind[o.Format]
+		kind = o.Format
+		sample = byKind[o.Format]
 	case explicit:
 		kind = o.Format
 	case o.AvroSchema != "":

@@ -41,7 +41,8 @@ func (v *Vector) AsIDs() (stream.IDs, error) {
 			v.AppendInt(d.small)
 			continue
 		}
-		if text = d.append(text[:0], v.Type.Scale); bytes.IndexByte(text, '.') >= 0 && !v.IsNull(row) {
+		text = d.append(text[:0], v.Type.Scale)
+		if bytes.IndexByte(text, '.') >= 0 && !v.IsNull(row) {
 			return v.IDs, &RowError{row, fmt.Sprintf("%s cannot be a vertex ID: a decimal must be a whole number", text)}
 		}
 		v.AppendText(text)

@@ -56,8 +56,11 @@ func (v *Vector) Count() int { return v.Len() + len(v.Floats) + len(v.decimals) 
 // Clear empties v for values of a type, and keeps its storage.
 func (v *Vector) Clear(t Type) {
 	v.Reset()
-	v.Type, v.Unsigned = t, t.Kind == Unsigned
-	v.Floats, v.decimals, v.nulls = v.Floats[:0], v.decimals[:0], v.nulls[:0]
+	v.Type = t
+	v.Unsigned = t.Kind == Unsigned
+	v.Floats = v.Floats[:0]
+	v.decimals = v.decimals[:0]
+	v.nulls = v.nulls[:0]
 }
 
 // IsNull reports whether value i is missing.
@@ -142,7 +145,8 @@ func (v *Vector) takeValues(from *Vector, indexes []int64) error {
 		v.decimals = gather(v.decimals, from.decimals, indexes)
 	case Text, Boolean:
 		for _, i := range indexes {
-			if v.AppendString(from.StringAt(int(i))); len(v.Text) > MaxText {
+			v.AppendString(from.StringAt(int(i)))
+			if len(v.Text) > MaxText {
 				return ErrTooMuchText
 			}
 		}

@@ -1,0 +1,134 @@
+package commands
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/spf13/pflag"
+
+	"streamrun/algorithms/pairs"
+	"streamrun/cmd/streamrun/internal/job"
+	"streamrun/cmd/streamrun/internal/report"
+	"streamrun/sources"
+	"streamrun/stream"
+)
+
+// pairFlags choose the pairs of distance and route.
+type pairFlags struct {
+	path     string
+	from, to []string
+	file     *sources.Graph
+}
+
+func (f *pairFlags) declare(flags *pflag.FlagSet) {
+	flags.StringVar(&f.path, "pairs", "", "the `FILE` of vertex pairs")
+	flags.StringArrayVar(&f.from, "source", nil, "instead of --pairs, go from vertex `V`; repeatable")
+	flags.StringArrayVar(&f.to, "target", nil, "go from each source to vertex `W`; repeatable")
+}
+
+// open finds what is wrong with the flags or the file, before any long work. Pairs are read as edges without lengths.
+func (f *pairFlags) open(j *job.Job, isFromStore bool) (err error) {
+	switch {
+	case (f.path == "") != (f.from != nil) || (f.from == nil) != (f.to == nil):
+		return job.Usagef("%s needs --pairs, or else --source and --target", j.Command.Name)
+	case isFromStore && j.Source.Directed:
+		return job.Usagef("%s cannot honour --directed with stored trees or labels, which are undirected", j.Command.Name)
+	case f.path == "":
+		return nil
+	}
+	options := sources.Options{Weight: "none"}
+	if len(j.Record.Inputs) == 0 { // the reading flags have no graph to apply to
+		options = j.Source
+		options.Weight = "none"
+		options.Vertices = ""
+	}
+	f.file, err = j.OpenSideFile(f.path, options)
+	return err
+}
+
+// each visits the pairs in order.
+func (f *pairFlags) each(j *job.Job, vertices *stream.Vertices, visit func(u, v uint32) error) error {
+	find := func(from, to stream.ID, place func() string) error {
+		var ends [2]uint32
+		for end, id := range [...]stream.ID{from, to} {
+			v, ok := vertices.Find(id)
+			if !ok {
+				return fmt.Errorf("%s: %q is %w", place(), id, stream.ErrUnknownVertex)
+			}
+			ends[end] = v
+		}
+		return visit(ends[0], ends[1])
+	}
+	for _, from := range f.from {
+		for _, to := range f.to {
+			if err := find(stream.ParseID(from), stream.ParseID(to), func() string { return "--source " + from + " --target " + to }); err != nil {
+				return err
+			}
+		}
+	}
+	if f.file == nil {
+		return nil
+	}
+	return j.EachBatch(f.file, func(rows *stream.Rows) error {
+		for row := range rows.Length {
+			if err := find(rows.Src.At(row), rows.Dst.At(row), func() string { return rows.Where(row) }); err != nil {
+				return err
+			}
+		}
+		return j.Context.Err()
+	})
+}
+
+// solve answers the pairs from the graph itself, and reports on them.
+func (f *pairFlags) solve(j *job.Job, withPaths bool) (asked []pairs.Pair, answers []pairs.Answer, err error) {
+	if err := j.Open(); err != nil {
+		return nil, nil, err
+	}
+	g, err := pairs.Open(j.Context, j.Engine, pairs.Options{Directed: j.Source.Directed, Epsilon: j.Epsilon, Paths: withPaths})
+	if err != nil {
+		return nil, nil, err
+	}
+	defer g.Release()
+	const listBytes = 130 // per pair, since a list is there up to three times while it grows
+	vertices, room := j.Engine.Vertices(), j.Engine.Budget().Allow("the pairs so far")
+	err = f.each(j, vertices, func(u, v uint32) error {
+		asked = append(asked, pairs.Pair{From: vertices.ID(u), To: vertices.ID(v)})
+		return room.Cover(listBytes * int64(len(asked)))
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	if answers, err = g.Solve(j.Context, asked); err != nil {
+		return nil, nil, err
+	}
+	describeAnswers(j, answers)
+	return asked, answers, nil
+}
+
+func describeAnswers(j *job.Job, answers []pairs.Answer) {
+	unconnected := 0
+	for _, a := range answers {
+		if math.IsInf(a.Distance, 1) {
+			unconnected++
+		}
+	}
+	r, ratio := &j.Record, 1+j.Epsilon
+	if j.Engine.CutShort() {
+		ratio = math.Inf(1)
+	}
+	r.Result = report.Figures{"pairs": len(answers), "unconnected": unconnected}
+	r.Guarantee = fmt.Sprintf("%s, %d without a path; the distances are %s", report.Count(len(answers), "pair", ""), unconnected,
+		quality(ratio, "exact", "lengths of real paths, with no bound certified"))
+	j.Certify(ratio, false)
+	if unconnected > 0 && !r.StoppedEarly {
+		adviseLargestComponent(j, "some pairs have no path")
+	}
+}
+
+// adviseLargestComponent follows a sign that the graph is not connected.
+func adviseLargestComponent(j *job.Job, sign string) {
+	j.Record.Advice = sign + "; 'streamrun convert --largest-component' keeps the graph's largest connected part"
+	if j.Source.Directed {
+		j.Record.Advice = sign + "; 'streamrun convert --largest-component --directed' keeps the largest part in which all vertices reach each other"
+	}
+}
