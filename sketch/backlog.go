@@ -133,7 +133,7 @@ func (b *backlog) spill(edges []Edge, dir string, limit int) bool {
 // take removes and returns some edges, or nil if there are none.
 func (b *backlog) take() []Edge {
 	if len(b.chunks) == 0 {
-		return b.unpark()
+		return b.unspill()
 	}
 	last := len(b.chunks) - 1
 	chunk := b.chunks[last]
@@ -142,8 +142,8 @@ func (b *backlog) take() []Edge {
 	return chunk
 }
 
-// unpark removes and returns some spilled edges, or nil if there are none.
-func (b *backlog) unpark() []Edge {
+// unspill removes and returns some spilled edges, or nil if there are none.
+func (b *backlog) unspill() []Edge {
 	if b.spilled == 0 {
 		return nil
 	}

@@ -288,7 +288,7 @@ func (c *Collector) Finish() {
 	}
 	b.trim()
 	if c.phase == holding {
-		for chunk := b.unpark(); chunk != nil; chunk = b.unpark() {
+		for chunk := b.unspill(); chunk != nil; chunk = b.unspill() {
 			b.hold(chunk)
 		}
 		s.budget.Held(b.held, 0)

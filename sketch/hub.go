@@ -90,7 +90,7 @@ func (c *Collector) prune(limit int) bool {
 		b.filter(c.sketch.budget.Workers(), h.prune)
 	}
 	for b.spilled > 0 && b.held+chunkEdges <= limit {
-		b.hold(h.prune(b.unpark()))
+		b.hold(h.prune(b.unspill()))
 	}
 	c.hub.Store(h)
 	return b.spilled == 0 && b.held <= limit/4*3

@@ -76,10 +76,10 @@ func openFile(path string, o *Options, sibling *text.Habits) (*file, error) {
 	switch {
 	case parquet.Detect(head) && mayBe(parquetFormat):
 		t, err := parquet.Open(in)
-		return &file{typed{t, in.Name}, in, in.Size() > smallText/4}, err
+		return &file{typed{t, in.Name}, in, in.Size() > smallText/4 || in.IsRemote()}, err
 	case arrow.Detect(head) && mayBe(arrowFormat):
 		t, err := arrow.Open(in, head, o.spoolDir())
-		return &file{typed{t, in.Name}, in, !in.Seekable()}, err
+		return &file{typed{t, in.Name}, in, !in.Seekable() || in.IsRemote()}, err
 	case wanted == arrowFormat || wanted == parquetFormat || parquet.Detect(head) || arrow.Detect(head):
 		return nil, fmt.Errorf("%s: its content is not what --format %s says", in.Name, wanted)
 	}
@@ -93,13 +93,13 @@ func openFile(path string, o *Options, sibling *text.Habits) (*file, error) {
 		Format: strings.TrimPrefix(wanted, autoFormat), Columns: o.columns(), Header: o.Header, Delimiter: o.Delimiter, Decimal: o.Decimal,
 		Comments: o.Comments, Encoding: o.Encoding, Directed: o.Directed, Bipartite: o.Bipartite != nil && *o.Bipartite, Sibling: sibling,
 	})
-	return &file{t, in, !in.Seekable() || in.Size() > smallText || o.spoolDir() != ""}, err
+	return &file{t, in, !in.Seekable() || in.IsRemote() || in.Size() > smallText || o.spoolDir() != ""}, err
 }
 
 func openInput(path string, o *Options) (*input.Input, []byte, error) {
 	switch {
 	case path != stdinName:
-		return input.Open(path)
+		return o.files.Open(path)
 	case o.Stdin == nil:
 		return input.Pipe("standard input", os.Stdin)
 	}

@@ -3,13 +3,15 @@ package sources
 import (
 	"context"
 	"fmt"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 
+	"streamrun/internal/remote"
 	"streamrun/sources/internal/columnar"
 	"streamrun/sources/internal/delta"
+	"streamrun/sources/internal/input"
 )
 
 // A TableVersion says which version of a Delta table was read.
@@ -26,16 +28,16 @@ const deltaFormat = "Delta Lake"
 var icebergMetadata = regexp.MustCompile(`^v?\d+(-[0-9a-f-]+)?(\.gz)?\.metadata\.json(\.gz)?$`)
 
 // tableAt returns the table whose root is the folder, or nil.
-func tableAt(folder string) *managedTable {
+func (f *finder) tableAt(folder string) *managedTable {
 	// A Delta table may keep the others' metadata too, for their readers.
-	if delta.IsTable(folder) {
+	if delta.IsTable(f.Files, folder) {
 		return &managedTable{folder, deltaFormat}
 	}
-	if _, err := os.Stat(filepath.Join(folder, ".hoodie")); err == nil {
+	if f.IsDir(input.Join(folder, ".hoodie")) {
 		return &managedTable{folder, "Hudi"}
 	}
-	entries, _ := os.ReadDir(filepath.Join(folder, "metadata")) // most folders have none
-	if slices.ContainsFunc(entries, func(e os.DirEntry) bool { return icebergMetadata.MatchString(e.Name()) }) {
+	entries, _ := f.ReadDir(input.Join(folder, "metadata")) // most folders have none
+	if slices.ContainsFunc(entries, icebergMetadata.MatchString) {
 		return &managedTable{folder, "Iceberg"}
 	}
 	return nil
@@ -50,15 +52,24 @@ func (t *managedTable) checkSupported() error {
 
 // checkOutsideTables refuses to take a table's files for the table. One file that is given outright stands for itself.
 func (f *finder) checkOutsideTables(path string, isOutright bool) error {
-	absolute, err := filepath.Abs(path)
+	isDir, err := f.Stat(path)
 	if err != nil {
 		return err
 	}
-	table := f.tableAround(filepath.Dir(absolute))
-	if table == nil || tableAt(path) != nil {
+	absolute := strings.TrimSuffix(path, "/")
+	switch {
+	case !remote.Is(path):
+		if absolute, err = filepath.Abs(path); err != nil {
+			return err
+		}
+	case isOutright && !isDir: // looking around it would take more requests than reading it
 		return nil
 	}
-	if info, err := os.Stat(path); err == nil && !info.IsDir() && isOutright && !f.entered[table.root] {
+	table := f.tableAround(input.Dir(absolute))
+	if table == nil || isDir && f.tableAt(path) != nil {
+		return nil
+	}
+	if !isDir && isOutright && !f.entered[table.root] {
 		f.entered[table.root] = true
 		return nil
 	}
@@ -71,9 +82,9 @@ func (f *finder) checkOutsideTables(path string, isOutright bool) error {
 func (f *finder) tableAround(folder string) *managedTable {
 	table, known := f.enclosing[folder]
 	if !known {
-		table = tableAt(folder)
-		if table == nil && filepath.Dir(folder) != folder {
-			table = f.tableAround(filepath.Dir(folder))
+		table = f.tableAt(folder)
+		if table == nil && input.Dir(folder) != folder {
+			table = f.tableAround(input.Dir(folder))
 		}
 		f.enclosing[folder] = table
 	}
@@ -87,7 +98,7 @@ func (g *Graph) addTable(ctx context.Context, root string) error {
 			version = pin.Version
 		}
 	}
-	table, err := delta.Open(ctx, root, version)
+	table, err := delta.Open(ctx, g.options.files, root, version)
 	if err != nil {
 		return err
 	}

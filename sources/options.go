@@ -9,7 +9,9 @@ import (
 	"strconv"
 	"strings"
 
+	"streamrun/internal/remote"
 	"streamrun/sources/internal/columns"
+	"streamrun/sources/internal/input"
 	"streamrun/sources/internal/records"
 	"streamrun/sources/kafka"
 	"streamrun/stream"
@@ -56,6 +58,9 @@ type Options struct {
 	Directed bool
 	// Spool is [SpoolAuto] (the default), [SpoolPipes], [SpoolOff] or a folder.
 	Spool string
+	// ReadAhead is how many bytes of remote inputs may be fetched before they are needed; 0 means 64 MiB.
+	// With the workers' own blocks, they take up to twice that in memory.
+	ReadAhead int64
 	// Stdin is the input named "-"; nil means [os.Stdin].
 	Stdin io.Reader
 
@@ -75,6 +80,7 @@ type Options struct {
 	// Encoding names the code page of text that is not Unicode.
 	Encoding string
 
+	files *input.Files
 	// agreements, if set, are what another process has settled about its files.
 	agreements map[string]agreement
 }
@@ -130,4 +136,12 @@ func (o *Options) spoolDir() string {
 		return ""
 	}
 	return o.Spool
+}
+
+// admit returns the name by which an input goes in messages, which has no secrets.
+func (o *Options) admit(address string) string {
+	if remote.Is(address) {
+		return o.files.Admit(address)
+	}
+	return address
 }

@@ -1,18 +1,22 @@
 package sources
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"strings"
+
+	"streamrun/internal/remote"
+	"streamrun/sources/internal/input"
 )
 
 const stdinName = "-"
 
 // A finder lists the files and tables that addresses stand for.
 type finder struct {
+	*input.Files
 	// enclosing remembers for a folder the table that it lies in, if any.
 	enclosing map[string]*managedTable
 	// entered has the tables of which one file has been given by itself.
@@ -31,12 +35,17 @@ func (f *finder) expand(address string) ([]found, error) {
 		return []found{{path: address}}, nil
 	}
 	matches := []string{address}
-	if _, err := os.Stat(address); errors.Is(err, fs.ErrNotExist) {
-		if scheme, _, ok := strings.Cut(address, "://"); ok {
-			return nil, fmt.Errorf("%s: addresses that start with %s:// are not supported", address, scheme)
-		}
-		if matches, err = filepath.Glob(address); err != nil || len(matches) == 0 {
-			return nil, fmt.Errorf("%s: no such file or folder", address)
+	_, err := f.Stat(address)
+	scheme, _, hasScheme := strings.Cut(address, "://")
+	switch {
+	case err == nil:
+	case !errors.Is(err, fs.ErrNotExist) || remote.Is(address) && !remote.IsS3(address):
+		return nil, err
+	case hasScheme && !remote.Is(address):
+		return nil, fmt.Errorf("%s: addresses that start with %s:// are not supported", address, scheme)
+	default:
+		if matches, err = f.Glob(address); err != nil || len(matches) == 0 {
+			return nil, cmp.Or(err, fmt.Errorf("%s: no such file or folder", address))
 		}
 	}
 
@@ -48,7 +57,7 @@ func (f *finder) expand(address string) ([]found, error) {
 		}
 		err := f.checkOutsideTables(match, match == address)
 		if err == nil {
-			all, err = appendFound(all, match)
+			all, err = f.appendFound(all, match)
 		}
 		if err != nil {
 			return nil, err
@@ -62,18 +71,18 @@ func (f *finder) expand(address string) ([]found, error) {
 
 // appendFound adds path, or what lies below it. It follows links; the system
 // ends a loop of them with an error.
-func appendFound(all []found, path string) ([]found, error) {
-	info, err := os.Stat(path)
-	if err != nil || !info.IsDir() {
+func (f *finder) appendFound(all []found, path string) ([]found, error) {
+	isDir, err := f.Stat(path)
+	if err != nil || !isDir {
 		return append(all, found{path: path}), err
 	}
-	if table := tableAt(path); table != nil {
+	if table := f.tableAt(path); table != nil {
 		return append(all, found{path, true}), table.checkSupported()
 	}
-	entries, err := os.ReadDir(path)
-	for i := 0; i < len(entries) && err == nil; i++ {
-		if name := entries[i].Name(); !isAuxiliary(name) {
-			all, err = appendFound(all, filepath.Join(path, name))
+	names, err := f.ReadDir(path)
+	for i := 0; i < len(names) && err == nil; i++ {
+		if !isAuxiliary(names[i]) {
+			all, err = f.appendFound(all, input.Join(path, names[i]))
 		}
 	}
 	return all, err

@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"streamrun/internal/codec"
+	"streamrun/internal/remote"
+	"streamrun/sources/internal/input"
 	"streamrun/sources/kafka"
 	"streamrun/stream"
 )
@@ -20,6 +22,8 @@ type Share struct {
 	Vertices bool
 	Pins     []kafka.Snapshot
 	Tables   []TableVersion
+	// Versions pins the remote files among the inputs.
+	Versions map[string]string
 	// Agreements is what its files have taken over from the other inputs.
 	Agreements json.RawMessage
 	// The share is those from First up to End, of so many Splits in these inputs.
@@ -50,7 +54,7 @@ func (g *Graph) Shares(ctx context.Context, count int) ([]Share, error) {
 		shares[i] = Share{First: first - starts[from], End: end - starts[from], Splits: starts[to] - starts[from]}
 		agreements := map[string]agreement{}
 		for _, p := range g.parts[from:to] {
-			shares[i].add(p)
+			shares[i].add(p, g.options.files)
 			agreements[p.address] = p.agreement()
 		}
 		shares[i].Agreements, _ = json.Marshal(agreements) // they are plain data
@@ -66,9 +70,17 @@ func (p *part) agreement() (a agreement) {
 	return a
 }
 
-func (s *Share) add(p *part) {
+func (s *Share) add(p *part, files *input.Files) {
 	s.Vertices = p.address == ""
-	if !s.Vertices {
+	switch {
+	case p.file != nil && remote.Is(p.address):
+		if s.Versions == nil {
+			s.Versions = map[string]string{}
+		}
+		address := files.Address(p.address)
+		s.Inputs = append(s.Inputs, address)
+		s.Versions[address] = files.Client.Version(p.address)
+	case !s.Vertices:
 		s.Inputs = append(s.Inputs, p.address)
 	}
 	if p.topic != nil {
@@ -99,12 +111,17 @@ func (s Share) Read(ctx context.Context, options Options, use func(stream.Source
 		return nil, err
 	}
 	defer g.Close()
+	for address, version := range s.Versions {
+		if name := g.options.admit(address); g.options.files.Client.Version(name) != version {
+			return nil, fmt.Errorf("%s: %w", name, remote.ErrChanged)
+		}
+	}
 	splits, err := g.Splits(ctx)
 	if err != nil {
 		return nil, err
 	}
 	if len(splits) != s.Splits {
-		return nil, fmt.Errorf("%v: the input changed during the run, or differs between machines", s.Inputs)
+		return nil, fmt.Errorf("%v: the input changed during the run, or differs between machines", remote.Redact(fmt.Sprint(s.Inputs)))
 	}
 	return g.Findings, use(stream.Splits(splits[s.First:s.End]))
 }

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 
 	"streamrun/sources/internal/columns"
+	"streamrun/sources/internal/input"
 	"streamrun/sources/internal/text"
 )
 
@@ -16,6 +16,7 @@ import (
 // folder or glob, or those that were given with it and have its folder and ending.
 type filePart struct {
 	*file
+	index     int    // among the graph's files
 	siblings  string // the same for all of them
 	constants []columns.Constant
 	agreement
@@ -33,10 +34,10 @@ type agreement struct {
 func (g *Graph) addFile(path, address string) {
 	siblings := address
 	if path == address {
-		siblings = filepath.Join(filepath.Dir(path), "*"+filepath.Ext(path))
+		siblings = input.Join(input.Dir(path), "*"+filepath.Ext(path))
 	}
 	g.files = append(g.files, path)
-	g.parts = append(g.parts, &part{address: path, rules: g.rules, file: &filePart{siblings: siblings}})
+	g.parts = append(g.parts, &part{address: path, rules: g.rules, file: &filePart{index: len(g.files) - 1, siblings: siblings}})
 }
 
 // readFiles opens the files, such that siblings are read by the same rules. It drops those that are blank.
@@ -108,6 +109,7 @@ func (g *Graph) openSiblings(ctx context.Context, siblings []*part) error {
 }
 
 func (g *Graph) openPart(p *part, habits *text.Habits) error {
+	g.options.files.OpenAhead(g.files[p.file.index:])
 	f, err := openFile(p.address, &g.options, habits)
 	if err == nil {
 		p.file.file, p.file.Habits = f, habits
@@ -117,7 +119,7 @@ func (g *Graph) openPart(p *part, habits *text.Habits) error {
 
 // reopenPart leaves a pipe as it was first opened, or with the error of that.
 func (g *Graph) reopenPart(p *part, habits *text.Habits, failure error) error {
-	if info, err := os.Stat(p.address); err == nil && info.Mode().IsRegular() {
+	if version, _ := g.options.files.Version(p.address); version != "" {
 		return g.openPart(p, habits)
 	}
 	if p.file.file == nil {

@@ -1,5 +1,5 @@
-// Package sources opens graphs by address: files, folders, globs, Delta tables, standard
-// input, Kafka topics and generators. A file's format is told by its content.
+// Package sources opens graphs by address: files, folders, globs and Delta tables, on this machine or
+// in S3 buckets; files over HTTP; standard input; Kafka topics and generators. A file's format is told by its content.
 package sources
 
 import (
@@ -11,10 +11,11 @@ import (
 	"runtime"
 	"slices"
 	"strings"
-	"time"
 
+	"streamrun/internal/remote"
 	"streamrun/sources/gen"
 	"streamrun/sources/internal/columns"
+	"streamrun/sources/internal/input"
 	"streamrun/sources/internal/records"
 	"streamrun/sources/internal/spool"
 	"streamrun/sources/kafka"
@@ -82,6 +83,8 @@ func open(ctx context.Context, inputs []string, options Options) (*Graph, error)
 			return nil, fmt.Errorf("cannot use the spool folder: %w", err)
 		}
 	}
+	options.files = input.NewFiles(options.ReadAhead, options.spoolDir())
+	defer context.AfterFunc(ctx, options.files.Cancel)()
 	g := &Graph{options: options, spool: spool.NewStore(options.spoolDir())}
 	g.rules, _ = options.rules() // they have been checked
 	if err := g.addAll(ctx, inputs); err != nil {
@@ -92,7 +95,7 @@ func open(ctx context.Context, inputs []string, options Options) (*Graph, error)
 }
 
 func (g *Graph) addAll(ctx context.Context, inputs []string) error {
-	paths := &finder{enclosing: map[string]*managedTable{}, entered: map[string]bool{}}
+	paths := &finder{Files: g.options.files, enclosing: map[string]*managedTable{}, entered: map[string]bool{}}
 	for _, address := range inputs {
 		if err := g.add(ctx, address, paths); err != nil {
 			return err
@@ -126,6 +129,7 @@ func (g *Graph) add(ctx context.Context, address string, paths *finder) error {
 	if strings.HasPrefix(address, kafka.Scheme) {
 		return g.addTopic(ctx, address)
 	}
+	address = g.options.admit(address)
 	all, err := paths.expand(address)
 	for i := 0; i < len(all) && err == nil; i++ {
 		if all[i].isTable {
@@ -154,11 +158,11 @@ func (g *Graph) addTopic(ctx context.Context, address string) error {
 }
 
 func (g *Graph) addVertices() error {
-	path := g.options.Vertices
+	path := g.options.admit(g.options.Vertices)
 	if path == "" {
 		return nil
 	}
-	t, err := openIDs(path, g.options.Encoding)
+	t, err := openIDs(path, Options{Encoding: g.options.Encoding, files: g.options.files})
 	if err != nil {
 		return err
 	}
@@ -255,17 +259,23 @@ var ErrPipe = errors.New("is a pipe; convert it to a file first")
 func (g *Graph) Versions() (map[string]string, error) {
 	versions := map[string]string{}
 	for _, path := range g.files {
-		info, err := os.Stat(path)
-		if path == stdinName || err == nil && !info.Mode().IsRegular() {
+		version, err := g.options.files.Version(path)
+		if path == stdinName || err == nil && version == "" {
 			return nil, fmt.Errorf("%q %w", path, ErrPipe)
 		}
 		if err != nil {
 			return nil, err
 		}
-		versions[path] = fmt.Sprintf("%d bytes of %s", info.Size(), info.ModTime().UTC().Format(time.RFC3339Nano))
+		versions[path] = version
 	}
 	return versions, nil
 }
+
+// Traffic counts the requests for remote inputs, and the bytes that they have brought.
+type Traffic = remote.Usage
+
+// Traffic returns the accounts so far.
+func (g *Graph) Traffic() Traffic { return g.options.files.Usage() }
 
 // SpoolBytes returns the size of the spool.
 func (g *Graph) SpoolBytes() int64 { return g.spool.Size() }
@@ -281,6 +291,7 @@ func (g *Graph) Snapshots() (snapshots []kafka.Snapshot) {
 // Close removes the scratch files and ends all connections.
 func (g *Graph) Close() {
 	g.spool.Close()
+	g.options.files.Close()
 	g.log.close()
 	for _, p := range g.topics() {
 		p.topic.Close()

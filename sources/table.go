@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"streamrun/sources/internal/columns"
+	"streamrun/sources/internal/input"
 	"streamrun/sources/internal/records"
 	"streamrun/sources/internal/text"
 	"streamrun/stream"
@@ -16,10 +17,17 @@ import (
 // Arrow, Parquet, JSON Lines or delimited text.
 type Table struct{ file *file }
 
-// OpenTable prepares the file at path, or standard input for "-". Naming the
+// sideReadAhead is small, since such tables are read by one worker and outside any budget.
+const sideReadAhead = 4 << 20
+
+// OpenTable prepares the file or remote object at path, or standard input for "-". Naming the
 // first two columns in options.Src and options.Dst helps to find a header.
 func OpenTable(path string, options Options) (*Table, error) {
 	options.Format = TableFormat
+	if options.files == nil {
+		options.files = input.NewFiles(sideReadAhead, "")
+		path = options.admit(path)
+	}
 	f, err := openFile(path, &options, nil)
 	if err != nil {
 		return nil, err
@@ -63,9 +71,9 @@ func (t *Table) EachRow(ctx context.Context, names []string, visit func(cells []
 	return t.file.EachRow(ctx, chosen, visit)
 }
 
-// openIDs opens a list of vertices, of which only the encoding is given.
-func openIDs(path, encoding string) (*Table, error) {
-	return OpenTable(path, Options{Src: "vertex", Encoding: encoding})
+func openIDs(path string, options Options) (*Table, error) {
+	options.Src = "vertex"
+	return OpenTable(path, options)
 }
 
 // idColumn returns the column that lists vertices.
@@ -101,7 +109,7 @@ func (t *Table) EachID(ctx context.Context, visit func(stream.ID) error) error {
 
 // ReadIDs returns the vertex IDs of a file, as [Table.EachID] finds them.
 func ReadIDs(ctx context.Context, path string) (ids []stream.ID, err error) {
-	t, err := openIDs(path, "")
+	t, err := openIDs(path, Options{})
 	if err != nil {
 		return nil, err
 	}

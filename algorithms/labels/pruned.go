@@ -27,6 +27,8 @@ import (
 const (
 	// certifiedCenters is how many centres of each component are searched from on the stream.
 	certifiedCenters = 24
+	// firstLooks is the entries of two cache lines.
+	firstLooks = 8
 	// The memory of an entry, and of the rest per vertex: a label's header, the order, two distances and a queue.
 	packedEntryBytes = 16
 	pruningBytes     = labelBytes + 16 + 2*8 + 4 + queue.BytesPerVertex
@@ -36,6 +38,8 @@ const (
 type pruner struct {
 	graph  *loop.Graph
 	labels []Label
+	// storage has room for all entries, at a fixed stride.
+	storage []Entry
 	// factors has, for each size of a label, how much too long it may answer before it grows.
 	factors []float64
 
@@ -95,9 +99,9 @@ func newPruner(g *loop.Graph, entries int, epsilon float64) *pruner {
 		graph: g, labels: make([]Label, n), factors: factors(entries, epsilon),
 		fromCenter: bulk.Filled(n, math.Inf(1)), distance: bulk.Filled(n, math.Inf(1)), queue: queue.New(n),
 	}
-	storage := bulk.Make[Entry](n * entries)
+	p.storage = bulk.Make[Entry](n * entries)
 	for v := range p.labels {
-		own := storage[v*entries : v*entries : (v+1)*entries]
+		own := p.storage[v*entries : v*entries : (v+1)*entries]
 		p.labels[v] = append(own, Entry{Center: uint32(v)})
 	}
 	return p
@@ -183,8 +187,16 @@ func (p *pruner) offer(v uint32, entry Entry) (isTaken bool) {
 		return false
 	}
 	enough := p.factors[len(label)] * entry.Distance
-	for _, e := range slices.Backward(label) { // the latest centres are the nearest
-		if e.Distance+p.fromCenter[e.Center] <= enough || e.Center == entry.Center {
+	serves := func(e Entry) bool { return e.Distance+p.fromCenter[e.Center] <= enough || e.Center == entry.Center }
+	// In a small world one of the first centres usually serves, and elsewhere one of the latest, which are the nearest.
+	first := min(len(label), firstLooks)
+	for _, e := range label[:first] {
+		if serves(e) {
+			return false
+		}
+	}
+	for i := len(label) - 1; i >= first; i-- {
+		if serves(label[i]) {
 			return false
 		}
 	}
@@ -218,6 +230,7 @@ func (p *pruner) searchFrom(center uint32) {
 func (p *pruner) reach(v uint32, distance float64) {
 	if math.IsInf(p.distance[v], 1) {
 		p.reached = append(p.reached, v)
+		bulk.PrefetchAll(p.storage[int(v)*len(p.factors):][:min(firstLooks, len(p.factors))])
 	}
 	p.distance[v] = distance
 	p.queue.Push(v, distance)

@@ -1,133 +1,90 @@
 package table
 
 import (
-	"cmp"
-	"crypto/rand"
-	"errors"
 	"fmt"
-	"io/fs"
+	"io"
 	"os"
 	"path/filepath"
+
+	"streamrun/internal/remote"
+	"streamrun/internal/scratch"
 )
 
-// A File replaces its destination in one step, when it is committed. Until then
-// the data goes to a file beside it, unnamed or else hidden, made at the first write.
-// A destination that is a device or a pipe is written directly.
-type File struct {
-	name   string // as the user gave it
-	target string // with links resolved
-	direct bool
-	mode   fs.FileMode // of the file being replaced, or 0
-	file   *os.File
-	hidden string // the name of file, if it has one
+// A File replaces its destination in one step, when it is committed.
+type File interface {
+	io.Writer
+	// Flush stores what was written, after which Commit needs no more space.
+	Flush() error
+	// Commit makes what was written the destination's content.
+	Commit() error
+	// Discard drops what was written and not committed. The file can be used again.
+	Discard()
+	// isDirect reports a device or a pipe, from which nothing can be taken back.
+	isDirect() bool
 }
 
-// NewFile checks that path can be written, without changing it.
-func NewFile(path string) (*File, error) {
-	f := &File{name: path, target: path}
-	switch info, err := os.Stat(path); {
-	case err != nil: // creating the hidden file will tell if it matters
-	case info.IsDir():
-		return nil, fmt.Errorf("cannot write %s: it is a folder", path)
-	case !info.Mode().IsRegular() || filepath.Dir(path) == "/dev":
-		f.direct = true
-		return f, nil
-	default:
-		f.mode = info.Mode().Perm()
-		if f.target, err = filepath.EvalSymlinks(path); err != nil {
-			return nil, f.explain(err)
-		}
+// NewFile checks that a path or an object in a bucket can be written, without changing it.
+func NewFile(path string) (File, error) {
+	if !remote.Is(path) {
+		return newLocalFile(path)
 	}
-	err := f.open()
-	f.Discard()
-	return f, err
+	f := &remoteFile{name: remote.Redact(path)}
+	upload, err := remote.NewUpload(path)
+	f.upload = upload
+	return f, f.explain(err)
 }
 
-func (f *File) open() (err error) {
-	switch {
-	case f.file != nil:
-	case f.direct:
-		f.file, err = os.OpenFile(f.target, os.O_WRONLY|os.O_APPEND, 0)
-	default:
-		mode := cmp.Or(f.mode, 0o666)
-		f.file = createUnnamed(filepath.Dir(f.target), mode)
-		if f.file == nil {
-			f.file, err = os.OpenFile(f.hide(), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
-		}
-		if err == nil && f.mode != 0 {
-			err = f.file.Chmod(f.mode)
-		}
-	}
-	return f.explain(err)
+// A remoteFile gathers the data in the temporary folder.
+type remoteFile struct {
+	name   string
+	upload *remote.Upload
+	data   *scratch.File
+	size   int64
 }
 
-func (f *File) hide() string {
-	f.hidden = filepath.Join(filepath.Dir(f.target), ".streamrun-"+rand.Text()[:12]+".tmp")
-	return f.hidden
-}
-
-// explain names the destination instead of the hidden file.
-func (f *File) explain(err error) error {
-	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathError.Err
-	}
+func (f *remoteFile) explain(err error) error {
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", f.name, err)
 	}
 	return nil
 }
 
-// Write implements [io.Writer].
-func (f *File) Write(p []byte) (int, error) {
-	if err := f.open(); err != nil {
-		return 0, err
+func (f *remoteFile) Write(p []byte) (n int, err error) {
+	if f.data == nil {
+		if f.data, err = scratch.Create(""); err != nil {
+			return 0, f.explain(err)
+		}
 	}
-	n, err := f.file.Write(p)
+	n, err = f.data.Write(p)
+	f.size += int64(n)
 	return n, f.explain(err)
 }
 
-// Flush puts what was written on the disk, after which Commit needs no more space.
-func (f *File) Flush() error {
-	if err := f.open(); err != nil || f.direct {
+func (f *remoteFile) Flush() error {
+	if _, err := f.Write(nil); err != nil {
 		return err
 	}
-	return f.explain(f.file.Sync())
+	return f.explain(f.upload.Send(io.NewSectionReader(f.data, 0, f.size)))
 }
 
-// Commit makes what was written the destination's content.
-func (f *File) Commit() error {
+func (f *remoteFile) Commit() error {
 	defer f.Discard()
-	err := f.Flush()
-	switch {
-	case err != nil:
+	if err := f.Flush(); err != nil {
 		return err
-	case f.direct:
-		return f.explain(f.file.Close())
-	case f.hidden == "":
-		// A new file needs no hidden name, which a kill just now would leave behind.
-		if link(f.file, f.target) == nil {
-			return nil
-		}
-		err = link(f.file, f.hide())
 	}
-	if err = cmp.Or(err, f.file.Close()); err == nil {
-		err = os.Rename(f.hidden, f.target)
-	}
-	return f.explain(err)
+	return f.explain(f.upload.Commit())
 }
 
-// Discard drops what was written and not committed. The file can be used again.
-func (f *File) Discard() {
-	if f.file == nil {
-		return
+func (f *remoteFile) Discard() {
+	f.upload.Discard()
+	if f.data != nil {
+		f.data.Discard()
 	}
-	_ = f.file.Close() // the contents no longer matter
-	if f.hidden != "" {
-		_ = os.Remove(f.hidden)
-	}
-	f.file = nil
-	f.hidden = ""
+	f.data = nil
+	f.size = 0
 }
+
+func (*remoteFile) isDirect() bool { return false }
 
 // SameFile reports whether two paths name one regular file, present or future.
 func SameFile(a, b string) bool {

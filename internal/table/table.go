@@ -157,7 +157,7 @@ func Open(path string, stdout io.Writer, forSpreadsheet bool) (*Destination, err
 		return nil, err
 	}
 	f, ok := formats(forSpreadsheet)[strings.ToLower(filepath.Ext(path))]
-	if !ok && !file.direct {
+	if !ok && !file.isDirect() {
 		return nil, fmt.Errorf("cannot write %s: %w", path, ErrFormat)
 	} else if !ok {
 		f = csv
@@ -173,7 +173,7 @@ func (d *Destination) Holds(begun, ids IDType) bool {
 // Begin starts the table. Calling it again starts a file afresh.
 func (d *Destination) Begin(schema Schema, ids IDType) (rows Rows, err error) {
 	if d.encoder != nil {
-		if file, ok := d.sink.(*File); !ok || file.direct {
+		if file, ok := d.sink.(File); !ok || file.isDirect() {
 			return nil, errors.New("the IDs change type part-way; convert to a file first")
 		}
 		d.Discard()

@@ -18,11 +18,7 @@ import (
 
 	"streamrun/sources/internal/columnar"
 	"streamrun/sources/internal/input"
-	"streamrun/stream"
 )
-
-// splitRows is about how many rows make a split.
-const splitRows = 32 * stream.BatchSize
 
 // Detect reports whether head is the start of an Arrow file or stream.
 func Detect(head []byte) bool {
@@ -42,19 +38,25 @@ type Table struct {
 	in         *input.Input
 	scratchDir string
 	schema     *schema
-	entries    []entry // nil unless the input is seekable
-	unmarked   atomic.Bool
+	// isIndexed says that entries locates the batches. Otherwise the input is read front to back.
+	isIndexed bool
+	entries   []entry
+	unmarked  atomic.Bool
 }
 
 // Open reads the schema. The scratch folder takes large batches from a pipe.
 func Open(in *input.Input, head []byte, scratchDir string) (*Table, error) {
 	t := &Table{in: in, scratchDir: scratchDir}
-	if !in.Seekable() {
+	// A stream has no index, and making one would take a request for each batch.
+	if !in.Seekable() || in.IsRemote() && !bytes.HasPrefix(head, []byte(fileMagic)) {
 		var err error
 		t.schema, _, err = readSchema(bytes.NewReader(head))
-		return t, t.named(err)
+		if err == nil || !in.Seekable() { // else the schema may be longer than the head
+			return t, t.named(err)
+		}
 	}
-	return t, t.withData(func(data *io.SectionReader) (err error) {
+	t.isIndexed = true
+	return t, t.in.With(func(data *io.SectionReader) (err error) {
 		t.schema, t.entries, err = index(data)
 		return t.named(t.allowUnmarkedEnd(err))
 	})
@@ -90,78 +92,22 @@ func (t *Table) named(err error) error {
 	return nil
 }
 
-func (t *Table) withData(use func(*io.SectionReader) error) error {
-	f, err := t.in.File()
-	if err != nil {
-		return err
-	}
-	defer f.Close()
-	return use(io.NewSectionReader(f, 0, t.in.Size()))
-}
-
-// A part is the rows of a split: whole batches, or a range within one. Without
-// entries it is the whole input, read front to back.
-type part struct {
-	entries []entry
-	before  int64 // rows in earlier batches
-	lo, hi  int64 // the range, if hi > 0
-}
-
 // Parts implements [columnar.Table].
 func (t *Table) Parts(chosen []int) ([]columnar.Part, error) {
 	parts, err := t.divide(chosen)
 	readers := make([]columnar.Part, len(parts))
 	for i, p := range parts {
+		if p.entries == nil {
+			t.in.PlanWhole()
+		} else {
+			p.plan = t.in.Plan(p.needed...)
+		}
+		p.needed = nil
 		readers[i] = func(ctx context.Context, visit func(*columnar.Window) error) error {
 			return t.scan(ctx, p, chosen, visit)
 		}
 	}
 	return readers, err
-}
-
-// divide checks every batch's metadata and divides the rows.
-func (t *Table) divide(chosen []int) (parts []part, err error) {
-	if !t.in.Seekable() {
-		return []part{{}}, nil
-	}
-	err = t.withData(func(data *io.SectionReader) error {
-		var before int64
-		open := false // whether the last part takes more batches
-		for i, e := range t.entries {
-			b, err := t.checkBatch(data, e, chosen)
-			if err != nil {
-				return t.named(fmt.Errorf("batch %d: %w", i+1, err))
-			}
-			switch {
-			case b.codec == plain && b.rows > splitRows && b.rows <= 8*b.body.Size():
-				for lo := int64(0); lo < b.rows; lo += splitRows {
-					parts = append(parts, part{t.entries[i : i+1], before, lo, min(lo+splitRows, b.rows)})
-				}
-			case open:
-				last := &parts[len(parts)-1]
-				last.entries = last.entries[:len(last.entries)+1]
-			default:
-				parts = append(parts, part{entries: t.entries[i : i+1], before: before})
-			}
-			before += b.rows
-			open = before-parts[len(parts)-1].before < splitRows
-		}
-		return nil
-	})
-	return parts, err
-}
-
-func (t *Table) checkBatch(data *io.SectionReader, e entry, chosen []int) (*batch, error) {
-	m, err := expectAt(data, e.offset, batchMessage)
-	if err != nil {
-		return nil, err
-	}
-	b, err := parseBatch(m.header, m.body, t.schema.total)
-	for i := 0; i < len(chosen) && err == nil; i++ {
-		c := &t.schema.columns[chosen[i]]
-		_, err = b.array(c.stored(), c.before)
-	}
-	return b, err
 }
 
 // scan passes the part's rows to visit.
@@ -186,7 +132,7 @@ func (t *Table) scan(ctx context.Context, p part, chosen []int, visit func(*colu
 			return cmp.Or(placed, t.named(t.allowUnmarkedEnd(err)))
 		})
 	}
-	return t.withData(func(data *io.SectionReader) error {
+	return p.plan.With(func(data *io.SectionReader) error {
 		err := p.each(data, decode)
 		return cmp.Or(placed, t.named(err))
 	})

@@ -3,6 +3,7 @@ package changes
 import (
 	"fmt"
 
+	"streamrun/internal/bulk"
 	"streamrun/sources/internal/records"
 	"streamrun/sources/internal/spool"
 	"streamrun/stream"
@@ -16,6 +17,7 @@ type appender struct {
 	edges   records.Batch
 	// These are about the current batch.
 	counted   Counts
+	ends      []records.Key
 	hashes    []uint64
 	truncated []entry
 }
@@ -100,6 +102,7 @@ func (a *appender) scatter(b *records.Batch, id int, in *Input) error {
 	a.truncated = a.truncated[:0]
 	scope := records.KeyOfInt(int64(in.Scope))
 	sides := scope.With(records.KeyOfBytes([]byte(in.Rules.Sides[0] + ":" + in.Rules.Sides[1])))
+	a.ends = keysOfEnds(a.ends, sides, b, in.IsOrdered)
 	for row := range b.Length {
 		op, key, stamp := records.Set, records.Key{}, records.Stamp(0)
 		if len(b.Ops) > 0 {
@@ -111,7 +114,7 @@ func (a *appender) scatter(b *records.Batch, id int, in *Input) error {
 		if len(b.Keys) > 0 && b.Keys[row] != key {
 			key = scope.With(b.Keys[row])
 		} else {
-			key = keyOfEnds(sides, b, row, in.IsOrdered)
+			key = a.ends[row]
 		}
 		e := newEntry(key, id, row, op != records.Set, stamp)
 		a.count(op)
@@ -138,10 +141,27 @@ func (a *appender) count(op records.Op) {
 	}
 }
 
-func keyOfEnds(scope records.Key, b *records.Batch, row int, isOrdered bool) records.Key {
-	first, second := records.KeyOfID(&b.Src, row), records.KeyOfID(&b.Dst, row)
-	if !isOrdered && (second[0] < first[0] || second[0] == first[0] && second[1] < first[1]) {
-		first, second = second, first
+// keysOfEnds reuses the storage of keys. It leaves out the rows that have keys of their own.
+func keysOfEnds(keys []records.Key, scope records.Key, b *records.Batch, isOrdered bool) []records.Key {
+	keys = bulk.Resize(keys, len(b.Length))
+	isPlain := func(ids *stream.IDs) bool { return len(ids.Ends) == 0 && !ids.Unsigned }
+	if len(b.Keys) == 0 && isPlain(&b.Src) && isPlain(&b.Dst) {
+		for row := range keys {
+			first, second := uint64(b.Src.Ints[row]), uint64(b.Dst.Ints[row])
+			swap := (first ^ second) & -uint64(bulk.One(second < first)&bulk.One(!isOrdered)) // a branch would be mispredicted
+			keys[row][0], keys[row][1] = scope.WithInts(first^swap, second^swap)
+		}
+		return keys
 	}
-	return scope.With(first).With(second)
+	for row := range keys {
+		if len(b.Keys) > 0 && b.Keys[row] != (records.Key{}) {
+			continue
+		}
+		first, second := records.KeyOfID(&b.Src, row), records.KeyOfID(&b.Dst, row)
+		if !isOrdered && (second[0] < first[0] || second[0] == first[0] && second[1] < first[1]) {
+			first, second = second, first
+		}
+		keys[row] = scope.With(first).With(second)
+	}
+	return keys
 }

@@ -146,7 +146,12 @@ func (r *resolver) resolve(from *scatter, bucket, depth int) error {
 func (r *resolver) eachEntry(from *scatter, bucket int, visit func(*entry) error) error {
 	var e entry
 	return from.each(bucket, func(items []uint64) error {
-		for ; len(items) > 0; items = items[from.words:] {
+		const together = 64 // entries
+		for count := 0; len(items) > 0; items = items[from.words:] {
+			if count%together == 0 && r.newKeys == nil {
+				r.table.prefetch(items[:min(len(items), together*from.words)], from.words)
+			}
+			count++
 			e[hashWord], e[placeWord] = items[hashWord], items[placeWord]
 			if from.words > stampWord {
 				e[stampWord] = items[stampWord]

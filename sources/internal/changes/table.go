@@ -34,6 +34,17 @@ func (t *table) reset(byPartition bool) {
 	clear(t.slots)
 }
 
+// prefetch loads what offers of some entries will need, so that their cache misses overlap.
+func (t *table) prefetch(items []uint64, words int) {
+	mask := uint64(len(t.slots) - 1)
+	for i := hashWord; i < len(items); i += words {
+		bulk.Prefetch(&t.slots[items[i]&mask])
+	}
+	for i := hashWord; i < len(items) && len(t.entries) > 0; i += words {
+		bulk.Prefetch(&t.entries[max(t.slots[items[i]&mask], 1)-1])
+	}
+}
+
 // offer returns the index of the key's entry, and whether that was there before.
 func (t *table) offer(e *entry) (index int, isKnown bool, err error) {
 	mask := uint64(len(t.slots) - 1)

@@ -60,18 +60,14 @@ func (c *checkpoint) dictionaries(field string) map[int64]map[string]string {
 	return all
 }
 
-func readCheckpoint(path string, visit func(*action) error) error {
-	in, _, err := input.Open(path)
-	if err != nil {
-		return err
-	}
+func readCheckpoint(in *input.Input, visit func(*action) error) error {
 	table, err := parquet.Open(in)
 	if err != nil {
 		return err
 	}
 	c := &checkpoint{table: table, names: columnar.Names(table.Columns())}
-	if !slices.Contains(c.names, "add.path") && !slices.Contains(c.names, "sidecar.path") {
-		return fmt.Errorf("%s is not a checkpoint: it has no column add.path", path)
+	if !slices.Contains(c.names, "add.in.Name") && !slices.Contains(c.names, "sidecar.in.Name") {
+		return fmt.Errorf("%s is not a checkpoint: it has no column add.in.Name", in.Name)
 	}
 	actions := slices.Concat(c.protocols(), c.metadata(), c.sidecars(), c.files())
 	if c.err != nil {
@@ -79,7 +75,7 @@ func readCheckpoint(path string, visit func(*action) error) error {
 	}
 	for i := range actions {
 		if err := visit(&actions[i]); err != nil {
-			return fmt.Errorf("%s: %w", path, err)
+			return fmt.Errorf("%s: %w", in.Name, err)
 		}
 	}
 	return nil

@@ -8,11 +8,11 @@ import (
 	"hash/crc32"
 	"io"
 	"math"
-	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/RoaringBitmap/roaring/v2"
+
+	"streamrun/sources/internal/input"
 )
 
 // A deletionVector says where to find the rows of a data file that are deleted.
@@ -37,8 +37,8 @@ func (s rowSet) contains(row int64) bool {
 var errDamaged = errors.New("it is truncated or damaged")
 
 // load returns the deleted rows of a file that has so many in all.
-func (d *deletionVector) load(root string, rows int64) (rowSet, error) {
-	encoded, err := d.bytes(root)
+func (d *deletionVector) load(tree *input.Files, root string, rows int64) (rowSet, error) {
+	encoded, err := d.bytes(tree, root)
 	if err != nil {
 		return nil, err
 	}
@@ -59,7 +59,7 @@ func (d *deletionVector) load(root string, rows int64) (rowSet, error) {
 	return deleted, nil
 }
 
-func (d *deletionVector) bytes(root string) ([]byte, error) {
+func (d *deletionVector) bytes(tree *input.Files, root string) ([]byte, error) {
 	const uuidLetters = 20
 	place := d.PathOrInlineDv
 	switch d.StorageType {
@@ -76,25 +76,24 @@ func (d *deletionVector) bytes(root string) ([]byte, error) {
 			return nil, fmt.Errorf("its name %q is malformed", place)
 		}
 		name := fmt.Sprintf("deletion_vector_%x-%x-%x-%x-%x.bin", id[:4], id[4:6], id[6:8], id[8:10], id[10:])
-		return d.readFrom(filepath.Join(root, folder, name))
+		return d.readFrom(tree, input.Join(root, folder, name))
 	case "p":
 		path, err := resolve(root, place)
 		if err != nil {
 			return nil, err
 		}
-		return d.readFrom(path)
+		return d.readFrom(tree, path)
 	}
 	return nil, fmt.Errorf("it has the unknown storage type %q", d.StorageType)
 }
 
 // readFrom reads a file that starts with its version, and has each vector between its size and its checksum.
-func (d *deletionVector) readFrom(path string) ([]byte, error) {
+func (d *deletionVector) readFrom(tree *input.Files, path string) ([]byte, error) {
 	const fileVersion, word = 1, 4
-	f, err := os.Open(path)
+	f, _, err := tree.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	defer f.Close()
 	var version [1]byte
 	if _, err := f.ReadAt(version[:], 0); err != nil || version[0] != fileVersion {
 		return nil, fmt.Errorf("%s is not in version %d of the format", path, fileVersion)

@@ -7,8 +7,6 @@ package delta
 import (
 	"context"
 	"fmt"
-	"os"
-	"path/filepath"
 	"sync"
 
 	"streamrun/sources/internal/columnar"
@@ -22,15 +20,15 @@ const Latest = -1
 const logFolder = "_delta_log"
 
 // IsTable reports whether a folder is the root of a table.
-func IsTable(folder string) bool {
-	info, err := os.Stat(filepath.Join(folder, logFolder))
-	return err == nil && info.IsDir()
+func IsTable(files *input.Files, folder string) bool {
+	return files.IsDir(input.Join(folder, logFolder))
 }
 
 // A Table is one version of a table.
 type Table struct {
 	Version int64
 
+	tree   *input.Files
 	root   string
 	schema *schema
 	files  []*dataFile
@@ -42,8 +40,8 @@ type Table struct {
 }
 
 // Open replays the log up to a version.
-func Open(ctx context.Context, root string, version int64) (*Table, error) {
-	t := &Table{root: root}
+func Open(ctx context.Context, tree *input.Files, root string, version int64) (*Table, error) {
+	t := &Table{tree: tree, root: root}
 	if err := t.load(ctx, version); err != nil {
 		return nil, fmt.Errorf("the Delta table %s: %w", root, err)
 	}
@@ -51,12 +49,12 @@ func Open(ctx context.Context, root string, version int64) (*Table, error) {
 }
 
 func (t *Table) load(ctx context.Context, version int64) error {
-	log, err := findSegment(filepath.Join(t.root, logFolder), version)
+	log, err := findSegment(t.tree, input.Join(t.root, logFolder), version)
 	if err != nil {
 		return err
 	}
 	t.Version = log.version
-	s := &state{root: t.root, files: map[fileKey]*dataFile{}}
+	s := &state{tree: t.tree, root: t.root, files: map[fileKey]*dataFile{}}
 	if err := s.replay(ctx, log); err != nil {
 		return err
 	}
@@ -88,7 +86,9 @@ func (t *Table) Columns() (all []columnar.Column) {
 
 // Parts implements [columnar.Table].
 func (t *Table) Parts(chosen []int) (all []columnar.Part, err error) {
-	for _, f := range t.files {
+	paths := t.Files()
+	for i, f := range t.files {
+		t.tree.OpenAhead(paths[i:])
 		parts, err := t.partsOf(f, chosen)
 		if err != nil {
 			return nil, fmt.Errorf("version %d of the Delta table %s: %w", t.Version, t.root, err)
@@ -99,7 +99,7 @@ func (t *Table) Parts(chosen []int) (all []columnar.Part, err error) {
 }
 
 func (t *Table) partsOf(f *dataFile, chosen []int) ([]columnar.Part, error) {
-	in, _, err := input.Open(f.local)
+	in, _, err := t.tree.Open(f.local)
 	if err != nil {
 		return nil, err
 	}
@@ -142,7 +142,7 @@ func (t *Table) deletedRows(f *dataFile, rows int64) (rowSet, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.lastFile != f {
-		deleted, err := f.DeletionVector.load(t.root, rows)
+		deleted, err := f.DeletionVector.load(t.tree, t.root, rows)
 		if err != nil {
 			return nil, err
 		}

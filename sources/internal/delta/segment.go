@@ -3,10 +3,10 @@ package delta
 import (
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"regexp"
 	"strconv"
+
+	"streamrun/sources/internal/input"
 )
 
 // A segment is the files of the log that make up one version: perhaps a checkpoint, and each commit after it.
@@ -29,17 +29,17 @@ type listing struct {
 	latest      int64
 }
 
-func list(folder string) (*listing, error) {
-	entries, err := os.ReadDir(folder)
+func list(tree *input.Files, folder string) (*listing, error) {
+	entries, err := tree.ReadDir(folder)
 	l := &listing{commits: map[int64]string{}, checkpoints: map[int64][]string{}, latest: -1}
 	parts := map[[2]int64][]string{} // by version and number of parts
 	for _, entry := range entries {
-		name := versioned.FindStringSubmatch(entry.Name())
+		name := versioned.FindStringSubmatch(entry)
 		if name == nil {
 			continue
 		}
 		version, _ := strconv.ParseInt(name[1], 10, 64) // one that is too large then has no predecessor
-		path := filepath.Join(folder, entry.Name())
+		path := input.Join(folder, entry)
 		switch part := checkpointPart.FindStringSubmatch(name[2]); {
 		case name[2] == "json":
 			l.commits[version] = path
@@ -60,8 +60,8 @@ func list(folder string) (*listing, error) {
 	return l, err
 }
 
-func findSegment(folder string, version int64) (s segment, err error) {
-	l, err := list(folder)
+func findSegment(tree *input.Files, folder string, version int64) (s segment, err error) {
+	l, err := list(tree, folder)
 	if err != nil {
 		return s, err
 	}

@@ -9,11 +9,13 @@ import (
 	"io"
 	"maps"
 	"net/url"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
+
+	"streamrun/internal/remote"
+	"streamrun/sources/internal/input"
 )
 
 // An action is an entry of the log. At most one of its fields is set.
@@ -30,7 +32,7 @@ type dataFile struct {
 	PartitionValues        map[string]string
 	DeletionVector         *deletionVector
 
-	local string // the path on this machine
+	local string // the path or the address
 }
 
 type metadata struct {
@@ -70,6 +72,7 @@ func (p *protocol) check() error {
 
 // A state is what the actions so far add up to.
 type state struct {
+	tree     *input.Files
 	root     string
 	protocol *protocol
 	metadata *metadata
@@ -89,17 +92,17 @@ func (s *state) replay(ctx context.Context, log segment) error {
 			a.Remove = nil // a checkpoint keeps these only for vacuuming
 			return s.apply(a)
 		}
-		path, err := resolve(filepath.Join(s.root, logFolder, "_sidecars"), a.Sidecar.Path)
+		path, err := resolve(input.Join(s.root, logFolder, "_sidecars"), a.Sidecar.Path)
 		sidecars = append(sidecars, path)
 		return err
 	}
-	if err := readActions(ctx, log.checkpoint, fromCheckpoint); err != nil {
+	if err := s.readActions(ctx, log.checkpoint, fromCheckpoint); err != nil {
 		return err
 	}
-	if err := readActions(ctx, sidecars, fromCheckpoint); err != nil {
+	if err := s.readActions(ctx, sidecars, fromCheckpoint); err != nil {
 		return err
 	}
-	return readActions(ctx, log.commits, s.apply)
+	return s.readActions(ctx, log.commits, s.apply)
 }
 
 func (s *state) apply(a *action) error {
@@ -147,27 +150,39 @@ var hasScheme = regexp.MustCompile(`^[a-zA-Z][a-zA-Z0-9+.-]*:/`)
 
 // resolve turns a URI of the log, which may be relative to a folder, into a path.
 func resolve(folder, uri string) (string, error) {
-	rest, isLocal := strings.CutPrefix(uri, "file:")
-	if !isLocal && hasScheme.MatchString(uri) {
-		return "", fmt.Errorf("it refers to %s, which is not a local file", uri)
+	scheme, rest := "", uri
+	if found := hasScheme.FindString(uri); found != "" {
+		scheme = strings.TrimSuffix(found, ":/")
+		rest = uri[len(scheme)+1:]
 	}
 	path, err := url.PathUnescape(rest)
-	if err != nil {
+	switch inBucket := remote.IsS3(folder); {
+	case err != nil:
 		return "", fmt.Errorf("the path %q is malformed", uri)
+	case scheme == "" && !strings.HasPrefix(path, "/"):
+		return input.Join(folder, path), nil
+	case inBucket && slices.Contains([]string{"s3", "s3a", "s3n"}, scheme): // Hadoop has names of its own for S3
+		return "s3:" + path, nil
+	case inBucket:
+		return "", fmt.Errorf("it refers to %s, which is not in a bucket", uri)
+	case scheme != "" && scheme != "file":
+		return "", fmt.Errorf("it refers to %s, which is not a local file", uri)
 	}
-	if strings.HasPrefix(path, "/") {
-		return filepath.Clean(path), nil
-	}
-	return filepath.Join(folder, path), nil
+	return filepath.Clean(path), nil
 }
 
-func readActions(ctx context.Context, paths []string, visit func(*action) error) error {
-	for _, path := range paths {
-		read := readCheckpoint
-		if filepath.Ext(path) == ".json" {
-			read = readCommit
+func (s *state) readActions(ctx context.Context, paths []string, visit func(*action) error) error {
+	for i, path := range paths {
+		s.tree.OpenAhead(paths[i:])
+		in, _, err := s.tree.Open(path)
+		switch {
+		case err != nil:
+		case filepath.Ext(path) == ".json":
+			err = in.Read(func(r io.Reader) error { return readCommit(path, r, visit) })
+		default:
+			err = readCheckpoint(in, visit)
 		}
-		if err := cmp.Or(ctx.Err(), read(path, visit)); err != nil {
+		if err := cmp.Or(ctx.Err(), err); err != nil {
 			return err
 		}
 	}
@@ -175,12 +190,7 @@ func readActions(ctx context.Context, paths []string, visit func(*action) error)
 }
 
 // readCommit reads a file with an action on each line.
-func readCommit(path string, visit func(*action) error) error {
-	f, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer f.Close()
+func readCommit(path string, f io.Reader, visit func(*action) error) error {
 	for lines, number := json.NewDecoder(f), 1; ; number++ {
 		var a action
 		err := lines.Decode(&a)

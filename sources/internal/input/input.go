@@ -1,4 +1,4 @@
-// Package input opens files and pipes, and undoes their compression.
+// Package input opens files, pipes and remote objects, and undoes their compression.
 //
 // A file is open only while it is being read, so that a graph may have more
 // files than the process has descriptors.
@@ -16,24 +16,29 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
+
+	"streamrun/internal/remote"
 )
 
 // HeadSize is how much of an input is looked at to tell its format.
 const HeadSize = 256 << 10
 
-// An Input is a file or a pipe.
+// An Input is a file, a pipe or a remote object.
 type Input struct {
 	Name string
 	// Compression is "gzip", "zstd", "bzip2" or "".
 	Compression string
 
-	info os.FileInfo   // nil for a pipe
-	pipe *bufio.Reader // decompressed; nil once taken
+	// At most one of these is set.
+	info   os.FileInfo
+	object *remote.Object
+	pipe   *bufio.Reader // decompressed; nil once taken
+
+	// whole, if set, is the plan for [Input.Read].
+	whole *Plan
 }
 
-// Open prepares the file or named pipe at path. It also returns the start of
-// the decompressed contents.
-func Open(path string) (in *Input, head []byte, err error) {
+func openLocal(path string) (in *Input, head []byte, err error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, nil, err
@@ -51,7 +56,7 @@ func Open(path string) (in *Input, head []byte, err error) {
 	return in, head, err
 }
 
-// Pipe is [Open] for a reader that can be read only once.
+// Pipe is [Files.Open] for a reader that can be read only once.
 func Pipe(name string, r io.Reader) (in *Input, head []byte, err error) {
 	in = &Input{Name: name}
 	in.pipe, head, err = in.peek(r, HeadSize)
@@ -123,21 +128,89 @@ func (e explained) Read(p []byte) (int, error) {
 }
 
 // OneShot reports whether the input can be read only once.
-func (in *Input) OneShot() bool { return in.info == nil }
+func (in *Input) OneShot() bool { return in.info == nil && in.object == nil }
 
-// Seekable reports whether [Input.File] gives the plain contents.
+// IsRemote reports whether each read that was not planned costs a request.
+func (in *Input) IsRemote() bool { return in.object != nil }
+
+// Seekable reports whether [Input.With] gives the plain contents.
 func (in *Input) Seekable() bool { return !in.OneShot() && in.Compression == "" }
 
 // Size returns the size of a file as stored, or 0 for a pipe.
 func (in *Input) Size() int64 {
-	if in.OneShot() {
+	switch {
+	case in.OneShot():
 		return 0
+	case in.IsRemote():
+		return in.object.Size()
 	}
 	return in.info.Size()
 }
 
-// File opens the file, provided that it is still the one first seen.
-func (in *Input) File() (*os.File, error) {
+// A file is an input's bytes as stored, for one goroutine.
+type file interface {
+	io.ReaderAt
+	io.Closer
+}
+
+// A Range is the bytes from Start up to End.
+type Range = remote.Range
+
+// A Plan is what one split will read of an input.
+type Plan struct {
+	in     *Input
+	remote *remote.Plan
+}
+
+// Plan announces ranges that will be read side by side, each from front to back, so that a remote
+// input can fetch them ahead. Make each split's plan once, in the order of the splits.
+func (in *Input) Plan(ranges ...Range) *Plan {
+	p := &Plan{in: in}
+	if in.IsRemote() {
+		p.remote = in.object.Plan(ranges)
+	}
+	return p
+}
+
+// PlanWhole is [Input.Plan] for the split that calls [Input.Read].
+func (in *Input) PlanWhole() {
+	if in.whole == nil {
+		in.whole = in.Plan(Range{Start: 0, End: in.Size()})
+	}
+}
+
+// With passes all of the input to use, which may also read outside the plan.
+func (p *Plan) With(use func(*io.SectionReader) error) error {
+	if p.remote == nil {
+		return p.in.With(use)
+	}
+	return p.in.pass(p.remote.Reader(), use)
+}
+
+// With passes the input's bytes as stored to use.
+func (in *Input) With(use func(*io.SectionReader) error) error {
+	f, err := in.open()
+	if err != nil {
+		return err
+	}
+	return in.pass(f, use)
+}
+
+// pass puts the cause before what a format makes of a failed read, which is to call the data damaged.
+func (in *Input) pass(f file, use func(*io.SectionReader) error) error {
+	defer func() { _ = f.Close() }() // it was only read
+	err := use(io.NewSectionReader(f, 0, in.Size()))
+	if r, ok := f.(*remote.Reader); ok && err != nil {
+		return cmp.Or(r.Err(), err)
+	}
+	return err
+}
+
+// open opens the file, provided that it is still the one first seen.
+func (in *Input) open() (file, error) {
+	if in.IsRemote() {
+		return in.object.Reader(), nil
+	}
 	f, err := os.Open(in.Name)
 	if err != nil {
 		return nil, err
@@ -153,13 +226,12 @@ func (in *Input) File() (*os.File, error) {
 }
 
 // ReadAt reads from the file, which it opens just for that.
-func (in *Input) ReadAt(p []byte, offset int64) (int, error) {
-	f, err := in.File()
-	if err != nil {
-		return 0, err
-	}
-	defer f.Close()
-	return f.ReadAt(p, offset)
+func (in *Input) ReadAt(p []byte, offset int64) (n int, err error) {
+	err = in.With(func(data *io.SectionReader) error {
+		n, err = data.ReadAt(p, offset)
+		return err
+	})
+	return n, err
 }
 
 // Read passes the decompressed contents to use.
@@ -172,14 +244,12 @@ func (in *Input) Read(use func(io.Reader) error) error {
 		}
 		return use(pipe)
 	}
-	f, err := in.File()
-	if err != nil {
-		return err
-	}
-	defer f.Close()
-	plain, err := in.decompress(bufio.NewReaderSize(f, 64<<10))
-	if err != nil {
-		return err
-	}
-	return use(plain)
+	in.PlanWhole()
+	return in.whole.With(func(data *io.SectionReader) error {
+		plain, err := in.decompress(bufio.NewReaderSize(data, 64<<10))
+		if err != nil {
+			return err
+		}
+		return use(plain)
+	})
 }

@@ -8,6 +8,8 @@ import (
 
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
+
+	"streamrun/sources/internal/input"
 )
 
 // A footer is what reading needs of a file's metadata.
@@ -25,12 +27,18 @@ type rowGroup struct {
 
 // A chunk is a column's pages within a row group.
 type chunk struct {
-	offset, values int64
-	codec          format.CompressionCodec
+	offset, size int64
+	values       int64
+	codec        format.CompressionCodec
 	// least and greatest are plainly encoded, or empty.
 	least, greatest []byte
 	// refusal, if set, says why it cannot be read.
 	refusal error
+}
+
+// extent includes what the look for the last page's header takes beyond the chunk.
+func (c *chunk) extent() input.Range {
+	return input.Range{Start: c.offset, End: c.offset + c.size + usualHeader}
 }
 
 func readFooter(data *io.SectionReader) (*footer, error) {
@@ -81,7 +89,7 @@ func newFooter(stored *format.FileMetaData) (f *footer, err error) {
 
 func newChunk(stored *format.ColumnChunk, c *column, rows int64) chunk {
 	m := &stored.MetaData
-	ch := chunk{offset: m.DataPageOffset, values: m.NumValues, codec: m.Codec}
+	ch := chunk{offset: m.DataPageOffset, size: m.TotalCompressedSize, values: m.NumValues, codec: m.Codec}
 	ch.least, ch.greatest = bytes.Clone(m.Statistics.MinValue), bytes.Clone(m.Statistics.MaxValue)
 	// Some writers give 0 for a dictionary page that is not there.
 	if dictionary := m.DictionaryPageOffset; dictionary > 0 && dictionary < ch.offset {

@@ -13,6 +13,9 @@ import (
 // maxPage bounds a page once it is decompressed. Writers aim at 1 MiB, and DuckDB at no more than 100 MB.
 const maxPage = 1 << 30
 
+// usualHeader covers the header of nearly every page.
+const usualHeader = 1 << 10
+
 // A page is the decompressed parts of a data page or a dictionary.
 type page struct {
 	isDictionary             bool
@@ -55,8 +58,8 @@ func (r *pageReader) peek(size int64) ([]byte, error) {
 
 // header reads a page's header, whose size shows only as it is decoded.
 func (r *pageReader) header() (h format.PageHeader, err error) {
-	const usual, greatest = 1 << 10, 16 << 20 // statistics can make it long
-	for size := int64(usual); ; size *= 4 {
+	const greatest = 16 << 20 // statistics can make it long
+	for size := int64(usualHeader); ; size *= 4 {
 		encoded, err := r.peek(size)
 		if err != nil {
 			return h, err

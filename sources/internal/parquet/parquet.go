@@ -42,21 +42,12 @@ func Open(in *input.Input) (*Table, error) {
 		return nil, fmt.Errorf("%s: Parquet keeps its index at the end, so give the uncompressed file by path", in.Name)
 	}
 	t := &Table{in: in}
-	return t, t.withData(func(data *io.SectionReader) (err error) {
+	return t, t.in.With(func(data *io.SectionReader) (err error) {
 		if t.footer, err = readFooter(data); err != nil {
 			return fmt.Errorf("%s: %w", in.Name, err)
 		}
 		return nil
 	})
-}
-
-func (t *Table) withData(use func(*io.SectionReader) error) error {
-	f, err := t.in.File()
-	if err != nil {
-		return err
-	}
-	defer f.Close()
-	return use(io.NewSectionReader(f, 0, t.in.Size()))
 }
 
 // Format names the format.
@@ -88,8 +79,13 @@ func (t *Table) FieldID(column int) int32 { return t.columns[column].fieldID }
 func (t *Table) Parts(chosen []int) ([]columnar.Part, error) {
 	parts := make([]columnar.Part, len(t.groups))
 	for i := range t.groups {
+		var needed []input.Range
+		for _, column := range chosen {
+			needed = append(needed, t.groups[i].chunks[column].extent())
+		}
+		plan := t.in.Plan(needed...)
 		parts[i] = func(ctx context.Context, visit func(*columnar.Window) error) error {
-			return t.withData(func(data *io.SectionReader) error { return t.scan(ctx, data, &t.groups[i], chosen, visit) })
+			return plan.With(func(data *io.SectionReader) error { return t.scan(ctx, data, &t.groups[i], chosen, visit) })
 		}
 	}
 	return parts, nil
@@ -126,7 +122,7 @@ func (t *Table) EachValue(column int, visit func(row int64, cell string)) error 
 	if c := &t.columns[column]; c.Type.Kind == vector.Unsupported {
 		return fmt.Errorf("%s: column %q has the unsupported type %s", t.in.Name, c.Name, c.TypeName)
 	}
-	return t.withData(func(data *io.SectionReader) error {
+	return t.in.With(func(data *io.SectionReader) error {
 		for i := range t.groups {
 			if err := t.eachValueIn(data, &t.groups[i], column, visit); err != nil {
 				return fmt.Errorf("%s: column %q: %w", t.in.Name, t.columns[column].Name, err)

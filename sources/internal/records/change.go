@@ -73,8 +73,19 @@ func KeyOfID(ids *stream.IDs, row int) Key {
 
 // With returns the key that has a further part. Its halves are mixed apart, so both must collide at once.
 func (k Key) With(part Key) Key {
+	high, low := extend(k[0], k[1], part[0], part[1])
+	return Key{high, low}
+}
+
+// WithInts is [Key.With] for the keys of two integers, and several times as fast.
+func (k Key) WithInts(a, b uint64) (high, low uint64) {
+	high, low = extend(k[0], k[1], a, 1)
+	return extend(high, low, b, 1)
+}
+
+func extend(high, low, partHigh, partLow uint64) (uint64, uint64) {
 	const first, second, third = 0x9e3779b97f4a7c15, 0xbf58476d1ce4e5b9, 0x94d049bb133111eb
-	return Key{mix(k[0]+part[0]+part[1]*third, first, second), mix(k[1]^part[0]+part[1]*first, third, second)}
+	return mix(high+partHigh+partLow*third, first, second), mix(low^partHigh+partLow*first, third, second)
 }
 
 func mix(x, factor, other uint64) uint64 {

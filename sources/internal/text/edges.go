@@ -13,8 +13,9 @@ import (
 
 type edges struct {
 	*Table
-	layout columns.Layout
-	beside []columns.Constant
+	divided []section
+	layout  columns.Layout
+	beside  []columns.Constant
 	// simple says that rows have the shape that [edges.readSimple] expects.
 	simple bool
 }
@@ -25,13 +26,13 @@ func (t *Table) Records(layout columns.Layout, constants []columns.Constant) (re
 	for _, c := range constants {
 		t.constants = append(t.constants, field{text: []byte(c.Value)})
 	}
-	e := &edges{Table: t, layout: layout, beside: constants}
+	e := &edges{Table: t, layout: layout, beside: constants, divided: t.sections()}
 	e.simple = e.isSimple()
 	return e.splits, nil
 }
 
 func (e *edges) splits(context.Context) ([]records.Split, error) {
-	sections := e.sections()
+	sections := e.divided
 	var a *audit
 	if e.declared != nil {
 		a = &audit{declaration: *e.declared, name: e.in.Name, sections: len(sections)}

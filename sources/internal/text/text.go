@@ -132,15 +132,23 @@ func (t *Table) Number(column int, cell []byte) (float64, error) {
 
 // A section is the records that start in a range of bytes. With end 0 it is the
 // whole input, read front to back.
-type section struct{ start, end int64 }
+type section struct {
+	start, end int64
+	plan       *input.Plan
+}
+
+// usualLine is how far beyond its end a section expects to read.
+const usualLine = 1 << 10
 
 func (t *Table) sections() []section {
 	if !t.in.Seekable() || t.recode.decoder != nil || t.multiline || t.walk != nil || t.in.Size() <= splitBytes {
+		t.in.PlanWhole()
 		return []section{{}}
 	}
 	var sections []section
 	for start := t.dataStart; start < t.in.Size(); start += splitBytes {
-		sections = append(sections, section{start, start + splitBytes})
+		end := start + splitBytes
+		sections = append(sections, section{start, end, t.in.Plan(input.Range{Start: start - 1, End: end + usualLine})})
 	}
 	return sections
 }
@@ -158,17 +166,19 @@ func (t *Table) scan(sec section, use func(*scanner) error) error {
 			return use(s)
 		})
 	}
-	f, err := t.in.File()
-	if err != nil {
-		return err
-	}
-	defer f.Close()
+	return sec.plan.With(func(data *io.SectionReader) error { return t.scanSection(data, sec, use) })
+}
+
+func (t *Table) scanSection(data *io.SectionReader, sec section, use func(*scanner) error) error {
 	// A line belongs to the section that holds its first byte. Starting one byte
 	// early tells whether the section begins with a line.
 	start := max(t.dataStart, sec.start-1)
-	s := newScanner(t, io.NewSectionReader(f, start, t.in.Size()-start), sec.end-start)
+	// No read straddles the end of the plan, so the rest is fetched only for a long line.
+	planned := sec.end + usualLine
+	text := io.MultiReader(io.NewSectionReader(data, start, planned-start), io.NewSectionReader(data, planned, max(0, data.Size()-planned)))
+	s := newScanner(t, text, sec.end-start)
 	defer s.close()
-	s.linesBefore = func() int { return countByte(io.NewSectionReader(f, 0, start), t.eol) }
+	s.linesBefore = func() int { return countByte(io.NewSectionReader(data, 0, start), t.eol) }
 	if sec.start > t.dataStart {
 		if err := s.skipLine(); err != nil {
 			return err

@@ -16,6 +16,7 @@ import (
 	"streamrun/cmd/streamrun/internal/commands"
 	"streamrun/cmd/streamrun/internal/job"
 	"streamrun/cmd/streamrun/internal/report"
+	"streamrun/internal/remote"
 )
 
 // The exit statuses.
@@ -38,6 +39,7 @@ func Main() int {
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // a closed pipe is an error like any other
 
 	root := newRoot()
+	shedStartup()
 	root.SetArgs(os.Args[1:])
 	cmd, err := root.ExecuteContextC(ctx)
 	return explain(os.Stderr, cmd, err)
@@ -56,7 +58,7 @@ func explain(w io.Writer, cmd *cobra.Command, err error) int {
 		status, message = statusFailed, err.Error()
 	}
 	format := cmd.Flags().Lookup("log-format")
-	report.NewConsole(w, asJSON || format != nil && format.Value.String() == "json").Error(message, status)
+	report.NewConsole(w, asJSON || format != nil && format.Value.String() == "json").Error(remote.Redact(message), status)
 	return status
 }
 
@@ -68,8 +70,9 @@ func newRoot() *cobra.Command {
 its vertices, and says how good each answer is and what it cost.
 
 An INPUT is a file, folder or glob (Arrow, Parquet, Delta Lake, CSV, TSV, edge list,
-JSON Lines, GraphML and other graph formats), "-" for standard input,
-kafka://HOST:PORT/TOPIC, or a generator such as gen://kron. Several inputs form one graph.
+JSON Lines, GraphML and other graph formats), on this machine or under s3://; an https://
+file; "-" for standard input; kafka://HOST:PORT/TOPIC; or a generator such as gen://kron.
+Several inputs form one graph.
 
 Exit status: 0 done, 1 failed, 2 wrong usage, 3 stopped early with a weaker result.`,
 		Example: `  streamrun sssp edges.arrow --source 42 --out distances.csv

@@ -29,7 +29,7 @@ type commonFlags struct {
 }
 
 func (c *commonFlags) declare(flags *pflag.FlagSet, methods []string) {
-	flags.StringVarP(&c.out, "out", "o", "", "write the result to `FILE` (.csv, .tsv, .jsonl, .arrow, .parquet) or a Kafka topic instead of stdout")
+	flags.StringVarP(&c.out, "out", "o", "", "write the result to `FILE` (.csv, .tsv, .jsonl, .arrow, .parquet), s3:// or kafka://")
 	flags.StringVar(&c.report, "report", "", "write a JSON report to `FILE`")
 	flags.BoolVar(&c.Source.Directed, "directed", false, "follow edges from source to destination only")
 	OneOf(flags, &c.Method, "method", "how to solve", append([]string{"auto"}, methods...)...)

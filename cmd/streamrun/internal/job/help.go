@@ -15,10 +15,12 @@ type topic struct {
 }
 
 var topics = []topic{
-	{"inputs", "Formats, columns, and logs of changes", `An INPUT is a file, folder or glob, "-" for standard input, kafka://HOST:PORT/TOPIC,
-or a generator such as gen://kron?scale=20. Several inputs form one graph. The format
-is told by the content, and the columns by their names. "streamrun stats INPUT"
-shows how an input is read.`, (*commonFlags).declareReading},
+	{"inputs", "Formats, columns, and logs of changes", `An INPUT is a file, folder or glob, here or under s3://BUCKET/ with the usual AWS
+variables; an https:// file; "-" for standard input; kafka://HOST:PORT/TOPIC; or a
+generator such as gen://kron?scale=20. Several inputs form one graph.
+
+The format is told by the content, and the columns by their names. "streamrun stats
+INPUT" shows how an input is read.`, (*commonFlags).declareReading},
 	{"runs", "Checkpoints, scratch space, logs and metrics", `With --checkpoint, the same command takes up a run that was killed or interrupted.`, (*commonFlags).declareRunning},
 	{"kafka", "Reading from topics and publishing to them", `kafka://HOST:PORT[,HOST:PORT]/TOPIC is an INPUT, or a value of --out. A run reads the
 committed records that the topic holds when it starts.`, func(c *commonFlags, flags *pflag.FlagSet) { c.kafka.declare(flags) }},

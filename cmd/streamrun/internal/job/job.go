@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -20,6 +21,7 @@ import (
 	"streamrun/cmd/streamrun/internal/metrics"
 	"streamrun/cmd/streamrun/internal/report"
 	"streamrun/cmd/streamrun/internal/spark"
+	"streamrun/internal/remote"
 	"streamrun/internal/table"
 	"streamrun/passes"
 	"streamrun/sources"
@@ -46,11 +48,12 @@ type Job struct {
 	flags   *pflag.FlagSet
 
 	graph        *sources.Graph
+	inputs       []string // as given, with any secrets
 	sideFiles    []*sources.Graph
 	Engine       *passes.Engine
 	Result       *table.Destination
 	destinations []*table.Destination
-	reportFile   *table.File
+	reportFile   table.File
 	written      []string // the paths of all outputs
 	Record       report.Report
 	store        atomic.Pointer[stored.Checkpoint]
@@ -69,9 +72,13 @@ func newJob(ctx context.Context, cmd *cobra.Command, c *Command, inputs []string
 		stdout: cmd.OutOrStdout(), Console: report.NewConsole(stderr, c.common.logFormat == "json"), started: time.Now(), flags: cmd.Flags(),
 		Record: report.Report{
 			Version: Version, Command: c.Name, Method: c.common.Method, RequestedMethod: c.common.Method, Seed: c.common.Seed,
-			Inputs: append([]string{}, inputs...), Directed: c.common.Source.Directed, Result: report.Figures{},
+			Inputs: []string{}, Directed: c.common.Source.Directed, Result: report.Figures{},
 			EdgesPerVertex: c.common.Limits.EdgesPerVertex, Epsilon: c.common.Epsilon, Engine: c.common.spark.engine,
 		},
+	}
+	j.inputs = inputs
+	for _, address := range inputs {
+		j.Record.Inputs = append(j.Record.Inputs, remote.Redact(address))
 	}
 	j.shownAt = j.started
 	j.Drawing, j.stopDrawing = context.WithCancel(ctx)
@@ -129,7 +136,11 @@ func (j *Job) Open() (err error) {
 	if j.Command.OnePass && reading.Spool == sources.SpoolAuto || j.onSpark() {
 		reading.Spool = sources.SpoolOff
 	}
-	if j.graph, err = sources.Open(j.Context, j.Record.Inputs, reading); err != nil {
+	if j.Limits.Memory > 0 {
+		const shareOfCap = 16 // which comes to an eighth with the workers' blocks
+		reading.ReadAhead = min(remote.DefaultReadAhead, j.Limits.Memory/shareOfCap)
+	}
+	if j.graph, err = sources.Open(j.Context, j.inputs, reading); err != nil {
 		return err
 	}
 	options := j.Limits
@@ -154,6 +165,12 @@ func (j *Job) Open() (err error) {
 		options.ScratchDir = j.Source.Spool
 	}
 	j.Engine = passes.New(&keeping{j.graph, &j.Kept}, options)
+	if slices.ContainsFunc(j.inputs, remote.Is) {
+		const clientBytes = 12 << 20 // its code and its connections
+		if err := j.Engine.Budget().Allow("reading remote inputs").Cover(clientBytes + 2*reading.ReadAhead); err != nil {
+			return err
+		}
+	}
 	if err := j.Protect(j.graph.Files()...); err != nil {
 		return err
 	}
@@ -198,6 +215,9 @@ func (j *Job) finish() error {
 	if j.graph != nil {
 		j.Record.ReadAs, spoolBytes = append(j.graph.Describe(), j.Record.ReadAs...), j.graph.SpoolBytes()
 		j.Record.Delta, j.Record.Changes = j.graph.Tables(), j.graph.Changes()
+		if traffic := j.graph.Traffic(); traffic.Requests > 0 {
+			j.Record.Remote = &traffic
+		}
 		if j.Record.Kafka == nil {
 			j.Record.Kafka = j.graph.Snapshots()
 		}

@@ -11,6 +11,8 @@ import (
 	"streamrun/stored"
 
 	"github.com/spf13/pflag"
+
+	"streamrun/internal/remote"
 )
 
 // incidental lists the flags that may change when a run is resumed.
@@ -35,7 +37,7 @@ func (j *Job) openCheckpoint() (err error) {
 		if value == f.DefValue { // defaults stay blank, so that a release with more flags can resume
 			value = ""
 		}
-		options.Settings["--"+f.Name] = value
+		options.Settings["--"+f.Name] = remote.Redact(value)
 	})
 	if j.Given("checkpoint-every") {
 		options.Interval = &j.checkpointEvery

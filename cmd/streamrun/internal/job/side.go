@@ -8,6 +8,7 @@ import (
 // OpenSideFile opens a file that has the shape of edges. The job closes it.
 func (j *Job) OpenSideFile(path string, options sources.Options) (*sources.Graph, error) {
 	options.Spool = sources.SpoolOff
+	options.ReadAhead = 4 << 20 // for one worker, and outside the budget
 	options.Encoding = j.Source.Encoding
 	if options.Format == "" || !j.Given("format") {
 		options.Format = sources.TableFormat

@@ -117,6 +117,9 @@ func (c *Console) Summary(r *Report) {
 			c.Event("input", fmt.Sprintf("%s: skipped %s, such as %s", s.Topic, Count(s.Skipped, "bad record", ""), s.FirstSkipped))
 		}
 	}
+	if r.Remote != nil {
+		c.Event("remote", fmt.Sprintf("fetched %s in %s", size(r.Remote.Bytes), Count(r.Remote.Requests, "request", "")), "bytes", r.Remote.Bytes, "requests", r.Remote.Requests)
+	}
 	if r.Changes != nil {
 		c.summariseChanges(r.Changes)
 	}

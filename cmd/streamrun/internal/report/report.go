@@ -28,6 +28,7 @@ type Report struct {
 	ReadAs        []string               `json:"read_as,omitempty"`
 	Kafka         []kafka.Snapshot       `json:"kafka,omitempty"`
 	Delta         []sources.TableVersion `json:"delta,omitempty"`
+	Remote        *sources.Traffic       `json:"remote,omitempty"`
 	Changes       *sources.Changes       `json:"changes,omitempty"`
 	Directed      bool                   `json:"directed"`
 	Engine        string                 `json:"engine"`
