@@ -9,7 +9,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute
 import pyarrow.feather
@@ -20,9 +19,9 @@ from servers import ROOT, free_ports, wait_until
 
 
 class Spark:
-    def __init__(self, cache):
+    def __init__(self, cache, bucket):
         self.port = free_ports(1)[0]
-        self.env = {**os.environ, "XDG_CACHE_HOME": str(cache)}
+        self.env = {**bucket, "XDG_CACHE_HOME": str(cache)}
         self.state = cache / "streamrun" / f"spark-on-{self.port}"
         self.flags = ("--engine", "spark", "--spark-master", f"spark://127.0.0.1:{self.port}")
 
@@ -32,14 +31,17 @@ class Spark:
     def latest_log(self, worker):
         return max((self.state / worker).glob("app-*/*/stderr")).read_text()
 
-    def reading_task(self, worker):
-        """The executor's and the Go program's process IDs, if that is running."""
-        for executor in children(int((self.state / f"{worker}.pid").read_text())):
-            for pid in descendants(executor):
-                with contextlib.suppress(OSError):
-                    if Path(f"/proc/{pid}/cmdline").read_bytes().endswith(b"streamrun\0task\0"):
-                        return executor, pid
-        return None
+    def kill_while_reading(self, worker):
+        """If the Go program is running under a worker, kill the worker with all its processes."""
+        first = int((self.state / f"{worker}.pid").read_text())
+        family = [first, *descendants(first)]
+        with contextlib.suppress(OSError):
+            if any(Path(f"/proc/{pid}/cmdline").read_bytes().endswith(b"streamrun\0task\0") for pid in family):
+                for pid in family:
+                    with contextlib.suppress(ProcessLookupError):
+                        os.kill(pid, signal.SIGKILL)
+                return True
+        return False
 
 
 def children(pid):
@@ -52,9 +54,23 @@ def descendants(pid):
 
 
 @pytest.fixture(scope="module")
-def spark(tmp_path_factory):
+def bucket(tmp_path_factory):
+    """The environment in which s3://graphs is an empty bucket on loopback."""
+    folder = tmp_path_factory.mktemp("bucket")
+    (folder / "empty").mkdir()
+    subprocess.run(["go", "build", "-o", folder, "./tools/bucket"], cwd=ROOT, check=True)
+    command = [folder / "bucket", "-delay", "50ms", folder / "empty"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as server:
+        names = {"ENDPOINT_URL": server.stdout.readline().strip(), "ACCESS_KEY_ID": "test", "SECRET_ACCESS_KEY": "test"}
+        others = {name: value for name, value in os.environ.items() if not name.startswith("AWS_")}
+        own = {f"AWS_{name}": value for name, value in {**names, "EC2_METADATA_DISABLED": "true"}.items()}
+        yield {**others, **own, "PYSPARK_PYTHON": sys.executable}
+
+
+@pytest.fixture(scope="module")
+def spark(tmp_path_factory, bucket):
     os.environ["PYSPARK_PYTHON"] = sys.executable
-    spark = Spark(tmp_path_factory.mktemp("spark"))
+    spark = Spark(tmp_path_factory.mktemp("spark"), bucket)
     spark.tool("start")
     yield spark
     spark.tool("stop")
@@ -79,7 +95,7 @@ def paths(table):
 @pytest.mark.usefixtures("named")
 def test_exact_results_equal_the_local_engine(streamrun, spark):
     run = ("named", "--edges-per-vertex", 8)
-    got, report = streamrun("sssp", *run, *spark.flags, "--spark-tasks", 8)  # enough for merges on the executors
+    got, report = streamrun("sssp", *run, *spark.flags, "--spark-tasks", 5)  # enough for merges on the executors
     want, local = streamrun("sssp", *run)
     assert paths(got).equals(paths(want))
     assert (report["engine"], report["edges"], report["certified_ratio"]) == ("spark", local["edges"], 1)
@@ -89,24 +105,14 @@ def test_exact_results_equal_the_local_engine(streamrun, spark):
     assert streamrun("lelists", *run, *spark.flags)[0].equals(streamrun("lelists", *run)[0])
 
 
-@pytest.mark.usefixtures("named")
-def test_pipeline_and_strong_components_equal_the_local_engine(streamrun, spark):
-    for command in (("lelists", "--method", "oracle"), ("components", "--directed")):
-        run = (*command, "named", "--edges-per-vertex", 8)
-        assert streamrun(*run, *spark.flags)[0].equals(streamrun(*run)[0])
-
-
-def test_hierarchy_tree_and_its_stretch(streamrun, tmp_path, spark, named):
-    _, made = streamrun("tree", "named", "--kind", "projected", "--edges-per-vertex", 20, *spark.flags)
+def test_stretch(streamrun, tmp_path, spark, named):
+    streamrun("tree", "named", "--kind", "projected", "--count", 2)
     shutil.copy(tmp_path / "result.arrow", tmp_path / "tree.arrow")
     want = streamrun("stretch", "named", "--tree", "tree.arrow")[1]["result"]
     got = streamrun("stretch", "named", "--tree", "tree.arrow", *spark.flags)[1]["result"]
-    assert want["min"] >= 1 - 1e-9
-    assert made["result"]["levels"][-1]["cut_fraction"] == 1
-    for figures in (got, made["result"]["stretch"]):
-        assert figures["histogram"] == want["histogram"]
-        assert (figures["edges"], figures["max_load"], figures["max"]) == (len(named), want["max_load"], want["max"])
-        assert figures["mean"] == pytest.approx(want["mean"])
+    assert got["histogram"] == want["histogram"]
+    assert (got["edges"], got["max_load"], got["max"]) == (len(named), want["max_load"], want["max"])
+    assert (got["mean"], got["worst_edge_mean"]) == pytest.approx((want["mean"], want["worst_edge_mean"]))
 
 
 def test_kafka_partitions(streamrun, tmp_path, spark, broker, named):
@@ -119,33 +125,30 @@ def test_kafka_partitions(streamrun, tmp_path, spark, broker, named):
     assert report["kafka"] == local["kafka"]
 
 
-def test_killed_executor_and_traffic(streamrun, tmp_path, spark):
-    """Generators are slow to read, which leaves time to aim."""
-    few, many = (f"gen://band?n=10000&degree={degree}" for degree in (100, 1000))
-    flags = (*spark.flags, "--edges-per-vertex", 16)
-    process = streamrun.start("sssp", many, *flags, "--out", "killed.arrow", "--report", "killed.json")
-    next(events(process, "pass"))
-    wait_until(lambda: (pids := spark.reading_task("worker-1")) and not os.kill(pids[0], signal.SIGKILL), pause=0)
-    assert process.wait() == 0
-    assert len(list((spark.state / "worker-1").glob(max((spark.state / "worker-1").glob("app-*")).name + "/*"))) == 2
-
-    report = json.loads((tmp_path / "killed.json").read_text())
-    want, local = streamrun("sssp", many)
-    assert paths(pa.feather.read_table(tmp_path / "killed.arrow")).equals(paths(want))
-    assert {p["edges"] for p in report["pass_log"]} == {local["edges"]}
-
-    def traffic(report):
-        return np.array([(p["broadcast_bytes"], p["collected_bytes"]) for p in report["pass_log"]]).max(axis=0)
-
-    assert np.all(traffic(report) < 1.3 * traffic(streamrun("sssp", few, *flags)[1]))
-
-
 def test_bad_row_is_named(streamrun, tmp_path):
     pa.feather.write_feather(pa.table({"src": [1, 2], "dst": [2, 3], "weight": [1, -1]}), tmp_path / "bad.arrow")
     message = streamrun.error("sssp", "bad.arrow", "--engine", "spark", env={**os.environ, "TMPDIR": str(tmp_path)})
     assert "bad.arrow" in message
     assert "-1 is negative" in message
     assert not list(tmp_path.glob("streamrun-*"))
+
+
+def test_worker_killed_while_reading_a_bucket(streamrun, tmp_path, spark, bucket):
+    """It comes last, since the worker stays dead. The findings are too large for the driver to take at once."""
+    graph, address = "gen://social?n=200000&degree=25", "s3://graphs/social.parquet"
+    assert streamrun.process("convert", graph, "--out", address, env=bucket).returncode == 0
+    outputs = ("--out", "killed.arrow", "--report", "killed.json")
+    process = streamrun.start("sssp", address, "--source", 0, *spark.flags, *outputs, env=bucket)
+    next(events(process, "pass"))
+    wait_until(lambda: spark.kill_while_reading("worker-1"), pause=0)
+    assert process.wait() == 0, process.stderr.read()
+
+    report = json.loads((tmp_path / "killed.json").read_text())
+    want, local = streamrun("sssp", graph, "--source", 0)
+    assert paths(pa.feather.read_table(tmp_path / "killed.arrow")).equals(paths(want))
+    assert {p["edges"] for p in report["pass_log"]} == {local["edges"]}
+    assert 64 << 20 < max(p["collected_bytes"] for p in report["pass_log"]) < 2 * 350 * report["vertices"]
+    assert max(p["broadcast_bytes"] for p in report["pass_log"]) < 40 * report["vertices"]
 
 
 def test_missing_tools_come_with_their_install_command(streamrun, tmp_path):

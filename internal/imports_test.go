@@ -37,14 +37,14 @@ func TestImportRules(t *testing.T) {
 	for line := range strings.Lines(string(listing)) {
 		paths := strings.Fields(line)
 		from, _ := layerOf(paths[0])
-		if from == "tools" || paths[0] == forTests {
+		if from == "tools" || strings.HasPrefix(paths[0], forTests) {
 			continue
 		}
 		for _, path := range paths[1:] {
 			if from == "algorithms" && path == "streamrun/internal/codec" {
 				t.Errorf("%s must describe its state with package state, and not encode it", paths[0])
 			}
-			if to, ours := layerOf(path); path == forTests || ours && to != from && !slices.Contains(mayImport[from], to) {
+			if to, ours := layerOf(path); strings.HasPrefix(path, forTests) || ours && to != from && !slices.Contains(mayImport[from], to) {
 				t.Errorf("%s must not import %s", paths[0], path)
 			}
 		}

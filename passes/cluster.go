@@ -5,7 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"reflect"
+
+	"github.com/RoaringBitmap/roaring/v2"
 
 	"streamrun/internal/codec"
 	"streamrun/internal/state"
@@ -16,8 +19,9 @@ import (
 
 // A Cluster runs passes in other processes, as [Task]s.
 type Cluster interface {
-	// Run gives what setup writes to tasks that read each split once between them, and
-	// passes the findings of all of them to findings. It returns the bytes of both.
+	// Run gives what setup writes to tasks that read each split once between them, and passes all
+	// pieces of their findings to findings. It returns the bytes of both. Within each piece, the
+	// tasks must be merged in the same order.
 	Run(ctx context.Context, setup, findings codec.Func, advance func(done float64)) (broadcast, collected int64, err error)
 }
 
@@ -76,7 +80,7 @@ func (e *Engine) distribute(ctx context.Context, purpose string, folds []stream.
 		return e.Run(ctx, purpose, folds...)
 	}
 	return e.account(purpose, folds, func(record *Record) (_ fingerprint, err error) {
-		record.BroadcastBytes, record.CollectedBytes, err = e.options.Cluster.Run(ctx, t.Setup, t.Findings, func(done float64) {
+		record.BroadcastBytes, record.CollectedBytes, err = e.options.Cluster.Run(ctx, t.Setup, t.Merge, func(done float64) {
 			if e.options.Observer != nil {
 				e.options.Observer.PassAdvanced(int64(done*float64(e.Edges())), done)
 			}
@@ -116,7 +120,7 @@ func (t *Task) Setup(c *codec.Coder) {
 	e := t.engine
 	codec.Value(c, &t.numbered)
 	if t.numbered {
-		e.codeGraph(c)
+		e.codeGraphBy(c, codeIDSet)
 	}
 	codec.Value(c, &e.passes, &e.budget.setAside)
 	codec.Value(c, &e.options.Memory, &e.budget.perVertex)
@@ -138,8 +142,31 @@ func (t *Task) Run(ctx context.Context, share stream.Source, number int) (err er
 	return err
 }
 
-// Findings writes what the task has found, or merges in what another has.
-func (t *Task) Findings(c *codec.Coder) {
+// Findings writes one of so many pieces of what the task has found. Each covers a range of the vertices.
+func (t *Task) Findings(number, count int) codec.Func {
+	n := 0
+	if t.numbered { // otherwise tasks know different vertices, and find nothing else
+		n = t.engine.vertices.Len()
+	}
+	piece := codec.Piece{Number: uint32(number), First: uint32(n * number / count), End: uint32(n * (number + 1) / count)}
+	return func(c *codec.Coder) { t.codePiece(c, piece) }
+}
+
+// Merge reads a piece of another task's findings.
+func (t *Task) Merge(c *codec.Coder) { t.codePiece(c, codec.Piece{}) }
+
+func (t *Task) codePiece(c *codec.Coder, piece codec.Piece) {
+	codec.Value(c, &piece)
+	c.Piece = &piece
+	if c.CoversRest() {
+		t.codeRest(c)
+	}
+	for _, fold := range t.folds {
+		state.Of(fold.(Portable).Findings())(c)
+	}
+}
+
+func (t *Task) codeRest(c *codec.Coder) {
 	e := t.engine
 	if seen := codec.Pass(c, t.seen); c.Reading() {
 		t.seen.merge(seen)
@@ -148,9 +175,34 @@ func (t *Task) Findings(c *codec.Coder) {
 		e.noteFirstVertex(share, first)
 	}
 	if !t.numbered {
-		codeIDs(c, e.vertices)
+		codeIDSet(c, e.vertices)
 	}
-	for _, fold := range t.folds {
-		state.Of(fold.(Portable).Findings())(c)
+}
+
+// codeIDSet is [codeIDs] where the order does not matter. IDs that are all small integers go as a Roaring
+// bitmap, which takes at most two bytes for each instead of eight, and next to nothing for a run.
+func codeIDSet(c *codec.Coder, vertices *stream.Vertices) {
+	set, isSmall := roaring.New(), true
+	for v := 0; v < vertices.Len() && isSmall && !c.Reading(); v++ {
+		id, isInt := vertices.ID(uint32(v)).Uint()
+		isSmall = isInt && id <= math.MaxUint32
+		set.Add(uint32(id))
+	}
+	if !codec.Pass(c, isSmall) {
+		codeIDs(c, vertices)
+		return
+	}
+	set.RunOptimize()
+	codec.Binary(c, set)
+	var ids stream.IDs
+	var numbers []uint32
+	for members := set.Iterator(); c.Reading() && c.OK() && members.HasNext(); {
+		ids.Reset()
+		for ids.Len() < stream.BatchSize && members.HasNext() {
+			ids.AppendInt(int64(members.Next()))
+		}
+		var err error
+		numbers, err = vertices.Number(numbers[:0], &ids)
+		c.Fail(err)
 	}
 }

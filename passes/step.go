@@ -93,8 +93,10 @@ func (e *Engine) restore(index int, name string, result, working codec.Func) (fi
 }
 
 // codeGraph codes what the first pass has found out.
-func (e *Engine) codeGraph(c *codec.Coder) {
-	codeIDs(c, e.vertices)
+func (e *Engine) codeGraph(c *codec.Coder) { e.codeGraphBy(c, codeIDs) }
+
+func (e *Engine) codeGraphBy(c *codec.Coder, codeVertices func(*codec.Coder, *stream.Vertices)) {
+	codeVertices(c, e.vertices)
 	if c.Reading() {
 		e.vertices.Seal()
 	}

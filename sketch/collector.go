@@ -38,6 +38,8 @@ type Collector struct {
 	hub        atomic.Pointer[hub] // set once pruning has begun
 	sampled    backlog
 	threshold  atomic.Uint32 // that a sampled edge's lot is below
+	// hasReported says that [Collector.Findings] has finished it.
+	hasReported bool
 }
 
 type phase int

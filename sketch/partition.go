@@ -60,6 +60,9 @@ func (p *Partition) Union(u, v uint32) uint32 {
 
 // Findings writes the sets, or joins those that it reads with its own.
 func (p *Partition) Findings(c *codec.Coder) {
+	if !c.CoversRest() {
+		return
+	}
 	for v, parent := range codec.Carry(c, p.parent) {
 		p.Union(uint32(v), parent)
 	}

@@ -1,6 +1,8 @@
 package sketch
 
 import (
+	"slices"
+
 	"streamrun/internal/codec"
 	"streamrun/stream"
 )
@@ -22,7 +24,8 @@ func (c *Collector) Setup(budget Budget, vertices *stream.Vertices) codec.Func {
 // Findings finishes the collector and writes its edges, or collects those that it reads.
 func (c *Collector) Findings(coder *codec.Coder) {
 	s := c.sketch
-	if !coder.Reading() {
+	if !coder.Reading() && !c.hasReported { // which it does once per piece
+		c.hasReported = true
 		c.Finish()
 	}
 	whole, pruned := codec.Pass(coder, s.Complete()), codec.Pass(coder, s.pruned)
@@ -31,7 +34,12 @@ func (c *Collector) Findings(coder *codec.Coder) {
 
 	var b stream.Batch
 	add := c.Fork().Add
-	codec.Chunks(coder, func(yield func([]Edge)) { s.eachEdge(s.directed, yield) }, func(edges []Edge) {
+	covered := func(yield func([]Edge)) {
+		s.eachEdge(s.directed, func(edges []Edge) {
+			yield(slices.DeleteFunc(edges, func(e Edge) bool { return !coder.Covers(e.From) }))
+		})
+	}
+	codec.Chunks(coder, covered, func(edges []Edge) {
 		b.Reset()
 		for _, e := range edges {
 			b.Append(e.From, e.To, e.Length)
@@ -67,6 +75,9 @@ func (s *Sketch) Offers(c *codec.Coder) {
 	}
 	codec.Each(c, func(yield func(offer)) {
 		for v, ceiling := range s.ceilings {
+			if !c.Covers(uint32(v)) {
+				continue
+			}
 			_, scores := s.slots.row(uint32(v))
 			for i, arc := range s.slots.arcs(uint32(v)) {
 				if scores[i] < Score(ceiling) {

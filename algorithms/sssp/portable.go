@@ -36,8 +36,8 @@ func subgraphState(subgraph **Subgraph) state.State {
 	return state.Optional(subgraph, func(g *Subgraph) state.State { return state.Of(&g.Labels, &g.MinLength, &g.MaxLength) })
 }
 
-// findings takes a task's paths together, and only those that are strictly shorter. So
-// vertices at equal distance cannot take each other as parents from different tasks.
+// findings takes only paths that are strictly shorter, and every piece takes the tasks in the same
+// order. So vertices at equal distance cannot take each other as parents from different tasks.
 func (p *paths) findings() state.State {
 	shortened := func(yield func(step) bool) {
 		for v, parent := range p.parent {
@@ -46,7 +46,7 @@ func (p *paths) findings() state.State {
 			}
 		}
 	}
-	return state.Items(shortened, p.improve)
+	return state.ItemsByVertex(shortened, func(st step) uint32 { return st.to }, p.improve)
 }
 
 func (r *relaxation) Setup(e *passes.Engine) state.State {
@@ -75,7 +75,7 @@ func (c *checkFold) Setup(e *passes.Engine) state.State {
 }
 
 func (c *checkFold) Findings() state.State {
-	return state.Of(state.Merged(&c.verdict, c.merge), c.paths.findings(), state.Totals(c.tight), c.sketch.Offers)
+	return state.Of(state.Merged(&c.verdict, c.merge), c.paths.findings(), state.TotalsByVertex(c.tight), c.sketch.Offers)
 }
 
 func (r *restricted) Setup(e *passes.Engine) state.State {

@@ -47,12 +47,12 @@ func (m *StretchMeter) Setup(*passes.Engine) state.State {
 func (m *StretchMeter) Findings() state.State {
 	s := m.Stretch // a copy, so that reading does not replace the meter's own
 	octaves := len(s.counts)
-	return state.Of(
+	return state.Undivided(state.Of(
 		&s.Edges, &s.Min, &s.Max, &s.sum, &s.powerSum, &octaves,
 		state.Restored(func() { s.counts = make([][]int64, octaves) }),
 		state.Later(func() state.State { return state.Rows(s.counts) }),
 		state.Restored(func() { m.Merge(&s) }),
-	)
+	))
 }
 
 // Setup implements [passes.Portable].

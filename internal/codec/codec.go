@@ -28,7 +28,18 @@ type Coder struct {
 	err  error
 	// version is that of the checkpoint format being read, or 0 for today's.
 	version int
+	// Piece, if set, narrows a task's findings to a part that can be merged by itself.
+	Piece *Piece
 }
+
+// A Piece is the findings about the vertices from First up to End. The piece with the number 0 also has all other findings.
+type Piece struct{ Number, First, End uint32 }
+
+// Covers reports whether findings about v belong here.
+func (c *Coder) Covers(v uint32) bool { return c.Piece == nil || c.Piece.First <= v && v < c.Piece.End }
+
+// CoversRest reports whether findings that are not divided by vertex belong here.
+func (c *Coder) CoversRest() bool { return c.Piece == nil || c.Piece.Number == 0 }
 
 const bufferBytes = 256 << 10
 

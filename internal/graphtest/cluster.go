@@ -40,22 +40,36 @@ func (c cluster) Run(ctx context.Context, setup, findings codec.Func, _ func(flo
 	read := func(b *bytes.Buffer, code codec.Func) error {
 		return codec.Read(bytes.NewReader(b.Bytes()), int64(b.Len()), code)
 	}
-	// perform runs one task, or merges those of two halves.
-	var perform func(first, end int, into codec.Func) error
-	perform = func(first, end int, into codec.Func) error {
-		task, result := passes.NewTask(2), new(bytes.Buffer)
-		err := read(&state, task.Setup)
-		switch n, middle := len(c.edges), (first+end)/2; {
-		case err != nil:
-		case middle == first:
-			err = task.Run(ctx, Shredded(c.edges[n*first/c.tasks:n*end/c.tasks], 7), first)
-		default:
-			err = cmp.Or(perform(first, middle, task.Findings), perform(middle, end, task.Findings))
-		}
-		if err != nil {
-			return err
-		}
-		return cmp.Or(codec.Write(result, task.Findings), read(result, into))
+	send := func(from, to codec.Func) error {
+		var piece bytes.Buffer
+		return cmp.Or(codec.Write(&piece, from), read(&piece, to))
 	}
-	return int64(state.Len()), 0, perform(0, c.tasks, findings)
+	tasks := make([]*passes.Task, c.tasks)
+	for i := range tasks {
+		tasks[i] = passes.NewTask(2)
+		if err := read(&state, tasks[i].Setup); err != nil {
+			return 0, 0, err
+		}
+		n := len(c.edges)
+		if err := tasks[i].Run(ctx, Shredded(c.edges[n*i/c.tasks:n*(i+1)/c.tasks], 7), i); err != nil {
+			return 0, 0, err
+		}
+	}
+	// Even pieces go through a task that merges them, and odd ones straight to the coordinator.
+	pieces := (c.tasks + 1) / 2
+	for piece := range pieces {
+		merger, into := passes.NewTask(2), findings
+		isMerged := piece%2 == 0 && c.tasks > 1
+		if isMerged {
+			into = merger.Merge
+			err = cmp.Or(err, read(&state, merger.Setup))
+		}
+		for _, task := range tasks {
+			err = cmp.Or(err, send(task.Findings(piece, pieces), into))
+		}
+		if isMerged {
+			err = cmp.Or(err, send(merger.Findings(piece, pieces), findings))
+		}
+	}
+	return int64(state.Len()), 0, err
 }

@@ -11,7 +11,7 @@ import (
 // Set describes which of some flags are set, as a Roaring bitmap, whose size follows their number. Reading
 // sets those too and clears none, so it also serves a [Finder].
 func Set(flags []atomic.Bool) State {
-	return func(c *codec.Coder) {
+	return Undivided(func(c *codec.Coder) {
 		set := roaring.New()
 		for i := 0; i < len(flags) && !c.Reading(); i++ {
 			if flags[i].Load() {
@@ -30,5 +30,5 @@ func Set(flags []atomic.Bool) State {
 		for i := range roaring.Values(set) {
 			flags[i].Store(true)
 		}
-	}
+	})
 }

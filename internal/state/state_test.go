@@ -43,7 +43,7 @@ func TestEveryKindOfPartComesBack(t *testing.T) {
 
 func TestFindingsMerge(t *testing.T) {
 	describe := func(total *int64, counts []uint32, items *[]int) state.State {
-		return state.Of(state.Total(total), state.Totals(counts), state.Items(slices.Values(*items), func(x int) { *items = append(*items, x) }))
+		return state.Of(state.Total(total), state.TotalsByVertex(counts), state.Items(slices.Values(*items), func(x int) { *items = append(*items, x) }))
 	}
 	total, counts, items := int64(1), []uint32{1, 2}, []int{7}
 	carry(t, 2, describe(new(int64(2)), []uint32{10, 20}, &[]int{8, 9}), describe(&total, counts, &items))

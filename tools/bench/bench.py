@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.compute
 import pyarrow.csv
 import pyarrow.feather
+from buckets import buckets
 from changes import changes
 from families import families, pipeline
 from measure import Bench, Command, Cost, ratio
@@ -191,6 +192,7 @@ CASES: dict[str, Callable[[Bench], None]] = {
     "methods": methods,
     "text": text,
     "changes": changes,
+    "buckets": buckets,
     "pairs": pairs,
     "labels": labels,
     "kinds": kinds,

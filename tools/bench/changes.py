@@ -29,8 +29,9 @@ def log(b: Bench, records: int) -> Path:
 
 def changes(b: Bench, records: int = 100_000_000) -> None:
     path = log(b, records)
-    runs = {"plain": ["stats"], "settled": ["stats", "--op=op"], "sssp": ["sssp", "--op=op"]}
+    runs = {"plain": ["stats"], "least": ["components"], "settled": ["stats", "--op=op"], "sssp": ["sssp", "--op=op"]}
     b.race({name: b.streamrun(name, *words, path, "--memory=512MiB") for name, words in runs.items()}, [path])
     plain, settled = (b.report(name)["pass_log"][0]["seconds"] for name in ("plain", "settled"))
     ratio(f"settling ({settled:.1f} s) over a plain first pass ({plain:.1f} s)", settled / plain)
+    ratio("that over the cheapest first pass, of components", settled / b.report("least")["pass_log"][0]["seconds"])
     print(f"  {b.report('sssp')['changes']}; sssp takes {b.report('sssp')['passes']} passes")

@@ -239,5 +239,6 @@ func (l *Lists) Setup(*passes.Engine) state.State {
 
 // Findings implements [passes.Portable]. The entries that a pass makes are the fresh ones.
 func (l *Lists) Findings() state.State {
-	return state.Items(l.each(Entry.isFresh), func(p placed) { l.offer(uint32(p.node), p.path) })
+	vertexOf := func(p placed) uint32 { return uint32(p.node % uint64(l.vertices)) } // or at least the same for all its entries
+	return state.ItemsByVertex(l.each(Entry.isFresh), vertexOf, func(p placed) { l.offer(uint32(p.node), p.path) })
 }

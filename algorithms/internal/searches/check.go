@@ -180,5 +180,5 @@ func (t *Table) Findings() state.State {
 			}
 		}
 	}
-	return state.Items(improved, func(p path) { t.improve(p) })
+	return state.ItemsByVertex(improved, func(p path) uint32 { return p.vertex }, func(p path) { t.improve(p) })
 }

@@ -206,5 +206,5 @@ func (c *Components) Findings() state.State {
 			}
 		}
 	}
-	return state.Of(state.Total(&c.violations), state.Items(found, c.noteHighest), c.sketch.Offers)
+	return state.Of(state.Total(&c.violations), state.ItemsByVertex(found, func(e sketch.Edge) uint32 { return e.To }, c.noteHighest), c.sketch.Offers)
 }

@@ -66,8 +66,8 @@ func readCheckpoint(in *input.Input, visit func(*action) error) error {
 		return err
 	}
 	c := &checkpoint{table: table, names: columnar.Names(table.Columns())}
-	if !slices.Contains(c.names, "add.in.Name") && !slices.Contains(c.names, "sidecar.in.Name") {
-		return fmt.Errorf("%s is not a checkpoint: it has no column add.in.Name", in.Name)
+	if !slices.Contains(c.names, "add.path") && !slices.Contains(c.names, "sidecar.path") {
+		return fmt.Errorf("%s is not a checkpoint: it has no column add.path", in.Name)
 	}
 	actions := slices.Concat(c.protocols(), c.metadata(), c.sidecars(), c.files())
 	if c.err != nil {

@@ -9,11 +9,15 @@ import re
 import shutil
 import signal
 import socket
+import struct
 import subprocess
 import sys
 import tempfile
 import threading
 import time
+import uuid
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from pathlib import Path
@@ -21,22 +25,51 @@ from typing import Any, NamedTuple, TextIO
 
 Message = dict[str, Any]
 STATUS_FAILED = 1
+BLOCK_BYTES = 32 << 20  # of the setup in one broadcast, and of the findings that the driver takes at a time
+MOST_ATTEMPTS = 4
 
 
-class Outcome(NamedTuple):
-    """The results of some tasks, and the bytes sent on the way; or what is wrong with the input."""
+class Chunk(NamedTuple):
+    """Part of one piece of a task's findings. The piece ends with a chunk that has no data."""
 
-    results: list[bytes]
-    sent: int = 0
+    piece: int
+    task: int
+    attempt: str
+    offset: int
+    data: bytes
+    # The last also has the bytes that were merged into the piece, or what is wrong with the input.
+    merged: int = 0
     error: str = ""
 
 
-def carry_out(program: str, setup: Any, order: Message, results: tuple[bytes, ...] = ()) -> Outcome:
+class MixedAttemptsError(Exception):
+    """A task was repeated between two looks at its findings, which need not be the same twice."""
+
+
+def assemble(chunks: Iterable[Chunk], folder: str) -> tuple[list[Path], list[Chunk]]:
+    """Write each piece of each task to a file. Return the files, in order, and their last chunks."""
+    last, sizes, attempts = {}, Counter[tuple[int, int]](), {}
+    for chunk in chunks:
+        key = (chunk.piece, chunk.task)
+        if attempts.setdefault(key, chunk.attempt) != chunk.attempt:
+            raise MixedAttemptsError
+        with open(Path(folder, "{}-{}".format(*key)), "r+b" if key in sizes else "wb") as file:
+            file.seek(chunk.offset)
+            sizes[key] += file.write(chunk.data)
+        if not chunk.data:
+            last[key] = chunk
+    if any(key not in last or last[key].offset != size for key, size in sizes.items()):
+        raise MixedAttemptsError
+    return [Path(folder, "{}-{}".format(*key)) for key in sorted(last)], [last[key] for key in sorted(last)]
+
+
+def carry_out(program: str, setup: list[Any], order: Message, results: Sequence[Path] = ()) -> Iterator[Chunk]:
     """Run the Go program on an executor. A crash is raised, for Spark to retry."""
     from pyspark import SparkFiles, TaskContext
 
-    context, inputs = TaskContext.get(), (setup.value, *results)
-    order = {**order, "workers": context.cpus() if context else 1, "sizes": list(map(len, inputs))}
+    context, attempt, offsets = TaskContext.get(), uuid.uuid4().hex, Counter[int]()
+    sizes = [sum(len(block.value) for block in setup), *(path.stat().st_size for path in results)]
+    order = {**order, "workers": context.cpus() if context else 1, "sizes": sizes}
     command = [SparkFiles.get(program), "task"]
     with tempfile.TemporaryFile() as log:
         with (
@@ -45,26 +78,42 @@ def carry_out(program: str, setup: Any, order: Message, results: tuple[bytes, ..
         ):
             assert task.stdin
             assert task.stdout
-            task.stdin.writelines([json.dumps(order).encode() + b"\n", *inputs])
+            task.stdin.writelines([json.dumps(order).encode() + b"\n", *(block.value for block in setup)])
+            for path in results:
+                with open(path, "rb") as file:
+                    shutil.copyfileobj(file, task.stdin)
             task.stdin.flush()
-            result = task.stdout.read()
-        if task.wait() == 0:
-            return Outcome([result], len(result))
+            while len(header := task.stdout.read(8)) == 8:
+                piece, size = struct.unpack("<II", header)
+                yield Chunk(piece, order["number"], attempt, offsets[piece], task.stdout.read(size))
+                offsets[piece] += size
         log.seek(0)
         message = log.read(2000).decode(errors="replace").strip().removeprefix("streamrun: ")
-    if task.returncode != STATUS_FAILED:
+    if task.wait() not in (0, STATUS_FAILED):
         raise RuntimeError(f"a task ended with status {task.returncode}: {message}")
-    return Outcome([], error=f"on {socket.gethostname()}: {message}")
+    error = f"on {socket.gethostname()}: {message}" if task.returncode else ""
+    for piece in offsets or [0]:
+        yield Chunk(piece, order["number"], attempt, offsets[piece], b"", sum(sizes[1:]), error)
 
 
-def merge(program: str, setup: Any, a: Outcome, b: Outcome) -> Outcome:
-    from pyspark import TaskContext
+def merge(
+    program: str, setup: list[Any], pieces: int, piece: int, keyed: Iterable[tuple[int, Chunk]]
+) -> Iterator[Chunk]:
+    with tempfile.TemporaryDirectory() as folder:
+        paths, last = assemble((chunk for _, chunk in keyed), folder)
+        if failed := [chunk._replace(offset=0) for chunk in last if chunk.error]:
+            yield failed[0]
+        else:
+            yield from carry_out(program, setup, {"number": piece, "pieces": pieces}, paths)
 
-    both = Outcome(a.results + b.results, a.sent + b.sent, a.error or b.error)
-    if both.error or TaskContext.get() is None:  # the root of the tree is the coordinator's to merge
-        return both
-    merged = carry_out(program, setup, {}, tuple(both.results))
-    return merged._replace(sent=both.sent + merged.sent)
+
+def peek(chunks: Iterable[Chunk]) -> Iterator[tuple[int, list[Chunk]]]:
+    """Yield a partition's size, and its chunks too if they are few."""
+    size, kept = 0, []
+    for chunk in chunks:
+        size += len(chunk.data)
+        kept = [*kept, chunk] if size <= BLOCK_BYTES else []
+    yield size, kept
 
 
 class Driver:
@@ -93,6 +142,7 @@ class Driver:
             "spark.master": master,
             "spark.ui.enabled": "false",
             "spark.driver.maxResultSize": "0",
+            "spark.cleaner.periodicGC.interval": "1min",  # which frees the shuffles of earlier passes
         }
         if re.match(r"local|spark://(localhost|127\.0\.0\.1):", master):
             os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
@@ -104,18 +154,45 @@ class Driver:
         return {}
 
     def run_pass(self, request: Message) -> Message:
-        orders, setup = request["orders"], self.context.broadcast(Path(request["setup"]).read_bytes())
-        tasks = self.context.parallelize(orders, len(orders)).map(partial(carry_out, self.program, setup))
+        with open(request["setup"], "rb") as file:
+            setup = [self.context.broadcast(block) for block in iter(partial(file.read, BLOCK_BYTES), b"")]
         with ThreadPoolExecutor(1) as pool:
-            depth = max(2, math.ceil(math.log(len(orders), 8)))
-            job = pool.submit(tasks.treeReduce, partial(merge, self.program, setup), depth)
+            job = pool.submit(self.gather, setup, request["orders"])
             self.watch(job)
-        setup.destroy()
-        outcome = job.result()
-        paths = [Path(self.greeting["dir"], f"result-{i}") for i in range(len(outcome.results))]
-        for path, result in zip(paths, outcome.results, strict=True):
-            path.write_bytes(result)
-        return {"results": list(map(str, paths)), "collected": outcome.sent, "error": outcome.error}
+        for block in setup:
+            block.destroy()
+        paths, last = job.result()
+        return {
+            "results": list(map(str, paths)),
+            "collected": sum(chunk.offset + chunk.merged for chunk in last),
+            "error": next((chunk.error for chunk in last if chunk.error), ""),
+        }
+
+    def gather(self, setup: list[Any], orders: list[Message]) -> tuple[list[Path], list[Chunk]]:
+        for _ in range(MOST_ATTEMPTS):
+            with contextlib.suppress(MixedAttemptsError):
+                return assemble(self.findings(setup, orders), self.greeting["dir"])
+        raise RuntimeError(f"executors were lost in each of {MOST_ATTEMPTS} attempts at a pass")
+
+    def findings(self, setup: list[Any], orders: list[Message]) -> Iterator[Chunk]:
+        from pyspark import StorageLevel
+
+        chunks = self.context.parallelize(orders, len(orders)).flatMap(partial(carry_out, self.program, setup))
+        if (pieces := orders[0]["pieces"]) > 1:
+            by_piece = chunks.keyBy(lambda chunk: chunk.piece).partitionBy(pieces, int)
+            chunks = by_piece.mapPartitionsWithIndex(partial(merge, self.program, setup, pieces))
+        chunks.persist(StorageLevel.DISK_ONLY)
+        try:
+            peeked = chunks.mapPartitions(peek).collect()
+            if all(kept for _, kept in peeked):
+                yield from (chunk for _, kept in peeked for chunk in kept)
+                return
+            # The driver takes a whole partition at a time, so the chunks are dealt into small ones.
+            count = 1 + sum(size for size, _ in peeked) // BLOCK_BYTES
+            dealt = chunks.keyBy(lambda chunk: (chunk.task, chunk.offset)).partitionBy(count)
+            yield from dealt.values().toLocalIterator(prefetchPartitions=True)
+        finally:
+            chunks.unpersist()
 
     def watch(self, job: Any) -> None:
         tracker, done, hint_at = self.context.statusTracker(), 0.0, time.monotonic() + 30

@@ -2,8 +2,9 @@
 //
 // This process keeps the vertex state, and starts a small PySpark driver that lasts the
 // run. For each pass, the driver broadcasts the folds' setup, runs this same program on a
-// share of the splits in each task, and merges the tasks' findings in a tree. Spark
-// schedules and retries, and uses the output of each task once.
+// share of the splits in each task, and has other tasks merge the findings, each for a
+// range of the vertices. Findings travel in chunks, so no Spark process holds more than a few megabytes
+// of them in one piece. Spark schedules and retries.
 package spark
 
 import (
@@ -18,6 +19,9 @@ import (
 	"streamrun/internal/codec"
 	"streamrun/sources"
 )
+
+// mostUnmerged is up to how many tasks send their findings straight to this process. A merging stage would take longer than it saves.
+const mostUnmerged = 4
 
 // Options configures a [Cluster].
 type Options struct {
@@ -60,8 +64,12 @@ func (c *Cluster) Run(ctx context.Context, setup, findings codec.Func, advance f
 		return 0, 0, err
 	}
 	dir, _ := os.Getwd() // without it, absolute paths still work
+	pieces := 1
+	if len(shares) > mostUnmerged {
+		pieces = min(len(shares), max(2, c.driver.slots))
+	}
 	for i, share := range shares {
-		request.Orders = append(request.Orders, order{Number: i, Share: &share, Dir: dir, Flags: c.options.Flags})
+		request.Orders = append(request.Orders, order{Number: i, Share: &share, Pieces: pieces, Dir: dir, Flags: c.options.Flags})
 	}
 	reply, err := c.driver.ask(ctx, request, advance)
 	if err != nil {
