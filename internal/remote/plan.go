@@ -64,8 +64,8 @@ type load struct {
 // in the order of their readers, because fetching runs ahead from one into the next.
 func (o *Object) Plan(ranges []Range) *Plan {
 	planner := &o.client.planner
-	p, size := &Plan{object: o}, max(planner.window/blocksPerWindow, tailBytes)
-	for _, r := range joined(ranges, o.size) {
+	p, size := &Plan{object: o}, planner.blockSize()
+	for _, r := range joined(ranges, o.size, size) {
 		var previous *block
 		count := (r.End - r.Start + size - 1) / size
 		for i := range count {
@@ -88,14 +88,12 @@ func (o *Object) Plan(ranges []Range) *Plan {
 	return p
 }
 
-// joined sorts ranges, cuts them to a size, and joins those that nearly touch. A long range
-// stays apart from the next, because the two are read side by side.
-func joined(ranges []Range, size int64) (all []Range) {
-	const long = 4 << 20
+// joined sorts ranges, cuts them to the object, and joins those that nearly touch as far as they fit one block.
+func joined(ranges []Range, objectSize, blockSize int64) (all []Range) {
 	for _, r := range slices.SortedFunc(slices.Values(ranges), func(a, b Range) int { return cmp.Compare(a.Start, b.Start) }) {
-		r = Range{max(0, r.Start), min(r.End, size)}
-		if last := len(all) - 1; last >= 0 && r.Start <= all[last].End+mostGap {
-			if r.End-r.Start < long {
+		r = Range{max(0, r.Start), min(r.End, objectSize)}
+		if last := len(all) - 1; last >= 0 && r.Start < r.End && r.Start <= all[last].End+mostGap {
+			if r.End-all[last].Start <= blockSize {
 				all[last].End = max(all[last].End, r.End)
 				continue
 			}
@@ -107,6 +105,8 @@ func joined(ranges []Range, size int64) (all []Range) {
 	}
 	return all
 }
+
+func (p *planner) blockSize() int64 { return max(p.window/blocksPerWindow, tailBytes) }
 
 // A Reader reads an object for one goroutine. Close it after use.
 type Reader struct {
@@ -173,7 +173,7 @@ func (r *Reader) find(offset int64, wanted int) (*extent, error) {
 	if offset == lastEnd {
 		size = max(size, 2*int64(len(last.data)))
 	}
-	next := extent{offset, make([]byte, min(size, end-offset, max(r.object.client.planner.window/blocksPerWindow, tailBytes)))}
+	next := extent{offset, make([]byte, min(size, end-offset, r.object.client.planner.blockSize()))}
 	if err := r.object.fetch(next.data, offset); err != nil {
 		return nil, err
 	}

@@ -36,10 +36,7 @@ type chunk struct {
 	refusal error
 }
 
-// extent includes what the look for the last page's header takes beyond the chunk.
-func (c *chunk) extent() input.Range {
-	return input.Range{Start: c.offset, End: c.offset + c.size + usualHeader}
-}
+func (c *chunk) extent() input.Range { return input.Range{Start: c.offset, End: c.offset + c.size} }
 
 func readFooter(data *io.SectionReader) (*footer, error) {
 	tail := make([]byte, 4+len(magic))

@@ -13,9 +13,6 @@ import (
 // maxPage bounds a page once it is decompressed. Writers aim at 1 MiB, and DuckDB at no more than 100 MB.
 const maxPage = 1 << 30
 
-// usualHeader covers the header of nearly every page.
-const usualHeader = 1 << 10
-
 // A page is the decompressed parts of a data page or a dictionary.
 type page struct {
 	isDictionary             bool
@@ -36,6 +33,7 @@ type levels struct {
 type pageReader struct {
 	data   *io.SectionReader
 	offset int64
+	end    int64 // as the footer has it
 	stored []byte
 	decompressor
 }
@@ -43,6 +41,7 @@ type pageReader struct {
 func (r *pageReader) open(data *io.SectionReader, c *chunk) {
 	r.data = data
 	r.offset = c.offset
+	r.end = c.extent().End
 	r.codec = c.codec
 }
 
@@ -58,8 +57,12 @@ func (r *pageReader) peek(size int64) ([]byte, error) {
 
 // header reads a page's header, whose size shows only as it is decoded.
 func (r *pageReader) header() (h format.PageHeader, err error) {
-	const greatest = 16 << 20 // statistics can make it long
-	for size := int64(usualHeader); ; size *= 4 {
+	const usual, greatest = 1 << 10, 16 << 20 // statistics can make it long
+	size := int64(usual)
+	if left := r.end - r.offset; left > 0 { // the bytes beyond the chunk may cost a request, and only some old writers need them
+		size = min(size, left)
+	}
+	for ; ; size *= 4 {
 		encoded, err := r.peek(size)
 		if err != nil {
 			return h, err

@@ -24,6 +24,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
 Message = dict[str, Any]
+Key = tuple[int, int]  # a piece and a task
 STATUS_FAILED = 1
 BLOCK_BYTES = 32 << 20  # of the setup in one broadcast, and of the findings that the driver takes at a time
 MOST_ATTEMPTS = 4
@@ -48,7 +49,7 @@ class MixedAttemptsError(Exception):
 
 def assemble(chunks: Iterable[Chunk], folder: str) -> tuple[list[Path], list[Chunk]]:
     """Write each piece of each task to a file. Return the files, in order, and their last chunks."""
-    last, sizes, attempts = {}, Counter[tuple[int, int]](), {}
+    last, sizes, attempts = dict[Key, Chunk](), Counter[Key](), dict[Key, str]()
     for chunk in chunks:
         key = (chunk.piece, chunk.task)
         if attempts.setdefault(key, chunk.attempt) != chunk.attempt:
@@ -109,7 +110,7 @@ def merge(
 
 def peek(chunks: Iterable[Chunk]) -> Iterator[tuple[int, list[Chunk]]]:
     """Yield a partition's size, and its chunks too if they are few."""
-    size, kept = 0, []
+    size, kept = 0, list[Chunk]()
     for chunk in chunks:
         size += len(chunk.data)
         kept = [*kept, chunk] if size <= BLOCK_BYTES else []
