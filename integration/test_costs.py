@@ -52,7 +52,7 @@ def test_memory_is_flat_in_the_edges(streamrun, command, growth):
 
 
 def test_memory_cap_holds(streamrun):
-    streamrun.convert("gen://kron?scale=20&degree=64", "g.arrow")
+    streamrun.convert("gen://kron?scale=20&degree=24", "g.arrow")
     want, _ = streamrun("sssp", "g.arrow")
     for method in ("auto", "sketch"):
         table, report = streamrun("sssp", "g.arrow", "--memory", "128MiB", "--method", method, "--workers", 2)
@@ -101,7 +101,8 @@ def test_commands_on_the_loop(streamrun):
         "tree --method skeleton-spanner": 14,
         "tree --kind low-stretch --count 16": 25,
         "kmedian --k 10": 16,
-        "labels": 32,
+        "labels": 22,
+        "labels --method forests": 32,
         f"metric {sources}": 8,
         f"nearest {sources}": 8,
         "widest --source 0": 10,

@@ -28,11 +28,20 @@ func splitsOf(count int, edge func(i int) Edge) (splits Splits) {
 	for first := 0; first < count; first += BatchSize {
 		splits = append(splits, SplitFunc(func(_ context.Context, yield func(*Rows) error) error {
 			rows := Rows{Where: func(row int) string { return fmt.Sprint("edge ", first+row) }}
-			var src, dst []byte
+			var text []byte
+			add := func(column *IDs, id ID) {
+				if x, ok := id.Int(); ok {
+					column.AppendInt(x)
+					return
+				}
+				text = id.Append(text[:0])
+				column.AppendText(text)
+			}
 			for i := first; i < min(first+BatchSize, count); i++ {
 				e := edge(i)
-				src, dst = e.Src.Append(src[:0]), e.Dst.Append(dst[:0])
-				rows.Append(src, dst, e.Length)
+				add(&rows.Src, e.Src)
+				add(&rows.Dst, e.Dst)
+				rows.Length = append(rows.Length, e.Length)
 			}
 			return yield(&rows)
 		}))

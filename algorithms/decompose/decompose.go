@@ -104,7 +104,7 @@ func Hierarchy(ctx context.Context, engine *passes.Engine, options Options) (*Re
 }
 
 func (w *workspace) hierarchy(ctx context.Context, options Options) (*htsd.Hierarchy, error) {
-	h, err := htsd.Build(ctx, w.Graph, htsd.Options{Constants: options.Constants, Seed: options.Seed, Afford: w.afford})
+	h, err := htsd.Build(ctx, w.Graph, htsd.Options{Constants: options.Constants, Seed: options.Seed, Memory: w})
 	if err != nil {
 		return nil, err
 	}

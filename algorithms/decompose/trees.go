@@ -79,7 +79,7 @@ func (d *drawing) draw(ctx context.Context, options Options, yield func(*tree.Tr
 		embed = h.Projected
 	}
 	lasting, passing := size.GaugeBytes()
-	if err := d.afford(h.Bytes() + size.Bytes() + lasting + passing); err != nil {
+	if err := d.Afford(h.Bytes() + size.Bytes() + lasting + passing); err != nil {
 		return err
 	}
 	t := embed()

@@ -137,8 +137,8 @@ func (w *workspace) onSpanner(ctx context.Context, options spanner.Options) (sss
 	return memory, nil
 }
 
-// afford makes sure of memory for so many bytes in all, beside the edges.
-func (w *workspace) afford(bytes int64) error {
+// Afford makes sure of memory for so many bytes in all, beside the edges.
+func (w *workspace) Afford(bytes int64) error {
 	return w.beyond.Cover(bytes - int64(w.reserved)*int64(w.Vertices().Len()))
 }
 

@@ -25,9 +25,9 @@ const BytesPerVertex = 1200
 type Options struct {
 	Constants tsd.Constants
 	Seed      uint64
-	// Afford, if set, is told [Hierarchy.Bytes] after each level, and ends the work if it returns an
+	// Memory, if set, is told [Hierarchy.Bytes] after each level, and ends the work if it returns an
 	// error. Lengths of many magnitudes make many levels, which [BytesPerVertex] does not cover.
-	Afford func(bytes int64) error
+	Memory interface{ Afford(bytes int64) error }
 }
 
 // A Hierarchy is a sequence of ever finer decompositions. In the last, the
@@ -90,8 +90,8 @@ func Build(ctx context.Context, g *blur.Graph, options Options) (*Hierarchy, err
 		if level.Diameter == 0 {
 			break
 		}
-		if options.Afford != nil {
-			if err := options.Afford(h.Bytes()); err != nil {
+		if options.Memory != nil {
+			if err := options.Memory.Afford(h.Bytes()); err != nil {
 				return nil, err
 			}
 		}

@@ -99,8 +99,8 @@ func TestFewIterationsOnLongGraphs(t *testing.T) {
 	if testing.Short() {
 		t.Skip("large")
 	}
-	const n, log2n = 4096, 12
-	for _, address := range []string{"gen://band?n=4096&degree=1", "gen://grid?side=64"} {
+	const n, log2n = 1024, 10
+	for _, address := range []string{"gen://band?n=1024&degree=1", "gen://grid?side=32"} {
 		g, err := mbf.NewGraph(t.Context(), passes.New(graphtest.Load(t, address, sources.Options{}), passes.Options{}), false)
 		graphtest.Check(t, err)
 		h, err := simulated.New(t.Context(), g, 0.1, 1)

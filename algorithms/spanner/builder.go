@@ -46,6 +46,11 @@ func newBuilder(ctx context.Context, engine *passes.Engine, options Options) *bu
 
 // stretch only rises as vertices arrive, so it covers all earlier tests.
 func (b *builder) stretch() float64 {
+	// With no bound left to keep, only edges that join components are worth thinning all others again.
+	if math.IsInf(b.loosened, 1) {
+		const anyPath = 1e100
+		return anyPath
+	}
 	return cmp.Or(b.options.Stretch, b.defaultStretch())
 }
 

@@ -24,7 +24,7 @@ func ExampleStretchMeter() {
 	if err := engine.Run(context.Background(), "find vertices"); err != nil {
 		log.Fatal(err)
 	}
-	path, err := tree.NewMetric(&tree.Tree{Parent: []uint32{none, 0, 1}, Length: []float64{0, 1, 1}, Image: []uint32{0, 1, 2}})
+	path, err := tree.NewMetric(&tree.Tree{Parent: []uint32{stream.NoVertex, 0, 1}, Length: []float64{0, 1, 1}, Image: []uint32{0, 1, 2}})
 	if err != nil {
 		log.Fatal(err)
 	}
