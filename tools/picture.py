@@ -1,10 +1,12 @@
 #!/usr/bin/env python3
-"""Draws docs/decomposition.svg from the output of the streamrun on the path: clusters of a grid, and a tree of it."""
+"""Draws docs/decomposition.svg from the output of the streamrun on the path: clusters of a grid, and their trees."""
 
 import csv
 import io
 import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
 SIDE, STEP, MARGIN = 16, 20, 24
 PANEL = (SIDE - 1) * STEP + 2 * MARGIN
@@ -31,17 +33,21 @@ def lines(edges: list[tuple[int, int]], panel: int, colour: str, width: float) -
 
 def main() -> None:
     cluster = {int(row["vertex"]): int(row["cluster"]) for row in streamrun("decompose", "--diameter=24")}
-    nodes = {row["node"]: row for row in streamrun("tree", "--kind=projected")}
-    tree = [(int(row["vertex"]), int(nodes[row["parent"]]["vertex"])) for row in nodes.values() if row["parent"]]
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "trees.csv")
+        streamrun("decompose", "--diameter=24", f"--trees={path}")
+        nodes = list(csv.DictReader(path.read_text().splitlines()))
 
     parts = ['<rect width="100%" height="100%" fill="white"/>', *(lines(EDGES, panel, "#ddd", 1) for panel in (0, 1))]
     for number in sorted(set(cluster.values())):
         within = [(u, v) for u, v in EDGES if cluster[u] == cluster[v] == number]
         dots = [(v, v) for v in cluster if cluster[v] == number]
         colour = COLOURS[number % len(COLOURS)]
+        tree = [(int(x["vertex"]), int(x["parent"] or x["vertex"])) for x in nodes if int(x["cluster"]) == number]
+        root = [(u, v) for u, v in tree if u == v]
         parts += [lines(within, 0, colour, 2), lines(dots, 0, colour, 8)]
-    parts += [lines(tree, 1, "#333", 2.5), lines([(v, v) for v in cluster], 1, "#333", 5)]
-    for panel, title in enumerate(["decompose --diameter 24", "tree --kind projected"]):
+        parts += [lines(tree, 1, colour, 2.5), lines(root, 1, colour, 12)]
+    for panel, title in enumerate(["decompose --diameter 24", "the same, from --trees"]):
         position = f'x="{panel * PANEL + PANEL // 2}" y="{PANEL + 8}" text-anchor="middle"'
         parts.append(f'<text {position} font-family="monospace" font-size="14">{title}</text>')
     opening = f'<svg xmlns="http://www.w3.org/2000/svg" width="{2 * PANEL}" height="{PANEL + MARGIN}">'

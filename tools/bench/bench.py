@@ -16,6 +16,7 @@ import pyarrow.csv
 import pyarrow.feather
 from buckets import buckets
 from changes import changes
+from cluster import large_spark, spark
 from families import families, pipeline
 from measure import Bench, Command, Cost, ratio
 from questions import kinds, labels, pairs
@@ -113,22 +114,6 @@ def checkpoints(b: Bench) -> None:
         ratio("time with checkpoints over time without", statistics.median(saving) / statistics.median(plain))
 
 
-def spark(b: Bench, master: str) -> None:
-    for generator in (
-        f"geometric?n={n}&degree={k}" for n, k in ((1000, 40), (50000, 100), (50000, 1000), (500000, 100))
-    ):
-        print(f" {generator}", flush=True)
-        for name, flags in {"local": [], "spark": ["--engine", "spark", "--spark-master", master]}.items():
-            command = b.streamrun(name, "sssp", b.graph(generator), "--method", "sketch", *flags)
-            subprocess.run(list(map(str, command)), check=True)
-            report = b.report(name)
-            checks = [p for p in report["pass_log"] if p["purpose"] == "check distances"]
-            print(f"  {name}: {report['passes']} passes in {report['seconds']:.1f} s")
-            ratio("seconds per checking pass", statistics.mean(p["seconds"] for p in checks))
-        for key in ("broadcast_bytes", "collected_bytes"):
-            ratio(f"most {key} per vertex", max(p[key] for p in report["pass_log"]) / report["vertices"])
-
-
 def more_edges(b: Bench) -> None:
     paths = {f"degree-{degree}": b.graph(f"kron?scale=17&degree={degree}") for degree in (64, 640)}
     for command in ("sssp", "tree"):
@@ -206,7 +191,7 @@ CASES: dict[str, Callable[[Bench], None]] = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    further = "billion, large-families, kafka, pipeline-kafka and spark"
+    further = "billion, large-families, kafka, pipeline-kafka, spark and large-spark"
     parser.add_argument("cases", nargs="*", help=f"of {', '.join(CASES)} (the default), {further}")
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--limit", type=float, default=300, help="seconds after which a process is given up")
@@ -218,6 +203,7 @@ def main() -> None:
     cases = dict(CASES)
     cases |= {"billion": billion, "kafka": lambda b: methods(b, args.broker), "spark": lambda b: spark(b, args.master)}
     cases |= {"pipeline-kafka": lambda b: pipeline(b, args.broker), "large-families": lambda b: families(b, 500_000)}
+    cases["large-spark"] = lambda b: large_spark(b, args.master)
     if unknown := set(args.cases) - set(cases):
         parser.error(f"no such case: {', '.join(unknown)}")
     with tempfile.TemporaryDirectory() as scratch:
