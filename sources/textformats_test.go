@@ -111,6 +111,9 @@ var savedFiles = []struct {
 	{text: "1 2 3\n2 3 1\n3 1 2\n", want: "1>2:3 2>3:1 3>1:2"},
 	{text: "0 1 0\n0 0 2\n", want: "3 columns but 2 rows", options: options{Format: "matrix"}},
 	{text: "0 1 0\n0 0 2\n", want: "left:1>right:2:1 left:2>right:3:2", options: options{Format: "matrix", Bipartite: new(true)}},
+	{text: ",a,b\na,0,1\nb,0,0\n,,\n", want: "a>b:1"},
+	{text: "gene1 gene1\ngene4 gene0\n", want: "gene1>gene1:1 gene4>gene0:1"},
+	{text: "4 4 1\n1 3 0\n", want: "4>4:1 1>3:0"},
 	{text: ",a,b\nb,0,1\na,0,0\n", want: `line 2: the row is labelled "b"`, options: options{Format: "matrix"}},
 
 	// Pajek

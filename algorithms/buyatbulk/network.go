@@ -50,7 +50,7 @@ func (n *network) note(u, v uint32, length float64) {
 func (n *network) lay(route []uint32, amount float64, sign int) {
 	for step := 1; step < len(route); step++ {
 		e := &n.edges[n.index[ends(route[step-1], route[step])]]
-		e.load += float64(sign)*amount
+		e.load += float64(sign) * amount
 		e.routes += sign
 		if e.routes == 0 {
 			e.load = 0 // without a remainder from rounding

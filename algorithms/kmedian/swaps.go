@@ -151,7 +151,7 @@ func (s *swapper) second(x *nearest) float64 { return min(x.distance[1], 2*s.cos
 
 func (s *swapper) tally() {
 	s.cost = 0
-	s.work -= len(s.near)/2
+	s.work -= len(s.near) / 2
 	for _, v := range s.order {
 		s.cost += s.weights[v] * s.near[v].distance[0]
 	}

@@ -177,7 +177,7 @@ func route(t *tree.Tree, amounts []float64, vertices *stream.Vertices) (*Result,
 			f.From, f.To, f.Amount = f.To, f.From, -amount
 		}
 		result.Flows = append(result.Flows, f)
-		result.Cost += f.Amount*f.Length
+		result.Cost += f.Amount * f.Length
 	}
 	return result, err
 }

@@ -190,6 +190,9 @@ func (m matrix) walk(s *scanner, out *emitter) error {
 		if fields, err = split(fields[:0], s.untrimmed, s.delimiter); err != nil || len(line) == 0 {
 			return err
 		}
+		if len(filled(fields)) == 0 && (m.hasRowLabels || rows == width) { // spreadsheets save blank rows as delimiters
+			return nil
+		}
 		entries, label := fields, field{}
 		if m.hasRowLabels {
 			entries = fields[1:]
