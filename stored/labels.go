@@ -1,8 +1,10 @@
 package stored
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"streamrun/algorithms/labels"
@@ -19,11 +21,31 @@ var labelSchema = table.Schema{Format: "labels", Version: 1, Columns: []table.Co
 // The memory of [Labels], with room to grow.
 const bytesPerRow, bytesPerLabel = 26, 96
 
-// Labels is the labels of a file, which may be those of only some of a graph's vertices. Their
-// centres have a numbering of their own, which serves only [labels.Distance].
+// Labels is the labels of a file, which may be those of only some of a graph's vertices.
 type Labels struct {
 	Vertices *stream.Vertices
-	Labels   []labels.Label
+	// Centers numbers the entries' centres. It is Vertices, unless some centre has no label in the file.
+	Centers *stream.Vertices
+	Labels  []labels.Label
+}
+
+// shareNumbering gives the centres their numbers as vertices, if all have one.
+func (set *Labels) shareNumbering() {
+	to := make([]uint32, set.Centers.Len())
+	for center := range to {
+		v, ok := set.Vertices.Find(set.Centers.ID(uint32(center)))
+		if !ok {
+			return
+		}
+		to[center] = v
+	}
+	for _, label := range set.Labels {
+		for i := range label {
+			label[i].Center = to[label[i].Center]
+		}
+		slices.SortFunc(label, func(a, b labels.Entry) int { return cmp.Compare(a.Center, b.Center) })
+	}
+	set.Centers = set.Vertices
 }
 
 // WriteLabels stores the labels from [labels.Build], with a row per entry.
@@ -51,7 +73,7 @@ func ReadLabels(ctx context.Context, path string, memory int64) (*Labels, error)
 	if err != nil {
 		return nil, err
 	}
-	set, centers := &Labels{Vertices: stream.NewVertices()}, stream.NewVertices()
+	set := &Labels{Vertices: stream.NewVertices(), Centers: stream.NewVertices()}
 	var id stream.IDs
 	var numbers []uint32
 	var count int64
@@ -59,7 +81,7 @@ func ReadLabels(ctx context.Context, path string, memory int64) (*Labels, error)
 		count++
 		if memory > 0 && count%rowsPerLook == 0 {
 			// A numbering counts twice, because it is copied when it grows.
-			need := programBytes + count*bytesPerRow + int64(len(set.Labels))*bytesPerLabel + 2*(set.Vertices.Bytes()+centers.Bytes())
+			need := programBytes + count*bytesPerRow + int64(len(set.Labels))*bytesPerLabel + 2*(set.Vertices.Bytes()+set.Centers.Bytes())
 			if need > memory {
 				return fmt.Errorf("the labels do not fit the memory cap: the rows so far need %dMiB, and each further one %d bytes", need>>20+1, bytesPerRow)
 			}
@@ -69,7 +91,7 @@ func ReadLabels(ctx context.Context, path string, memory int64) (*Labels, error)
 			return fmt.Errorf("the distance %q is not a number of at least 0", cells[2])
 		}
 		numbers = numbers[:0]
-		for i, numbering := range [...]*stream.Vertices{set.Vertices, centers} {
+		for i, numbering := range [...]*stream.Vertices{set.Vertices, set.Centers} {
 			if err := stream.CheckName(cells[i]); err != nil {
 				return err
 			}
@@ -88,5 +110,9 @@ func ReadLabels(ctx context.Context, path string, memory int64) (*Labels, error)
 	if err == nil && count == 0 {
 		err = fmt.Errorf("%s: it holds no label", path)
 	}
-	return set, err
+	if err != nil {
+		return nil, err
+	}
+	set.shareNumbering()
+	return set, nil
 }

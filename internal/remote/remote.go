@@ -73,7 +73,7 @@ func NewClient(readAhead int64, scratchDir string) *Client {
 	c.planner.window = cmp.Or(readAhead, DefaultReadAhead)
 	c.ends.room = c.planner.window / 4
 	c.buckets.client = c
-	transport := &http.Transport{Proxy: http.ProxyFromEnvironment, MaxIdleConnsPerHost: MostRequests, DisableCompression: true}
+	transport := &http.Transport{Proxy: http.ProxyFromEnvironment, MaxIdleConnsPerHost: MostRequests, IdleConnTimeout: patience, DisableCompression: true}
 	c.web = counting{&http.Client{Transport: transport}, c}
 	return c
 }

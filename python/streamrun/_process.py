@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import warnings
@@ -11,7 +12,6 @@ from pathlib import Path
 PROGRAM = str(Path(__file__).with_name("bin") / ("streamrun.exe" if os.name == "nt" else "streamrun"))
 
 USAGE, STOPPED_EARLY = 2, 3  # exit statuses
-GRACE_SECONDS = 3  # the program ends within two of a signal
 
 
 class Error(Exception):
@@ -45,6 +45,7 @@ def execute(arguments: list[str], folder: Path, progress: bool) -> None:
         encoding="utf-8",
         errors="replace",
         env={**os.environ, "TMPDIR": str(folder), "TMP": str(folder)},
+        start_new_session=True,  # Ctrl-C would make it write its best answer so far
     ) as process:
         try:
             last_words = follow(process.stderr or (), progress)
@@ -74,12 +75,10 @@ def follow(log: Iterable[str], progress: bool) -> str:
 
 
 def stop(process: "subprocess.Popen[str]") -> None:
-    """End a program that is still running, even through a second interrupt."""
-    try:
-        process.terminate()
-        process.wait(GRACE_SECONDS)
-    except subprocess.TimeoutExpired:
-        pass
-    finally:
-        process.kill()
-        process.wait()
+    """End a program that is still running, with all that it has started. Its outputs stay as they were."""
+    if process.poll() is None:
+        if sys.platform == "win32":
+            process.kill()
+        else:
+            os.killpg(process.pid, signal.SIGKILL)
+    process.wait()

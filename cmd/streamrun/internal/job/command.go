@@ -13,7 +13,7 @@ import (
 )
 
 // A Command is one job that the program can do. All share the common flags and
-// the life cycle of a [job].
+// the life cycle of a [Job].
 type Command struct {
 	Name, Short, Long, Example string
 	// Methods lists the values of --method beside "auto".
@@ -30,7 +30,7 @@ type Command struct {
 	Summary bool
 	// NoGraph says that the command can do without an INPUT.
 	NoGraph bool
-	// Flags declares the command's own flags, and required names those it needs.
+	// Flags declares the command's own flags, and Required names those it needs.
 	Flags    func(*pflag.FlagSet)
 	Required []string
 	Run      func(*Job) error
