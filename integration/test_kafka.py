@@ -311,6 +311,21 @@ def test_following(streamrun, tmp_path, broker, topic):
     assert told == distances_by_vertex(streamrun(*run, "--kafka-pin", "follow.json")[0])
 
 
+def test_following_a_topic_that_is_created_anew(streamrun, broker, topic):
+    address = broker.create(topic)
+    broker.produce(topic, path(0, 5))
+    process = streamrun.start("sssp", address, "--follow", "--interval", "10ms")
+    next(events(process, "update"))
+    process.send_signal(signal.SIGSTOP)
+    broker.admin("delete_topics", [topic])
+    wait_until(lambda: topic not in broker.topics())
+    broker.create(topic)
+    broker.produce(topic, path(50, 70))  # so that no offset moves backwards
+    process.send_signal(signal.SIGCONT)
+    assert b"another topic now has its name" in process.communicate(timeout=60)[1]
+    assert process.returncode == 1
+
+
 def distances_by_vertex(table):
     return dict(zip(table["vertex"].to_pylist(), table["distance"].to_pylist(), strict=True))
 

@@ -59,6 +59,9 @@ func (t *Topic) freezeAfter(ctx context.Context, earlier Snapshot) error {
 	if err != nil {
 		return err
 	}
+	if err := t.cluster.checkIdentity(ctx); err != nil {
+		return err
+	}
 	t.snapshot.FromTime = earlier.FromTime
 	t.snapshot.ToTime = earlier.ToTime
 	t.snapshot.Changes = earlier.Changes

@@ -33,9 +33,12 @@ const (
 	requestTimeout  = 30 * time.Second
 )
 
+const clientID = "streamrun"
+
 // A cluster is the connections to the brokers of one topic.
 type cluster struct {
 	address, topic string
+	id             topicID // when the run began
 	brokers        net.Addr
 	transport      *kafkago.Transport
 	patience       time.Duration
@@ -64,7 +67,7 @@ func connect(address string, o Options) (*cluster, error) {
 		address: address, topic: parts[2], brokers: kafkago.TCP(strings.Split(parts[1], ",")...),
 		patience: cmp.Or(o.Patience, defaultPatience),
 		transport: &kafkago.Transport{
-			ClientID: "streamrun", TLS: config, SASL: mechanism,
+			ClientID: clientID, TLS: config, SASL: mechanism,
 			DialTimeout: 8 * time.Second, MetadataTTL: 4 * time.Second, MetadataTopics: parts[2:],
 		},
 	}, cmp.Or(errTLS, errSASL)

@@ -63,6 +63,12 @@ func (p *pass) account(t tally) error {
 	return nil
 }
 
+func (p *pass) isComplete() bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return len(p.tallies) == len(p.pieces)
+}
+
 // Findings writes what the splits that were scanned here held. Or it reads that of another
 // process, and holds it against the snapshot as if they had been scanned here.
 func (t *Topic) Findings(c *codec.Coder) {

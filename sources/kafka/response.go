@@ -28,13 +28,27 @@ func (*rawFetch) Required(map[protocol.ApiKey]int16) bool { return true }
 
 // RawExchange implements [protocol.RawExchanger].
 func (f *rawFetch) RawExchange(conn io.ReadWriter) (protocol.Message, error) {
-	const correlationID, firstWithTransactions = 1, 4
+	const firstWithTransactions = 4
 	if f.version < firstWithTransactions {
 		return nil, final{errors.New("the broker is older than Kafka 0.11")}
 	}
-	if err := protocol.WriteRequest(conn, f.version, correlationID, "streamrun", &f.Request); err != nil {
+	if err := protocol.WriteRequest(conn, f.version, correlationID, clientID, &f.Request); err != nil {
 		return nil, err
 	}
+	r := responses.Get().(*fetched)
+	body, err := readResponse(conn, r.body)
+	if err != nil {
+		return nil, err
+	}
+	*r = fetched{body: body}
+	return r, r.parse(f.version)
+}
+
+// correlationID can be the same for all requests, since a connection has one under way at a time.
+const correlationID = 1
+
+// readResponse returns what follows the correlation ID, in the buffer if that has room.
+func readResponse(conn io.Reader, buffer []byte) ([]byte, error) {
 	var header [8]byte
 	if _, err := io.ReadFull(conn, header[:]); err != nil {
 		return nil, err
@@ -44,12 +58,9 @@ func (f *rawFetch) RawExchange(conn io.ReadWriter) (protocol.Message, error) {
 	if size < 0 || size > maxBatchBytes+fetchBytes || w.int(4) != correlationID {
 		return nil, errMalformed
 	}
-	r := responses.Get().(*fetched)
-	*r = fetched{body: bulk.Resize(r.body, int(size))}
-	if _, err := io.ReadFull(conn, r.body); err != nil {
-		return nil, err
-	}
-	return r, r.parse(f.version)
+	body := bulk.Resize(buffer, int(size))
+	_, err := io.ReadFull(conn, body)
+	return body, err
 }
 
 // A fetched is the answer for one partition.

@@ -35,7 +35,8 @@ func mayPass(err error) bool {
 // for as long as patience. A lost connection is made anew, which also renews an
 // expired SASL session.
 func retry(ctx context.Context, patience time.Duration, attempt func(context.Context) error) error {
-	patient, cancel := context.WithTimeout(ctx, patience)
+	deadline := time.Now().Add(patience)
+	patient, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
 	var last error
 	for pause := 20 * time.Millisecond; ; pause = min(2*pause, time.Second) {
@@ -43,7 +44,8 @@ func retry(ctx context.Context, patience time.Duration, attempt func(context.Con
 		if err == nil || !mayPass(err) {
 			return err
 		}
-		if last == nil || patient.Err() == nil {
+		// An attempt that the deadline cut off says nothing of the cause. A socket can notice that before the context does.
+		if last == nil || time.Now().Before(deadline) {
 			last = err
 		}
 		if sleep(patient, pause) != nil {

@@ -74,7 +74,13 @@ func (p *pass) scan(ctx context.Context, piece piece, yield func(*records.Batch)
 	s.tally.index = piece.index
 	s.tally.hasGaps = s.log.hasGaps
 	s.tally.records = Partition{Records: s.log.records, Checksum: s.log.checksum}
-	return p.account(s.tally)
+	if err := p.account(s.tally); err != nil || !p.isComplete() {
+		return err
+	}
+	if err := p.cluster.checkIdentity(ctx); err != nil {
+		return fmt.Errorf("%s: %w", p.cluster.address, err)
+	}
+	return nil
 }
 
 // visitor returns the function that reads one record.

@@ -35,6 +35,10 @@ func (t *Topic) freeze(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	t.cluster.id, err = t.cluster.identify(ctx, startPatience)
+	if err != nil {
+		return err
+	}
 	e, err := t.cluster.extent(ctx, ids, startPatience)
 	if err != nil {
 		return err

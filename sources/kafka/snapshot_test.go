@@ -12,6 +12,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kfake"
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
+	"github.com/twmb/franz-go/pkg/kversion"
 
 	"streamrun/internal/graphtest"
 	"streamrun/sources/kafka"
@@ -152,6 +153,26 @@ func TestChangesBetweenPassesAreErrors(t *testing.T) {
 			expectPart(t, spell(source), "the topic changed")
 		})
 	}
+}
+
+func TestTopicThatIsRecreatedAndRefilledIsNoticed(t *testing.T) {
+	b := newBroker(t, 1, kfake.NumBrokers(1))
+	b.produce(path(0, 10)...)
+	followed, unread := b.open(kafka.Options{}), b.open(kafka.Options{})
+	expect(t, spell(followed), spellPath(0, 10))
+
+	graphtest.Check(t, b.DeleteTopic(topic))
+	graphtest.Check(t, b.CreateTopic(topic, 1, nil))
+	b.produce(path(50, 70)...)
+	_, err := followed.Advance(t.Context())
+	expectPart(t, fmt.Sprint(err), "another topic now has its name")
+	expectPart(t, spell(unread), "another topic now has its name")
+}
+
+func TestBrokerWithoutTopicIDs(t *testing.T) {
+	b := newBroker(t, 1, kfake.MaxVersions(kversion.V2_7_0()))
+	b.produce(path(0, 10)...)
+	expect(t, b.read(kafka.Options{}), spellPath(0, 10))
 }
 
 func TestDeletedStartIsNotSkippedSilently(t *testing.T) {
