@@ -70,6 +70,9 @@ var savedFiles = []struct {
 	{text: "gene_a,gene_b\nTP53,MDM2\n", want: "TP53>MDM2:1"},
 	{text: "parent child\nann bo\n", want: "ann>bo:1"},
 	{text: "0,1\nann,bo\n", want: "ann>bo:1"},
+	{text: "0,1,2\n1.0,2.0,1.5\n2.0,3.0,4.0\n", want: twoEdges},
+	{text: "0,1,2\n" + strings.Repeat("5,6,1.0\n", 11), want: "5>6:1" + strings.Repeat(" 5>6:1", 10)},
+	{text: "0,1,2\n1,2,1.5\n", want: "0>1:2 1>2:1.5"},
 	{text: "v1 v2\nv2 v3\n", want: "v1>v2:1 v2>v3:1"},
 	{text: "parent child\nchild toy\n", want: "parent>child:1 child>toy:1"},
 	{text: "locus1 locus2\nabc def\n", want: "line 1: this could be a header"},
@@ -294,6 +297,20 @@ func TestSummaryNamesTheFlagForAnUnusedColumn(t *testing.T) {
 		"length,oneway":     `"oneway" looks like a direction: --directed`,
 	} {
 		g, err := sources.Open(t.Context(), []string{save(t, []byte("u,v,"+header+"\n1,2,3,4\n"))}, options{})
+		graphtest.Check(t, err)
+		if got := g.Describe()[0]; !strings.Contains(got, want) {
+			t.Errorf("got %s", got)
+		}
+	}
+}
+
+func TestSummaryNamesTheFlagForWhatMayBeNumbering(t *testing.T) {
+	numberedRows := ""
+	for i := range 20 {
+		numberedRows += fmt.Sprintf("%d,7,%d\n", i, i%3)
+	}
+	for text, want := range map[string]string{"0,1,2\n5,6,7\n": "--header yes skips it", numberedRows: "--src 2 --dst 3"} {
+		g, err := sources.Open(t.Context(), []string{save(t, []byte(text))}, options{})
 		graphtest.Check(t, err)
 		if got := g.Describe()[0]; !strings.Contains(got, want) {
 			t.Errorf("got %s", got)

@@ -80,6 +80,9 @@ func (d *dialect) findTop(h *head, rows []row) ([]row, error) {
 	}
 	if header < 0 {
 		d.nameFromComment(h.lines, rows, h.Options)
+		if d.header == nil {
+			d.remarks = append(d.remarks, doubtsWithoutHeader(rows, h.Options)...)
+		}
 		return rows, nil
 	}
 	d.startAfter(rows[0].line)

@@ -140,10 +140,36 @@ func countsFromZero(fields []field) bool {
 	return true
 }
 
-// numbersTheColumns reports whether a row is 0,1,2 above ends that are names, as pandas heads columns that have none.
+// numbersTheColumns reports whether a row is 0,1,2, as pandas heads columns that have no names, and is
+// unlike the rows below: their ends are names, or a column has decimal points throughout.
 func numbersTheColumns(first []field, rest []row) bool {
 	below := profileOf(rest)
-	return len(first) > 1 && len(below) > 1 && countsFromZero(first) && !below[0].numbers && !below[1].numbers
+	if len(first) < 2 || len(below) < 2 || !countsFromZero(first) {
+		return false
+	}
+	hasPoints := func(column int) bool {
+		return below.isNumeric(column) && !slices.ContainsFunc(rest, func(r row) bool {
+			return column >= len(r.fields) || !bytes.ContainsAny(r.fields[column].text, ".eE")
+		})
+	}
+	areNames := !below[0].numbers && !below[1].numbers
+	// A whole length above a few others that are not may be chance.
+	return areNames || hasPoints(0) && hasPoints(1) || len(first) > 2 && len(rest) > fewRows && hasPoints(2)
+}
+
+// doubtsWithoutHeader names what pandas may have written, where the text cannot tell it from edges.
+func doubtsWithoutHeader(rows []row, options Options) (remarks []string) {
+	first := rows[0].fields
+	if len(first) < 3 || options.Format == AnyTable {
+		return nil
+	}
+	if countsFromZero(first) && options.Header == nil {
+		remarks = append(remarks, "first line taken as an edge (if it numbers the columns, --header yes skips it)")
+	}
+	if len(rows) > fewRows && isBare(first[0]) && countsUp(rows) && options.Columns.Src == "" {
+		remarks = append(remarks, "first column taken as the sources (if it numbers the rows, give --src 2 --dst 3)")
+	}
+	return remarks
 }
 
 var (
