@@ -66,6 +66,9 @@ func TestGraphThatFitsIsCompleteEvenIfItsDensePartComesFirst(t *testing.T) {
 }
 
 func TestSlotsNarrowAsVerticesUseUpTheMemoryCap(t *testing.T) {
+	if testing.Short() {
+		t.Skip("one worker, so nothing for the race detector")
+	}
 	edges := graphtest.Load(t, "gen://band?n=6000&degree=20", sources.Options{})
 	for i := range 60_000 { // late vertices
 		edges = append(edges, stream.Edge{Src: edges[i].Src, Dst: stream.IntID(int64(6000 + i)), Length: 1})

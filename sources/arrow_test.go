@@ -265,6 +265,9 @@ func TestDecimalsAreExact(t *testing.T) {
 // Arrow has no checksums, so damage to values cannot always be seen. Damage to
 // metadata must neither crash nor exhaust memory.
 func TestDamagedArrowNeverCrashes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("one worker, so nothing for the race detector")
+	}
 	path, refused := save(t, nil), 0
 	for _, content := range sampleArrow(t)[:3] {
 		for i := range content {

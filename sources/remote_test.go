@@ -78,6 +78,9 @@ func TestRemoteDataCrossesTheNetworkOnce(t *testing.T) {
 		"a b+c.csv": {text, 1.01}, "gz": {zipped.Bytes(), 1.01}, "arrows": {encoded(t, ".arrows", edges), 1.01},
 		"arrow": {encoded(t, ".arrow", edges), 0.4}, "parquet": {encoded(t, ".parquet", edges), 0.4},
 	} {
+		if testing.Short() && name != "arrow" && name != "parquet" { // the others are read front to back, as in the other tests
+			continue
+		}
 		address := server.Put(name, c.data)
 		for passes, options := range map[float64]sources.Options{1: {}, 2: {Spool: sources.SpoolOff, ReadAhead: 2 << 20}} {
 			got, traffic := fetched(t, address, options)

@@ -187,6 +187,9 @@ func count(t *testing.T, address string, o options) string {
 }
 
 func TestLargeFilesOfEachFormat(t *testing.T) {
+	if testing.Short() {
+		t.Skip("large")
+	}
 	const n = 40_000
 	lines := func(top string, line func(v int) string) []byte {
 		text := []byte(top)

@@ -59,6 +59,9 @@ func TestExactWithoutEpsilon(t *testing.T) {
 }
 
 func TestNearlyRightByDefault(t *testing.T) {
+	if testing.Short() {
+		t.Skip("large")
+	}
 	for address, most := range map[string]float64{
 		"gen://grid?side=64": 1.08, "gen://geometric?n=3000&degree=5": 1.08,
 		"gen://fares?n=2000": 1.15, "gen://social?n=2000&degree=30": 1.15, // of which memory holds only a part

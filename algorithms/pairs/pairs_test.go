@@ -61,7 +61,11 @@ func TestAgainstDijkstra(t *testing.T) {
 }
 
 func TestSteeredByLandmarks(t *testing.T) {
-	for _, address := range []string{"gen://fares?n=400&degree=8", "gen://geometric?n=400&degree=2", "gen://grid?side=20", "gen://oneway?n=400&degree=6"} {
+	addresses := []string{"gen://fares?n=400&degree=8", "gen://geometric?n=400&degree=2", "gen://grid?side=20", "gen://oneway?n=400&degree=6"}
+	if testing.Short() {
+		addresses = addresses[:1]
+	}
+	for _, address := range addresses {
 		edges := graphtest.Load(t, address, sources.Options{})
 		for i, budget := range []int{1, 2, 3, 16} {
 			engine := passes.New(edges, passes.Options{EdgesPerVertex: &budget})
@@ -73,6 +77,9 @@ func TestSteeredByLandmarks(t *testing.T) {
 }
 
 func TestFewPasses(t *testing.T) {
+	if testing.Short() {
+		t.Skip("large")
+	}
 	for address, isDirected := range map[string]bool{"gen://fares?n=4000": false, "gen://band?n=4000&degree=60": false, "gen://oneway?n=4000": true} {
 		engine := passes.New(graphtest.Load(t, address, sources.Options{}), graphtest.Streamed())
 		solve(t, engine, pairs.Options{Directed: isDirected}, 32, 1)

@@ -41,6 +41,15 @@ func (b *broker) set(pairs ...string) {
 	}
 }
 
+// fill sets 300 long loops at vertex 0, under so many keys in turn.
+func (b *broker) fill(keys int) {
+	var pairs []string
+	for i := range 300 {
+		pairs = append(pairs, fmt.Sprint("filler", i%keys), "0,0,1"+strings.Repeat(" ", 1000))
+	}
+	b.set(pairs...)
+}
+
 func (b *broker) graph(options sources.Options) *sources.Graph {
 	b.t.Helper()
 	g, err := sources.Open(b.t.Context(), []string{b.address}, options)
@@ -78,9 +87,7 @@ func TestSnapshotCatchesUpWithTheCleaner(t *testing.T) {
 	b := newCompacted(t, 1)
 	// The first fetch, which is kept from opening, does not reach the key that will go.
 	b.set("first", "7,8,1")
-	for i := range 300 {
-		b.set(fmt.Sprint("filler", i%2), "0,0,1"+strings.Repeat(" ", 1000))
-	}
+	b.fill(2)
 	b.set("a", "1,2,5", "b", "2,3,1")
 	g := b.graph(sources.Options{})
 	b.set("a", "1,2,9", "c", "3,4,1")
@@ -91,9 +98,7 @@ func TestSnapshotCatchesUpWithTheCleaner(t *testing.T) {
 func TestTombstoneThatMayHaveExpiredIsNoticed(t *testing.T) {
 	b := newCompacted(t, 1, "delete.retention.ms", "0")
 	b.set("first", "0,0,1", "a", "1,2,5")
-	for i := range 300 {
-		b.set(fmt.Sprint("filler", i), "0,0,1"+strings.Repeat(" ", 1000))
-	}
+	b.fill(300)
 	b.set("a", "", "b", "2,3,1")
 	g := b.graph(sources.Options{})
 	for range 2 {

@@ -103,6 +103,9 @@ func keeps(ts *testscript.TestScript, _ bool, args []string) {
 }
 
 func TestHelpIsShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts many processes")
+	}
 	help := func(args ...string) string {
 		text, err := exec.CommandContext(t.Context(), "streamrun", append([]string{"help"}, args...)...).Output()
 		if err != nil {

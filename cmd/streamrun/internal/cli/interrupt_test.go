@@ -57,6 +57,9 @@ func TestInterruptedDiameterWritesItsBounds(t *testing.T) {
 }
 
 func TestInterruptedKMedianServesEveryVertex(t *testing.T) {
+	if testing.Short() {
+		t.Skip("large")
+	}
 	_, rows := interruptAfter(t, "pass", 3, "kmedian gen://fares?n=10000&degree=30 --k 5 --edges-per-vertex 8")
 	medians := map[string]bool{}
 	for _, row := range rows {
