@@ -6,10 +6,19 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"golang.org/x/sys/cpu"
+
 	"streamrun/stream"
 )
 
 func TestVectorHashEqualsItsTwin(t *testing.T) {
+	t.Run("widest", compareHashes)
+	defer func(had bool) { cpu.X86.HasAVX512DQ = had }(cpu.X86.HasAVX512DQ)
+	cpu.X86.HasAVX512DQ = false
+	t.Run("without AVX-512", compareHashes)
+}
+
+func compareHashes(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	var src, dst []int64
 	var lengths []float64
