@@ -41,6 +41,8 @@ type approach struct {
 	// forest is the cheapest so far, and routed the flow on it.
 	forest *tree.Tree
 	routed *Result
+	// hasHurried says that a round has taken only [stepsWhenClose].
+	hasHurried bool
 	// isChecked says that the envelope's heights have been through a pass.
 	isChecked bool
 	// isOver says that the approach has nothing more to offer.
@@ -116,7 +118,7 @@ func (a *approach) Check(ctx context.Context) error {
 
 func (a *approach) potential(v uint32) potential { return potential{high: a.envelope.height[v]} }
 
-// advance takes one round. It rounds the flow only if that may bring the gap within 1+allowed.
+// advance takes one round. It rounds the flow only if that is needed to bring the gap within 1+allowed, and may do so.
 func (a *approach) advance(ctx context.Context, allowed float64) error {
 	w := a.network
 	if a.rounds > 0 {
@@ -125,7 +127,12 @@ func (a *approach) advance(ctx context.Context, allowed float64) error {
 		w.admit(a.fromDemands)
 	}
 	a.rounds++
-	for range stepsPerRound {
+	steps := stepsPerRound
+	if a.rounds > 1 && !a.hasHurried && a.gap() <= 1+roundingReach*allowed {
+		steps = stepsWhenClose
+		a.hasHurried = true
+	}
+	for range steps {
 		if err := w.step(ctx); err != nil {
 			return err
 		}
@@ -135,7 +142,8 @@ func (a *approach) advance(ctx context.Context, allowed float64) error {
 		}
 	}
 	a.spread()
-	if w.cost > (1+roundingReach*allowed)*a.value() && a.rounds < mostRounds {
+	isFar := w.cost > (1+roundingReach*allowed)*a.value()
+	if isFar && a.rounds < mostRounds || a.gap() <= 1+allowed {
 		return nil
 	}
 	forest, err := w.round(ctx)

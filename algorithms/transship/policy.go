@@ -8,6 +8,9 @@ const (
 	mostRounds = 64
 	// stepsPerRound makes a round's electrical flows take about as long as the rest of it.
 	stepsPerRound = 4
+	// stepsWhenClose often close a gap that is within [roundingReach]. They are tried only once, since
+	// a run of such short rounds admits new edges faster than their flows settle.
+	stepsWhenClose = 2
 
 	// sketchShare is how much of epsilon may be used up on a partial sketch. The edges
 	// outside it will take more.
