@@ -1,5 +1,6 @@
 """Times the settling of a long log of changes against a plain first pass over the same records."""
 
+import statistics
 from pathlib import Path
 
 import numpy as np
@@ -29,9 +30,16 @@ def log(b: Bench, records: int) -> Path:
 
 def changes(b: Bench, records: int = 100_000_000) -> None:
     path = log(b, records)
-    runs = {"plain": ["stats"], "least": ["components"], "settled": ["stats", "--op=op"], "sssp": ["sssp", "--op=op"]}
-    b.race({name: b.streamrun(name, *words, path, "--memory=512MiB") for name, words in runs.items()}, [path])
-    plain, settled = (b.report(name)["pass_log"][0]["seconds"] for name in ("plain", "settled"))
-    ratio(f"settling ({settled:.1f} s) over a plain first pass ({plain:.1f} s)", settled / plain)
-    ratio("that over the cheapest first pass, of components", settled / b.report("least")["pass_log"][0]["seconds"])
-    print(f"  {b.report('sssp')['changes']}; sssp takes {b.report('sssp')['passes']} passes")
+    plain = ("stats", "sssp", "components")
+    runs = {name: [name] for name in plain} | {"settled": ["stats", "--op=op"], "changed": ["sssp", "--op=op"]}
+    commands = {name: b.streamrun(name, *words, path, "--memory=512MiB") for name, words in runs.items()}
+    seconds: dict[str, list[float]] = {name: [] for name in runs}
+    for _ in range(b.runs):
+        Bench(b.folder, 1, b.limit).race(commands, [path])
+        for name in runs:
+            seconds[name].append(b.report(name)["pass_log"][0]["seconds"])
+    settled = statistics.median(seconds["settled"])
+    for name in plain:
+        first = statistics.median(seconds[name])
+        ratio(f"settling ({settled:.1f} s) over the first pass of a plain {name} ({first:.1f} s)", settled / first)
+    print(f"  {b.report('changed')['changes']}; sssp takes {b.report('changed')['passes']} passes")
