@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"sync"
 
 	"streamrun/internal/bulk"
@@ -104,22 +105,23 @@ const buckets, pageWords = 256, 2 << 10
 // A scatter sorts items of a few words into buckets, in no order within each. A bucket is a chain
 // of pages on disk for each writer, of which the last stays in memory.
 type scatter struct {
-	file    *file
 	words   int // of an item
 	writers []*writer
 }
 
 // A writer adds items. It is for one goroutine.
 type writer struct {
-	*scatter
+	words int
+	// file is the writer's own, since the system lets only one write at a time extend a file.
+	file *file
 	// A page starts with the offset of the one before it, plus 1. That is 0 for none.
 	pages [buckets][]uint64
 }
 
 func (d *disk) newScatter(words, writers int) *scatter {
-	s := &scatter{file: d.newFile(), words: words}
+	s := &scatter{words: words}
 	for range writers {
-		s.writers = append(s.writers, &writer{scatter: s})
+		s.writers = append(s.writers, &writer{words: words, file: d.newFile()})
 	}
 	return s
 }
@@ -132,12 +134,14 @@ func (w *writer) add(bucket int, item *entry) error {
 	if len(page) == 0 {
 		page = append(page, 0)
 	}
-	page = append(page, item[:w.words]...)
+	// Appending only the item's words would take a call, which costs more than the words that are cut off.
+	page = append(page, item[0], item[1], item[2])[:len(page)+w.words]
 	w.pages[bucket] = page
 	if len(page)+w.words <= pageWords {
 		return nil
 	}
-	offset, err := w.file.append(bulk.Bytes(page))
+	// The padding keeps the pages in line with the system's own, which are then quicker to write.
+	offset, err := w.file.append(bulk.Bytes(slices.Grow(page, pageWords-len(page))[:pageWords]))
 	w.pages[bucket] = append(page[:0], uint64(offset)+1)
 	return err
 }
@@ -155,7 +159,7 @@ func (s *scatter) each(bucket int, visit func(items []uint64) error) error {
 			}
 			previous := int64(page[0] - 1)
 			page = storage[:s.fullPage()]
-			if err := s.file.read(bulk.Bytes(page), previous); err != nil {
+			if err := w.file.read(bulk.Bytes(page), previous); err != nil {
 				return err
 			}
 		}
@@ -173,6 +177,8 @@ func (s *scatter) isEmpty(bucket int) bool {
 }
 
 func (s *scatter) discard() {
-	s.file.discard()
+	for _, w := range s.writers {
+		w.file.discard()
+	}
 	s.writers = nil
 }

@@ -107,7 +107,8 @@ type resolver struct {
 
 // resolve takes a bucket that is so many divisions down from the first.
 func (r *resolver) resolve(from *scatter, bucket, depth int) error {
-	r.table.reset(true)
+	hasPartitions := from.words > stampWord
+	r.table.reset(hasPartitions)
 	err := r.eachEntry(from, bucket, func(e *entry) error {
 		_, _, err := r.table.offer(e)
 		return err
