@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.csv
 from measure import Bench, ratio
 
 VERTICES = 1_000_000
@@ -28,8 +29,22 @@ def log(b: Bench, records: int) -> Path:
     return path
 
 
+def as_csv(arrow: Path) -> Path:
+    path, reader = arrow.with_suffix(".csv"), pa.ipc.open_file(arrow)
+    with pa.csv.CSVWriter(path, reader.schema, write_options=pa.csv.WriteOptions(quoting_style="none")) as writer:
+        for i in range(reader.num_record_batches):
+            writer.write(reader.get_batch(i))
+    return path
+
+
 def changes(b: Bench, records: int = 100_000_000) -> None:
-    path = log(b, records)
+    arrow = log(b, records)
+    for path in (arrow, as_csv(arrow)):
+        print(f" {path.name}", flush=True)
+        compare(b, path)
+
+
+def compare(b: Bench, path: Path) -> None:
     plain = ("stats", "sssp", "components")
     runs = {name: [name] for name in plain} | {"settled": ["stats", "--op=op"], "changed": ["sssp", "--op=op"]}
     commands = {name: b.streamrun(name, *words, path, "--memory=512MiB") for name, words in runs.items()}
