@@ -63,6 +63,21 @@ func TestOnlyRetriableErrorsAreRetried(t *testing.T) {
 	}
 }
 
+func TestUnknownErrorOfARestartingBrokerIsWaitedOut(t *testing.T) {
+	b := newBroker(t, 1)
+	b.produce(path(0, 3)...)
+	restart := []*kerr.Error{kerr.NotLeaderForPartition, kerr.UnknownServerError, kerr.UnknownServerError, kerr.ReplicaNotAvailable}
+	b.withhold(func(_ *kmsg.FetchRequest, response *kmsg.FetchResponse) bool {
+		if len(restart) == 0 {
+			return false
+		}
+		response.Topics[0].Partitions[0].ErrorCode = restart[0].Code
+		restart = restart[1:]
+		return true
+	})
+	expect(t, b.read(kafka.Options{}), spellPath(0, 3))
+}
+
 func TestThrottlingIsWaitedOut(t *testing.T) {
 	b := newBroker(t, 1)
 	b.produce(path(0, 3)...)

@@ -41,7 +41,9 @@ func retry(ctx context.Context, patience time.Duration, attempt func(context.Con
 	var last error
 	for pause := 20 * time.Millisecond; ; pause = min(2*pause, time.Second) {
 		err := attempt(patient)
-		if err == nil || !mayPass(err) {
+		// A broker that comes back calls the error unknown until it has loaded the metadata of its remote tier.
+		mayBeStarting := last != nil && errors.Is(err, kafkago.Unknown)
+		if err == nil || !mayPass(err) && !mayBeStarting {
 			return err
 		}
 		// An attempt that the deadline cut off says nothing of the cause. A socket can notice that before the context does.
