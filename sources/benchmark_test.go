@@ -19,10 +19,23 @@ import (
 
 // BenchmarkText parses CSV on one core, and does nothing with the rows.
 func BenchmarkText(b *testing.B) {
+	b.Run("whole lengths", func(b *testing.B) {
+		benchmarkText(b, "weight", func(random *rand.Rand) any { return 1 + random.IntN(255) })
+	})
+	b.Run("all digits of a float", func(b *testing.B) {
+		benchmarkText(b, "weight", func(random *rand.Rand) any { return 100 * random.Float64() })
+	})
+	b.Run("an unused column", func(b *testing.B) {
+		benchmarkText(b, "kind,weight", func(random *rand.Rand) any { return fmt.Sprint("road,", 1+random.IntN(255)) })
+	})
+}
+
+// benchmarkText reads rows in which the two ends are followed by the given columns.
+func benchmarkText(b *testing.B, names string, cells func(*rand.Rand) any) {
 	const edges = 1 << 22
-	random, text := rand.New(rand.NewPCG(1, 1)), []byte("src,dst,weight\n")
+	random, text := rand.New(rand.NewPCG(1, 1)), []byte("src,dst,"+names+"\n")
 	for range edges {
-		text = fmt.Appendf(text, "%d,%d,%d\n", random.IntN(1<<20), random.IntN(1<<20), 1+random.IntN(255))
+		text = fmt.Appendf(text, "%d,%d,%v\n", random.IntN(1<<20), random.IntN(1<<20), cells(random))
 	}
 	path := filepath.Join(b.TempDir(), "edges.csv")
 	graphtest.Check(b, os.WriteFile(path, text, 0o600))

@@ -31,6 +31,7 @@ var textCases = []struct {
 	{name: "title", text: "Road lengths, 2024\n\nfrom,to,length\n1,2,1.5\n2,3,4\n", want: twoEdges},
 	{name: "float IDs", text: ",u,v,w\n0,1.0,2.0,1.5\n1,2.0,3.0,4e0\n", want: twoEdges},
 	{name: "joined files", text: "u,v,w\n1,2,1.5\nu,v,w\n2,3,4\n", want: twoEdges},
+	{name: "minus as a delimiter", text: "1-2-1.5\n2-3-4\n", want: twoEdges, options: sources.Options{Delimiter: '-'}},
 	{name: "trailing delimiters", text: "1,2,1.5,\n2,3,4,\n", want: twoEdges},
 	{name: "KONECT", text: "% sym posweighted\n% 2 3 3\n1 2 1.5 1199145600\n2 3 4 1199145601\n", want: twoEdges},
 	{name: "DIMACS", text: "c x\np sp 3 2\na 1 2 1.5\nc y\na 2 3 4\n", want: twoEdges},
@@ -74,6 +75,7 @@ func TestTextErrors(t *testing.T) {
 		"1 2 1\n2 3 1e999\n":                    "line 2: the length is infinite",
 		"u,v,w\n1,2,3\n2,3,\n":                  "line 3: the length is missing",
 		"1 2 3\n2 3 far\n":                      `line 2: the length "far" is not a number`,
+		"1 2 3\n2 3 4-5\n":                      `line 2: the length "4-5" is not a number`,
 		"1 2 3\n2 3\n":                          "line 2: expected 3 fields",
 		"1 2\n2 3 4\n3 4\n":                     "line 2: expected 2 fields",
 		"u,v\n1,2\n,3\n":                        "line 3: a vertex ID is missing",
@@ -164,14 +166,22 @@ func FuzzLengthsReadBackExactly(f *testing.F) {
 	f.Add(0.1, 3)
 	f.Add(123456789.125, -1)
 	f.Add(9007199254740993.0, 1)
+	f.Add(0.30000000000000004, -1)
+	f.Add(1.5e-7, 18)
 	f.Fuzz(func(t *testing.T, x float64, digits int) {
 		if stream.CheckLength(x) != nil {
 			return
 		}
-		text := strconv.FormatFloat(x, 'f', max(-1, digits%25), 64)
-		want, _ := strconv.ParseFloat(text, 64)
-		if edges := graphtest.Load(t, "-", sources.Options{Stdin: strings.NewReader("1 2 3\n1 2 " + text + "\n"), Spool: sources.SpoolOff}); edges[1].Length != want {
-			t.Errorf("%s reads as %v", text, edges[1].Length)
+		for _, notation := range []byte("feE") {
+			text := strconv.FormatFloat(x, notation, max(-1, digits%25), 64)
+			want, _ := strconv.ParseFloat(text, 64)
+			if stream.CheckLength(want) != nil { // rounded up beyond the limit
+				continue
+			}
+			edges := graphtest.Load(t, "-", sources.Options{Stdin: strings.NewReader("1 2 3\n1 2 " + text + "\n"), Spool: sources.SpoolOff})
+			if edges[1].Length != want {
+				t.Errorf("%s reads as %v", text, edges[1].Length)
+			}
 		}
 	})
 }

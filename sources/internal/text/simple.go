@@ -4,11 +4,13 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
+	"strconv"
+	"unsafe"
 )
 
 func (e *edges) isSimple() bool {
 	l := &e.layout
-	isDelimited := !e.isJSON && e.splitLine == nil && len(e.tag) <= 1 && (e.delimiter < '0' || e.delimiter > '9') && e.delimiter != '.'
+	isDelimited := !e.isJSON && e.splitLine == nil && len(e.tag) <= 1 && !isInNumbers[e.delimiter]
 	usesAllInOrder := len(e.beside) == 0 && len(l.Indexes()) == len(e.names) && l.Src == 0 && l.Dst == 1
 	return isDelimited && usesAllInOrder && (len(e.names) == 2 || len(e.names) == 3 && l.Weight == 2 && e.decimalMark(l.Weight) != ',')
 }
@@ -86,14 +88,38 @@ func simpleID(text []byte, start int) (id int64, end int, ok bool) {
 	return int64(value), end, end == start+1 || end > start && end-start <= 18 && text[start] != '0'
 }
 
-// simpleLength reads plain decimals of up to 15 digits. Both the digits and the
-// power of ten are then exact, so their quotient is correctly rounded.
+// exactDigits is how many decimal digits a float64 always holds exactly.
+const exactDigits = 15
+
+// simpleLength reads a number without a sign. If it is short, both its digits and
+// the power of ten are exact, so their quotient is correctly rounded.
 func simpleLength(text []byte, start int) (length float64, end int, ok bool) {
 	value, end := number(text, start)
-	if end == start || end == len(text) || text[end] != '.' {
-		return float64(int64(value)), end, end > start && end-start <= 15
+	if end == start || end == len(text) {
+		return 0, end, false
 	}
-	point := end
-	value, end = digits(text, point+1, value)
-	return float64(int64(value)) / math.Pow10(end-point-1), end, end-start <= 16
+	whole := end - start
+	if !isInNumbers[text[end]] && whole <= exactDigits {
+		return float64(int64(value)), end, true
+	}
+	if point := end; text[point] == '.' {
+		value, end = digits(text, point+1, value)
+		decimals := end - point - 1
+		if end < len(text) && !isInNumbers[text[end]] && whole+decimals <= exactDigits {
+			return float64(int64(value)) / math.Pow10(decimals), end, true
+		}
+	}
+	for end < len(text) && isInNumbers[text[end]] {
+		end++
+	}
+	length, err := strconv.ParseFloat(unsafe.String(&text[start], end-start), 64)
+	return length, end, err == nil
 }
+
+// isInNumbers marks the bytes that can be part of a number such as 1.5e-07.
+var isInNumbers = func() (marks [256]bool) {
+	for _, b := range []byte("0123456789.eE+-") {
+		marks[b] = true
+	}
+	return marks
+}()
