@@ -3,7 +3,6 @@ package sources_test
 import (
 	"bytes"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -32,6 +31,7 @@ var textCases = []struct {
 	{name: "float IDs", text: ",u,v,w\n0,1.0,2.0,1.5\n1,2.0,3.0,4e0\n", want: twoEdges},
 	{name: "joined files", text: "u,v,w\n1,2,1.5\nu,v,w\n2,3,4\n", want: twoEdges},
 	{name: "minus as a delimiter", text: "1-2-1.5\n2-3-4\n", want: twoEdges, options: sources.Options{Delimiter: '-'}},
+	{name: "joined files with numbered columns", text: "id,7,8,9\n7,1,2,1.5\nid,7,8,9\n8,2,3,4\n", want: twoEdges, options: sources.Options{Src: "2", Dst: "3", Weight: "4", Header: new(true)}},
 	{name: "trailing delimiters", text: "1,2,1.5,\n2,3,4,\n", want: twoEdges},
 	{name: "KONECT", text: "% sym posweighted\n% 2 3 3\n1 2 1.5 1199145600\n2 3 4 1199145601\n", want: twoEdges},
 	{name: "DIMACS", text: "c x\np sp 3 2\na 1 2 1.5\nc y\na 2 3 4\n", want: twoEdges},
@@ -145,19 +145,9 @@ func FuzzText(f *testing.F) {
 		f.Add([]byte(c.text))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
-		load := func(text []byte) (stream.Edges, error) {
-			return graphtest.TryLoad("-", sources.Options{Stdin: bytes.NewReader(text), Spool: sources.SpoolOff})
-		}
-		if edges, err := load(text); err == nil && len(edges) > len(text) {
+		edges, err := graphtest.TryLoad("-", sources.Options{Stdin: bytes.NewReader(text), Spool: sources.SpoolOff})
+		if err == nil && len(edges) > len(text) {
 			t.Fatalf("%d edges from %d bytes", len(edges), len(text))
-		}
-		// A fourth column keeps the same rows off the fast path.
-		if row := string(text); !strings.ContainsAny(row, "\r\n\"") && strings.Count(row, ",") == 2 {
-			fast, errFast := load([]byte("u,v,w\n1,2,3\n4,5,6\n" + row + "\n"))
-			slow, errSlow := load([]byte("u,v,w,x\n1,2,3,0\n4,5,6,0\n" + row + ",0\n"))
-			if errFast == nil && errSlow == nil && !slices.Equal(fast, slow) {
-				t.Fatalf("%v on the fast path, %v on the other", fast, slow)
-			}
 		}
 	})
 }

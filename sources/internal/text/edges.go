@@ -16,8 +16,8 @@ type edges struct {
 	divided []section
 	layout  columns.Layout
 	beside  []columns.Constant
-	// simple says that rows have the shape that [edges.readSimple] expects.
-	simple bool
+	// shape is set if [edges.readSimple] can read the rows.
+	shape *simpleShape
 }
 
 // Records returns the table's rows. In the layout, the constants follow its own columns.
@@ -27,7 +27,7 @@ func (t *Table) Records(layout columns.Layout, constants []columns.Constant) (re
 		t.constants = append(t.constants, field{text: []byte(c.Value)})
 	}
 	e := &edges{Table: t, layout: layout, beside: constants, divided: t.sections()}
-	e.simple = e.isSimple()
+	e.shape = e.findShape()
 	return e.splits, nil
 }
 
@@ -107,7 +107,7 @@ func (e *edges) fill(b *batch, s *scanner, readRow func() (bool, error)) (more b
 		size /= 2
 	}
 	for {
-		if e.simple && len(b.Src.Ends)+len(b.Dst.Ends) == 0 {
+		if e.shape != nil && len(b.Src.Ends)+len(b.Dst.Ends) == 0 {
 			e.readSimple(b, s, size)
 		}
 		if len(b.lines) == size || b.Full() {

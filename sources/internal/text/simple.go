@@ -1,47 +1,92 @@
 package text
 
 import (
+	"bytes"
 	"encoding/binary"
 	"math"
 	"math/bits"
+	"slices"
 	"strconv"
+	"unicode/utf8"
 	"unsafe"
 )
 
-func (e *edges) isSimple() bool {
-	l := &e.layout
-	isDelimited := !e.isJSON && e.splitLine == nil && len(e.tag) <= 1 && !isInNumbers[e.delimiter]
-	usesAllInOrder := len(e.beside) == 0 && len(l.Indexes()) == len(e.names) && l.Src == 0 && l.Dst == 1
-	return isDelimited && usesAllInOrder && (len(e.names) == 2 || len(e.names) == 3 && l.Weight == 2 && e.decimalMark(l.Weight) != ',')
+// A simpleShape is a row with two ends and then perhaps a length. It counts the unused cells around them.
+type simpleShape struct {
+	beforeEnds, betweenEnds, afterEnds, afterLength int
+
+	hasLength bool
+	// isSwapped says that the destination comes before the source.
+	isSwapped bool
 }
 
-// readSimple is the fast path for rows such as "12,345,6.75". It reads until the
-// batch has the given size, or up to a line of any other shape, which it leaves
+// findShape returns nil if the rows need the general parser.
+func (e *edges) findShape() *simpleShape {
+	l := &e.layout
+	isDelimited := !e.isJSON && e.splitLine == nil && len(e.tag) <= 1 && !isInNumbers[e.delimiter]
+	isEdgeList := l.Reverse < 0 && l.Op < 0 && len(l.Key) == 0 && l.Before == nil
+	first, second := min(l.Src, l.Dst), max(l.Src, l.Dst)
+	last := len(e.names) - 1
+	if !isDelimited || !isEdgeList || first == second || second > last {
+		return nil
+	}
+	shape := &simpleShape{beforeEnds: first, betweenEnds: second - first - 1, afterEnds: last - second, isSwapped: l.Dst < l.Src}
+	if l.Weight >= 0 {
+		if l.Weight <= second || l.Weight > last || e.decimalMark(l.Weight) == ',' {
+			return nil
+		}
+		shape.hasLength = true
+		shape.afterEnds = l.Weight - second - 1
+		shape.afterLength = last - l.Weight
+	}
+	// Only the general parser notices when a header such as "id,0,1" is repeated.
+	hasNumberedHeader := first < len(e.header) && isInteger([]byte(e.header[first]))
+	if hasNumberedHeader && *shape != (simpleShape{hasLength: shape.hasLength}) {
+		return nil
+	}
+	return shape
+}
+
+// readSimple is the fast path for rows such as "12,345,6.75" and "road,12,345". It reads until
+// the batch has the given size, or up to a line of any other shape, which it leaves
 // to the general parser. What it accepts, both read alike.
 func (e *edges) readSimple(b *batch, s *scanner, size int) {
-	text, at := s.buffer, s.at
+	text, at, shape := s.buffer, s.at, e.shape
 	limit := int(min(s.limit, int64(len(text))))
-	separates := func(i int) bool {
-		return i < len(text) && (text[i] == e.delimiter || e.delimiter == blanks && text[i] == '\t')
-	}
 	for at < limit && len(b.lines) < size {
 		i := at
 		if e.tag != "" {
-			if text[i] != e.tag[0] || !separates(i+1) {
+			if text[i] != e.tag[0] || !e.separates(text, i+1) {
 				break
 			}
 			i += 2
 		}
+		if shape.beforeEnds > 0 {
+			if i = e.skipFirstCells(text, i, shape.beforeEnds); !e.separates(text, i) {
+				break
+			}
+			i++
+		}
 		u, i, ok := simpleID(text, i)
-		if !ok || !separates(i) {
+		if shape.betweenEnds > 0 {
+			i = e.skipCells(text, i, shape.betweenEnds)
+		}
+		if !ok || !e.separates(text, i) {
 			break
 		}
 		v, i, ok := simpleID(text, i+1)
+		if shape.afterEnds > 0 {
+			i = e.skipCells(text, i, shape.afterEnds)
+		}
 		length := 1.0
-		if ok && e.layout.Weight >= 0 {
-			if ok = separates(i); ok {
-				length, i, ok = simpleLength(text, i+1)
+		if shape.hasLength {
+			if !ok || !e.separates(text, i) {
+				break
 			}
+			length, i, ok = simpleLength(text, i+1)
+		}
+		if shape.afterLength > 0 {
+			i = e.skipCells(text, i, shape.afterLength)
 		}
 		if i+1 < len(text) && text[i] == '\r' && e.eol == '\n' {
 			i++
@@ -49,13 +94,59 @@ func (e *edges) readSimple(b *batch, s *scanner, size int) {
 		if !ok || i >= len(text) || text[i] != e.eol {
 			break
 		}
+		if shape.isSwapped {
+			u, v = v, u
+		}
 		at = i + 1
 		s.lines++
-		b.Src.Ints, b.Dst.Ints = append(b.Src.Ints, u), append(b.Dst.Ints, v)
+		b.Src.Ints = append(b.Src.Ints, u)
+		b.Dst.Ints = append(b.Dst.Ints, v)
 		b.Length = append(b.Length, length)
 		b.lines = append(b.lines, s.lines)
 	}
 	s.at = at
+}
+
+func (d *dialect) separates(text []byte, i int) bool {
+	return i < len(text) && (text[i] == d.delimiter || d.delimiter == blanks && text[i] == '\t')
+}
+
+// skipFirstCells is [dialect.skipCells] at the start of a line, which could be a comment.
+func (d *dialect) skipFirstCells(text []byte, i, count int) int {
+	// Blanks and byte order marks can hide a comment's mark.
+	if i == len(text) || text[i] <= ' ' || text[i] >= utf8.RuneSelf || d.isMarked(text[i:]) {
+		return len(text)
+	}
+	return d.skipCells(text, d.cellEnd(text, i), count-1)
+}
+
+// skipCells goes from the end of a cell to the end of a later one, or to that of the text if it cannot.
+func (d *dialect) skipCells(text []byte, i, count int) int {
+	for range count {
+		if !d.separates(text, i) {
+			return len(text)
+		}
+		i = d.cellEnd(text, i+1)
+	}
+	return i
+}
+
+// cellEnd gives the end of the text for a cell that spans lines, and stops at a quote within a cell.
+func (d *dialect) cellEnd(text []byte, start int) int {
+	if start < len(text) && text[start] == '"' {
+		inside, _, isClosed := bytes.Cut(text[start+1:], []byte(`"`))
+		if !isClosed || bytes.IndexByte(inside, d.eol) >= 0 {
+			return len(text)
+		}
+		return start + len(inside) + 2
+	}
+	size := slices.IndexFunc(text[start:], func(b byte) bool {
+		return b == d.delimiter || b == d.eol || b == '"' || d.delimiter == blanks && isBlank(b)
+	})
+	if size < 0 || size == 0 && d.delimiter == blanks { // a run of blanks is one delimiter
+		return len(text)
+	}
+	return start + size
 }
 
 // digits continues value with the digits at text[i:], and returns their end.
@@ -78,11 +169,13 @@ func number(text []byte, i int) (uint64, int) {
 		return digits(text, i, 0)
 	}
 	word <<= 64 - 8*uint(count)
-	word = (word*10 + word>>8) & 0x00ff00ff00ff00ff
-	word = (word*100 + word>>16) & 0x0000ffff0000ffff
-	return (word*10000 + word>>32) & 0xffffffff, i + count
+	// Each step joins neighbouring groups: digits into pairs, pairs into fours, and those into one.
+	word = word * (10<<8 + 1) >> 8 & 0x00ff00ff00ff00ff
+	word = word * (100<<16 + 1) >> 16 & 0x0000ffff0000ffff
+	return word * (10000<<32 + 1) >> 32, i + count
 }
 
+// simpleID reads digits that have no leading zero, and are few enough for an int64.
 func simpleID(text []byte, start int) (id int64, end int, ok bool) {
 	value, end := number(text, start)
 	return int64(value), end, end == start+1 || end > start && end-start <= 18 && text[start] != '0'
