@@ -153,7 +153,26 @@ var savedFiles = []struct {
 	{text: graphMLTop + "<graph><hyperedge/></graph></graphml>", want: "hyperedges"},
 	{text: graphMLTop + "<graph>" + strings.Repeat("<a>", 200), want: "nested deeper"},
 
+	// Counts above weighted rows, and on lines of their own
+	{text: "3 2\n1 2 1.5\n2 3 4\n", want: twoEdges, options: options{Header: new(true)}},
+	{text: "0,1\n0,1,2\n1,2,3\n", want: "1>2:1 2>3:1", options: options{Header: new(true)}},
+	{text: "4\n2\n1 2 1.5\n2 3 4\n", want: twoEdges},
+	{text: "4\n3\n1 2 1.5\n2 3 4\n", want: "declares 3 edges but has 2"},
+	{text: "3\n1 2 1.5\n2 3 4\n", want: "line 1: this could count the vertices or the edges; --header yes"},
+	{text: "3\n1 2 1.5\n2 3 4\n", want: twoEdges, options: options{Header: new(true)}},
+
+	// Ends that are named as a pair
+	{text: "protein1 protein2 combined_score\nP1 P2 490\n", want: "P1>P2:1"},
+	{text: ",gene_a,gene_b,distance\n0,x,y,2\n", want: "x>y:2"},
+	{text: "team1,team2,goals\nx,y,2\n", want: "y>x:1", options: options{Src: "team2"}},
+	{text: "score1,score2,score3\n1,2,3\n", want: "no column for --src"},
+	{text: "lat1,lat2,from,arrival\n1,2,3,4\n", want: "no column for --dst"},
+
 	// Others
+	{text: "nodedef>name VARCHAR,label VARCHAR\ns1,A\n", want: "this is GDF"},
+	{text: "DL n=3\nformat = edgelist1\ndata:\n1 2\n", want: "UCINET"},
+	{text: "(1, 2)\n(2, 3)\n", want: "each line is a tuple"},
+	{text: "(R)-a,b (c)\n(S)-a,b (c)\n", want: "(R)-a>b (c):1 (S)-a>b (c):1"},
 	{text: "Creator \"x\"\ngraph\n[\n node [ id 1 ]\n]", want: "this is GML; convert it"},
 	{text: "<?xml version=\"1.0\"?>\n<gexf xmlns=\"x\">", want: "this is GEXF"},
 	{text: "/* a */ strict digraph \"a b\" {\n a -> b\n}", want: "Graphviz's DOT"},

@@ -155,6 +155,9 @@ func (l *Layout) assume(r role) error {
 	candidates := slices.DeleteFunc(usual(l.names, r.usual), l.isTaken)
 	if isUnnamed(l.names) || len(dataColumns(l.names, 2)) == 2 && len(candidates) == 0 {
 		candidates = l.byPosition(r.index == &l.Weight)
+	} else if len(candidates) == 0 && r.index != &l.Weight {
+		candidates = slices.DeleteFunc(leadingPair(l.names), l.isTaken)
+		candidates = candidates[:min(1, len(candidates))]
 	}
 	switch {
 	case len(candidates) == 1:

@@ -85,6 +85,44 @@ func dataColumns(names []string, needed int) []int {
 	return data
 }
 
+// numbered splits a name such as protein1, gene_a or GeneA.
+var numbered = regexp.MustCompile(`^(.*?)(?:[ _.-]?(\d+)|[ _.-]([a-zA-Z])|([A-Z]))$`)
+
+// StemOf splits a name into its stem and the number or letter after that, if any.
+func StemOf(name string) (stem, suffix string) {
+	parts := numbered.FindStringSubmatch(name)
+	if parts == nil {
+		return name, ""
+	}
+	return parts[1], strings.ToLower(strings.Join(parts[2:], ""))
+}
+
+// PairStem returns the stem of two names such as protein1 and protein2, or "".
+func PairStem(first, second string) string {
+	stem, one := StemOf(first)
+	if other, two := StemOf(second); other != stem || one+two != "12" && one+two != "ab" {
+		return ""
+	}
+	return stem
+}
+
+// leadingPair returns the first two columns if they are named as a pair, and no other column is named as they are or as an end.
+func leadingPair(names []string) []int {
+	data := dataColumns(names, 2)
+	if len(data) < 2 || len(usual(names, endpointNames[0]))+len(usual(names, endpointNames[1])) > 0 {
+		return nil
+	}
+	stem := PairStem(names[data[0]], names[data[1]])
+	hasStem := func(name string) bool {
+		own, _ := StemOf(name)
+		return own == stem
+	}
+	if stem == "" || len(indexes(names, hasStem)) > 2 {
+		return nil
+	}
+	return data[:2]
+}
+
 // FirstData returns the first column that does not label the rows.
 func FirstData(names []string) int { return append(dataColumns(names, 1), 0)[0] }
 

@@ -59,14 +59,15 @@ func (d *dialect) findDelimiter(h *head) []line {
 
 // findTop settles what stands above the data, and returns the rows below that.
 func (d *dialect) findTop(h *head, rows []row) ([]row, error) {
-	if h.Header == nil && h.Format != AnyTable {
-		isSize, err := d.detectSizeLine(h, rows[0])
+	if h.Format != AnyTable {
+		sizes, err := d.detectSizes(h, rows)
 		if err != nil {
 			return nil, err
 		}
-		if isSize && len(rows) > 1 {
-			d.nameFromComment(nil, rows[1:], h.Options)
-			return rows[1:], nil
+		if sizes > 0 && len(rows) > sizes {
+			d.startAfter(rows[sizes-1].line)
+			d.nameFromComment(nil, rows[sizes:], h.Options)
+			return rows[sizes:], nil
 		}
 	}
 	header, err := findHeader(rows, h.Options)

@@ -27,6 +27,12 @@ var foreign = []struct {
 		regexp.MustCompile(`(?i)^\x{feff}?(\s*((#|//)[^\n]*\n|/\*(?s:.*?)\*/))*\s*(strict\s+)?(di)?graph\b\s*("[^"]*"|[\pL\d_.-]*)\s*\{`),
 		"this is Graphviz's DOT; convert it with NetworkX: nx.write_edgelist(nx.nx_pydot.read_dot(old), new)",
 	},
+	{regexp.MustCompile(`(?i)^\x{feff}?\s*nodedef>`), "this is GDF; export it from Gephi as GraphML"},
+	{regexp.MustCompile(`(?i)^\x{feff}?\s*dl[\s,]+n[rcm]?\s*=`), "this is UCINET's DL; export it from Gephi as GraphML"},
+	{
+		regexp.MustCompile(`^\x{feff}?(\([^(),\n]+(,[^(),\n]+){1,2}\),?\r?(\n|$)){2}`),
+		"each line is a tuple in parentheses; remove them, for example with tr -d '()'",
+	},
 }
 
 // opening is as much of the head as any format's first statement needs.

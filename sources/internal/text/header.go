@@ -172,39 +172,14 @@ func doubtsWithoutHeader(rows []row, options Options) (remarks []string) {
 	return remarks
 }
 
-var (
-	// columnWord matches, in lower case, what people call the ends of edges.
-	columnWord = regexp.MustCompile(`^(protein|gene|node|vertex|id|name|user|item|movie|product|person|author|actor|paper|page|city|airport|station|` +
-		`stop|word|term|entity|concept|drug|disease|species|interactor|partner|account|address|parent|child|follower|followee|followed|friend|` +
-		`sender|receiver|recipient|caller|callee|citing|cited|head|tail|subject|object|regulator|tf|bait|prey|predator|buyer|seller|` +
-		`winner|loser|employee|manager|source|target|src|dst|origin|destination)s?([ _.-]?(id|name|symbol))?([ _.-]?[12ab])?$`)
-	// numbered splits a name such as protein1, gene_a or GeneA.
-	numbered = regexp.MustCompile(`^(.*?)(?:[ _.-]?(\d+)|[ _.-]([a-zA-Z])|([A-Z]))$`)
-)
+// columnWord matches, in lower case, what people call the ends of edges.
+var columnWord = regexp.MustCompile(`^(protein|gene|node|vertex|id|name|user|item|movie|product|person|author|actor|paper|page|city|airport|station|` +
+	`stop|word|term|entity|concept|drug|disease|species|interactor|partner|account|address|parent|child|follower|followee|followed|friend|` +
+	`sender|receiver|recipient|caller|callee|citing|cited|head|tail|subject|object|regulator|tf|bait|prey|predator|buyer|seller|` +
+	`winner|loser|employee|manager|source|target|src|dst|origin|destination)s?([ _.-]?(id|name|symbol))?([ _.-]?[12ab])?$`)
 
 func areColumnWords(names []string) bool {
 	return len(names) > 1 && columnWord.MatchString(strings.ToLower(names[0])) && columnWord.MatchString(strings.ToLower(names[1]))
-}
-
-// stemOf splits a name into its stem and the number or letter after that, if any.
-func stemOf(f field) (stem, suffix string) {
-	parts := numbered.FindSubmatch(f.text)
-	if parts == nil {
-		return string(f.text), ""
-	}
-	return string(parts[1]), strings.ToLower(string(bytes.Join(parts[2:], nil)))
-}
-
-// pairStem returns the stem of two names such as protein1 and protein2, or "".
-func pairStem(r row) string {
-	if len(r.fields) < 2 {
-		return ""
-	}
-	stem, first := stemOf(r.fields[0])
-	if other, second := stemOf(r.fields[1]); other != stem || first+second != "12" && first+second != "ab" {
-		return ""
-	}
-	return stem
 }
 
 // ends returns the first two fields of the rows that do not repeat first.
@@ -221,11 +196,11 @@ func ends(first row, rest []row) (all []field) {
 func isOneOfASeries(first row, rest []row) bool {
 	isOfStem := func(stem string) func(field) bool {
 		return func(f field) bool {
-			own, suffix := stemOf(f)
+			own, suffix := columns.StemOf(string(f.text))
 			return own == stem && suffix != ""
 		}
 	}
-	stem, _ := stemOf(first.fields[0])
+	stem, _ := columns.StemOf(string(first.fields[0].text))
 	isPair := len(first.fields) > 1 && isOfStem(stem)(first.fields[0]) && isOfStem(stem)(first.fields[1])
 	return isPair && stem != "" && !headsNumbers(first.fields, rest) && slices.ContainsFunc(ends(first, rest), isOfStem(stem))
 }
@@ -244,7 +219,9 @@ func headsWords(first row, rest []row) (bool, error) {
 	}
 	lacksDigits := func(f field) bool { return !bytes.ContainsAny(f.text, "0123456789") }
 	isAboveCodes := len(below) >= leastCodes && !slices.ContainsFunc(below, lacksDigits) && !strings.ContainsAny(strings.Join(names, ""), "0123456789")
-	isPair := func(r row) bool { return len(pairStem(r)) >= leastStem }
+	isPair := func(r row) bool {
+		return len(r.fields) > 1 && len(columns.PairStem(string(r.fields[0].text), string(r.fields[1].text))) >= leastStem
+	}
 	if isAboveCodes || isPair(first) && !isPair(rest[0]) {
 		return false, &lineError{first.number, errDoubtfulHeader}
 	}

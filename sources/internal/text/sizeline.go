@@ -92,7 +92,39 @@ func (s *sizeLine) fits(b body, h *head) bool {
 	return isNumbered && s.rows >= b.rows && (h.size == 0 || s.rows <= leeway*estimate && estimate <= leeway*s.rows)
 }
 
-var errDoubtfulSize = errors.New("this could be an edge, or the counts of vertices and edges; --header yes skips it, and --header no makes it an edge")
+var (
+	errDoubtfulSize = errors.New("this could be an edge, or the counts of vertices and edges; --header yes skips it, and --header no makes it an edge")
+	errLoneCount    = errors.New("this could count the vertices or the edges; --header yes skips it, and --format adjacency-list makes it a vertex")
+)
+
+// detectSizes returns how many rows at the top count the vertices or the edges.
+func (d *dialect) detectSizes(h *head, rows []row) (int, error) {
+	width, _ := commonWidth(rows[1:])
+	// isShort reports whether a row has counts, and too few of them to be an edge or to name the columns.
+	isShort := func(r row, most int) bool {
+		fields := filled(r.fields)
+		return len(fields) <= most && len(fields) < width && isBare(fields[0]) && counts(cells(fields)) != nil
+	}
+	switch first := rows[0]; {
+	case h.Header != nil:
+		// pandas leaves out the name of the row labels on request, and the other names may be 0,1.
+		if *h.Header && isShort(first, width) && !countsFromZero(first.fields) {
+			return 1, nil
+		}
+		return 0, nil
+	case isShort(first, 1) && isShort(rows[1], 1):
+		declared, err := parseDeclaration(first.line, string(first.fields[0].text), string(rows[1].fields[0].text))
+		d.declared = declared
+		d.remarks = append(d.remarks, "first two lines taken as the counts of vertices and edges")
+		return 2, err
+	case isShort(first, 1):
+		return 0, &lineError{first.number, errLoneCount}
+	}
+	if isSize, err := d.detectSizeLine(h, rows[0]); !isSize {
+		return 0, err
+	}
+	return 1, nil
+}
 
 // detectSizeLine reports whether the first row is one. Each pass then holds the rest against it.
 func (d *dialect) detectSizeLine(h *head, first row) (bool, error) {
@@ -123,6 +155,5 @@ func (d *dialect) detectSizeLine(h *head, first row) (bool, error) {
 	s.advice = " (if the first line does not count the vertices and edges, --header no makes it an edge, and --header yes skips it)"
 	d.declared = &s.declaration
 	d.remarks = append(d.remarks, "first line taken as the counts of vertices and edges (--header no makes it an edge)")
-	d.startAfter(first.line)
 	return true, nil
 }
