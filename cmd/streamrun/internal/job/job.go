@@ -59,6 +59,8 @@ type Job struct {
 	store        atomic.Pointer[stored.Checkpoint]
 	metrics      *metrics.Server
 	cluster      *spark.Cluster
+	// hasBegunReading says that a pass has started.
+	hasBegunReading bool
 	following
 }
 
@@ -111,6 +113,7 @@ func (j *Job) execute() (err error) {
 		return err
 	}
 	if err := j.Command.Run(j); err != nil {
+		j.showGuesses()
 		return j.advise(err)
 	}
 	return j.finish()

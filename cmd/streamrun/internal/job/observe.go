@@ -26,6 +26,7 @@ func (a audience) tell(news func(passes.Observer)) {
 }
 
 func (a audience) PassStarted(number int, purpose string) {
+	a.hasBegunReading = true
 	a.tell(func(o passes.Observer) { o.PassStarted(number, purpose) })
 }
 
@@ -35,4 +36,14 @@ func (a audience) PassAdvanced(edges int64, done float64) {
 
 func (a audience) PassEnded(r passes.Record) {
 	a.tell(func(o passes.Observer) { o.PassEnded(r) })
+}
+
+// showGuesses says how the inputs were taken if their first pass has failed, since a wrong guess is a likely cause.
+func (j *Job) showGuesses() {
+	if !j.hasBegunReading || j.Engine.Started() || j.Context.Err() != nil {
+		return
+	}
+	for _, line := range j.graph.Describe() {
+		j.Console.Event("input", "was reading "+line)
+	}
 }
