@@ -106,6 +106,7 @@ var (
 	likeLength    = regexp.MustCompile(`\b(len(gth)?|dist(ance)?|weights?|costs?|duration|minutes|seconds|met(er|re)s|km|miles|(travel|flow) ?time)\b|^(length|distance|weight)`)
 	likeReverse   = regexp.MustCompile(`\b(rev|reverse|back|backward)\b.*\b(cost|weight|length|dist|time)|\b(cost|weight|length)\b.*\b(rev|reverse|back|backward)\b|^r(everse)?cost$`)
 	likeDirection = regexp.MustCompile(`\b(one ?way|directed|direction|bidirectional)\b`)
+	likeOperation = regexp.MustCompile(`^ ?(op|operation) ?$`)
 	notWord       = regexp.MustCompile(`[^a-z]+`)
 )
 
@@ -141,6 +142,9 @@ func (l *Layout) hints() (hints []string) {
 	}
 	if i := l.firstIgnored(likeDirection); i >= 0 && l.Reverse < 0 {
 		hints = append(hints, l.label(i)+" looks like a direction: --directed follows every row one way, and --reverse-weight adds the ways back")
+	}
+	if i := l.firstIgnored(likeOperation); i >= 0 && l.Op < 0 {
+		hints = append(hints, fmt.Sprintf("--op %s would read the rows as changes", argument(i)))
 	}
 	return hints
 }

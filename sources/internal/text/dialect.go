@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"streamrun/sources/internal/columns"
+	"streamrun/sources/internal/records"
 )
 
 // A dialect is how one input spells its rows.
@@ -32,6 +33,8 @@ type dialect struct {
 	profile       profile
 	// constants are the fields that follow a row's own.
 	constants []field
+	// opColumn is set if the rows are a log of changes.
+	opColumn *int
 	// hasFixedEnds says that the first two columns are the ends, whatever the others are called.
 	hasFixedEnds bool
 	// isBipartite says that the file declares its two sides to be apart.
@@ -139,6 +142,9 @@ func (d *dialect) conform(fields []field) ([]field, error) {
 	if d.isHeader(fields) {
 		return nil, nil
 	}
+	for len(fields) < len(d.names) && d.isRemoval(fields) { // it needs no length
+		fields = append(fields, field{})
+	}
 	if n := len(d.names); len(fields) < n || len(filled(fields)) > n {
 		return nil, fmt.Errorf("expected %d fields, as in the first row, but found %d%s", n, len(fields), d.widthAdvice())
 	}
@@ -147,6 +153,14 @@ func (d *dialect) conform(fields []field) ([]field, error) {
 		return nil, errors.New("this is a header with other columns than the rows above; give the files that were joined here one by one")
 	}
 	return append(fields, d.constants...), nil
+}
+
+func (d *dialect) isRemoval(fields []field) bool {
+	if d.opColumn == nil || *d.opColumn >= len(fields) {
+		return false
+	}
+	op, err := records.ParseOp(fields[*d.opColumn].text)
+	return err == nil && op == records.Delete
 }
 
 func (d *dialect) widthAdvice() string {

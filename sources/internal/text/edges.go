@@ -26,6 +26,9 @@ func (t *Table) Records(layout columns.Layout, constants []columns.Constant) (re
 	for _, c := range constants {
 		t.constants = append(t.constants, field{text: []byte(c.Value)})
 	}
+	if layout.Op >= 0 {
+		t.opColumn = &layout.Op
+	}
 	e := &edges{Table: t, layout: layout, beside: constants, divided: t.sections()}
 	e.shape = e.findShape()
 	return e.splits, nil

@@ -250,6 +250,11 @@ func (d *dialect) nameFromComment(lines []line, rows []row, options Options) {
 	if slices.ContainsFunc(rows, func(r row) bool { return len(filled(r.fields)) == len(rows[0].fields) }) {
 		width = len(rows[0].fields)
 	}
+	if options.Columns.Op != "" { // a removal may end early
+		for _, r := range rows {
+			width = max(width, len(filled(r.fields)))
+		}
+	}
 	d.names = columns.Unnamed(width)
 	// R quotes the labels that it gives the rows, and not the numbers beside them.
 	if first := rows[0].fields; width > 2 && first[0].quoted && isBare(first[1]) && first[1].isNumber() && countsUp(rows) {
