@@ -9,9 +9,11 @@ import (
 	"strconv"
 	"unicode/utf8"
 	"unsafe"
+
+	"streamrun/sources/internal/records"
 )
 
-// A simpleShape is a row with two ends and then perhaps a length. It counts the unused cells around them.
+// A simpleShape is a row with two ends and then perhaps a length. It counts the other cells around them.
 type simpleShape struct {
 	beforeEnds, betweenEnds, afterEnds, afterLength int
 
@@ -24,10 +26,10 @@ type simpleShape struct {
 func (e *edges) findShape() *simpleShape {
 	l := &e.layout
 	isDelimited := !e.isJSON && e.splitLine == nil && len(e.tag) <= 1 && !isInNumbers[e.delimiter]
-	isEdgeList := l.Reverse < 0 && l.Op < 0 && len(l.Key) == 0 && l.Before == nil
+	isEdgeList := l.Reverse < 0 && len(l.Key) == 0 && l.Before == nil
 	first, second := min(l.Src, l.Dst), max(l.Src, l.Dst)
 	last := len(e.names) - 1
-	if !isDelimited || !isEdgeList || first == second || second > last {
+	if !isDelimited || !isEdgeList || first == second || max(second, l.Op) > last {
 		return nil
 	}
 	shape := &simpleShape{beforeEnds: first, betweenEnds: second - first - 1, afterEnds: last - second, isSwapped: l.Dst < l.Src}
@@ -61,6 +63,7 @@ func (e *edges) readSimple(b *batch, s *scanner, size int) {
 			}
 			i += 2
 		}
+		firstCell := i
 		if shape.beforeEnds > 0 {
 			if i = e.skipFirstCells(text, i, shape.beforeEnds); !e.separates(text, i) {
 				break
@@ -94,6 +97,17 @@ func (e *edges) readSimple(b *batch, s *scanner, size int) {
 		if !ok || i >= len(text) || text[i] != e.eol {
 			break
 		}
+		if e.layout.Op >= 0 {
+			op, err := records.ParseOp(e.cell(text[firstCell:i], e.layout.Op))
+			if err != nil {
+				break
+			}
+			if !op.IsEdge() {
+				length = 0
+			}
+			b.Ops = append(b.Ops, op)
+			b.Keys = append(b.Keys, records.Key{})
+		}
 		if shape.isSwapped {
 			u, v = v, u
 		}
@@ -109,6 +123,20 @@ func (e *edges) readSimple(b *batch, s *scanner, size int) {
 
 func (d *dialect) separates(text []byte, i int) bool {
 	return i < len(text) && (text[i] == d.delimiter || d.delimiter == blanks && text[i] == '\t')
+}
+
+// cell returns a cell, without its quotes, of a row that the fast path has accepted.
+func (d *dialect) cell(row []byte, column int) []byte {
+	row = bytes.TrimSuffix(row, []byte("\r"))
+	start := 0
+	for range column {
+		start = d.cellEnd(row, start) + 1
+	}
+	cell := row[start:d.cellEnd(row, start)]
+	if len(cell) > 1 && cell[0] == '"' {
+		return cell[1 : len(cell)-1]
+	}
+	return cell
 }
 
 // skipFirstCells is [dialect.skipCells] at the start of a line, which could be a comment.
