@@ -53,54 +53,24 @@ func (e *edges) findShape() *simpleShape {
 // the batch has the given size, or up to a line of any other shape, which it leaves
 // to the general parser. What it accepts, both read alike.
 func (e *edges) readSimple(b *batch, s *scanner, size int) {
-	text, at, shape := s.buffer, s.at, e.shape
+	text := s.buffer
 	limit := int(min(s.limit, int64(len(text))))
-	for at < limit && len(b.lines) < size {
-		i := at
+	for s.at < limit && len(b.lines) < size {
+		start := s.at
 		if e.tag != "" {
-			if text[i] != e.tag[0] || !e.separates(text, i+1) {
-				break
+			if text[start] != e.tag[0] || !e.separates(text, start+1) {
+				return
 			}
-			i += 2
+			start += 2
 		}
-		firstCell := i
-		if shape.beforeEnds > 0 {
-			if i = e.skipFirstCells(text, i, shape.beforeEnds); !e.separates(text, i) {
-				break
-			}
-			i++
-		}
-		u, i, ok := simpleID(text, i)
-		if shape.betweenEnds > 0 {
-			i = e.skipCells(text, i, shape.betweenEnds)
-		}
-		if !ok || !e.separates(text, i) {
-			break
-		}
-		v, i, ok := simpleID(text, i+1)
-		if shape.afterEnds > 0 {
-			i = e.skipCells(text, i, shape.afterEnds)
-		}
-		length := 1.0
-		if shape.hasLength {
-			if !ok || !e.separates(text, i) {
-				break
-			}
-			length, i, ok = simpleLength(text, i+1)
-		}
-		if shape.afterLength > 0 {
-			i = e.skipCells(text, i, shape.afterLength)
-		}
-		if i+1 < len(text) && text[i] == '\r' && e.eol == '\n' {
-			i++
-		}
-		if !ok || i >= len(text) || text[i] != e.eol {
-			break
+		u, v, length, end, ok := e.simpleRow(text, start)
+		if !ok {
+			return
 		}
 		if e.layout.Op >= 0 {
-			op, err := records.ParseOp(e.cell(text[firstCell:i], e.layout.Op))
+			op, err := records.ParseOp(e.cell(text[start:end], e.layout.Op))
 			if err != nil {
-				break
+				return
 			}
 			if !op.IsEdge() {
 				length = 0
@@ -108,17 +78,52 @@ func (e *edges) readSimple(b *batch, s *scanner, size int) {
 			b.Ops = append(b.Ops, op)
 			b.Keys = append(b.Keys, records.Key{})
 		}
-		if shape.isSwapped {
-			u, v = v, u
-		}
-		at = i + 1
+		s.at = end + 1
 		s.lines++
 		b.Src.Ints = append(b.Src.Ints, u)
 		b.Dst.Ints = append(b.Dst.Ints, v)
 		b.Length = append(b.Length, length)
 		b.lines = append(b.lines, s.lines)
 	}
-	s.at = at
+}
+
+// simpleRow reads the row whose first cell is at text[i], if it has the simple shape, and finds the end of its line.
+func (e *edges) simpleRow(text []byte, i int) (u, v int64, length float64, end int, ok bool) {
+	shape := e.shape
+	if shape.beforeEnds > 0 {
+		if i = e.skipFirstCells(text, i, shape.beforeEnds); !e.separates(text, i) {
+			return 0, 0, 0, 0, false
+		}
+		i++
+	}
+	u, i, ok = simpleID(text, i)
+	if shape.betweenEnds > 0 {
+		i = e.skipCells(text, i, shape.betweenEnds)
+	}
+	if !ok || !e.separates(text, i) {
+		return 0, 0, 0, 0, false
+	}
+	v, i, ok = simpleID(text, i+1)
+	if shape.afterEnds > 0 {
+		i = e.skipCells(text, i, shape.afterEnds)
+	}
+	length = 1
+	if shape.hasLength {
+		if !ok || !e.separates(text, i) {
+			return 0, 0, 0, 0, false
+		}
+		length, i, ok = simpleLength(text, i+1)
+	}
+	if shape.afterLength > 0 {
+		i = e.skipCells(text, i, shape.afterLength)
+	}
+	if i+1 < len(text) && text[i] == '\r' && e.eol == '\n' {
+		i++
+	}
+	if shape.isSwapped {
+		u, v = v, u
+	}
+	return u, v, length, i, ok && i < len(text) && text[i] == e.eol
 }
 
 func (d *dialect) separates(text []byte, i int) bool {
