@@ -52,78 +52,85 @@ func (e *edges) findShape() *simpleShape {
 // readSimple is the fast path for rows such as "12,345,6.75" and "road,12,345". It reads until
 // the batch has the given size, or up to a line of any other shape, which it leaves
 // to the general parser. What it accepts, both read alike.
+// A row is read in the loop itself because a call for each costs a tenth of the time.
 func (e *edges) readSimple(b *batch, s *scanner, size int) {
-	text := s.buffer
+	text, at, shape := s.buffer, s.at, e.shape
 	limit := int(min(s.limit, int64(len(text))))
-	for s.at < limit && len(b.lines) < size {
-		start := s.at
+	for at < limit && len(b.lines) < size {
+		i := at
 		if e.tag != "" {
-			if text[start] != e.tag[0] || !e.separates(text, start+1) {
-				return
-			}
-			start += 2
+			i = e.skipTag(text, i)
 		}
-		u, v, length, end, ok := e.simpleRow(text, start)
-		if !ok {
-			return
+		firstCell := i
+		if shape.beforeEnds > 0 {
+			i = e.skipFirstCells(text, i, shape.beforeEnds)
+		}
+		u, i, ok := simpleID(text, i)
+		if shape.betweenEnds > 0 {
+			i = e.skipCells(text, i, shape.betweenEnds)
+		}
+		if !ok || !e.separates(text, i) {
+			break
+		}
+		v, i, ok := simpleID(text, i+1)
+		if shape.afterEnds > 0 {
+			i = e.skipCells(text, i, shape.afterEnds)
+		}
+		length := 1.0
+		if shape.hasLength {
+			if !ok || !e.separates(text, i) {
+				break
+			}
+			length, i, ok = simpleLength(text, i+1)
+		}
+		if shape.afterLength > 0 {
+			i = e.skipCells(text, i, shape.afterLength)
+		}
+		if i+1 < len(text) && text[i] == '\r' && e.eol == '\n' {
+			i++
+		}
+		if !ok || i >= len(text) || text[i] != e.eol {
+			break
 		}
 		if e.layout.Op >= 0 {
-			op, err := records.ParseOp(e.cell(text[start:end], e.layout.Op))
-			if err != nil {
-				return
+			if length, ok = e.appendOp(b, text[firstCell:i], length); !ok {
+				break
 			}
-			if !op.IsEdge() {
-				length = 0
-			}
-			b.Ops = append(b.Ops, op)
-			b.Keys = append(b.Keys, records.Key{})
 		}
-		s.at = end + 1
+		if shape.isSwapped {
+			u, v = v, u
+		}
+		at = i + 1
 		s.lines++
 		b.Src.Ints = append(b.Src.Ints, u)
 		b.Dst.Ints = append(b.Dst.Ints, v)
 		b.Length = append(b.Length, length)
 		b.lines = append(b.lines, s.lines)
 	}
+	s.at = at
 }
 
-// simpleRow reads the row whose first cell is at text[i], if it has the simple shape, and finds the end of its line.
-func (e *edges) simpleRow(text []byte, i int) (u, v int64, length float64, end int, ok bool) {
-	shape := e.shape
-	if shape.beforeEnds > 0 {
-		if i = e.skipFirstCells(text, i, shape.beforeEnds); !e.separates(text, i) {
-			return 0, 0, 0, 0, false
-		}
-		i++
+// appendOp adds the operation of a change log's row to the batch, if it is a known one.
+// It returns the length to store, which is 0 for a change that leaves no edge.
+func (e *edges) appendOp(b *batch, row []byte, length float64) (float64, bool) {
+	op, err := records.ParseOp(e.cell(row, e.layout.Op))
+	if err != nil {
+		return 0, false
 	}
-	u, i, ok = simpleID(text, i)
-	if shape.betweenEnds > 0 {
-		i = e.skipCells(text, i, shape.betweenEnds)
+	b.Ops = append(b.Ops, op)
+	b.Keys = append(b.Keys, records.Key{})
+	if !op.IsEdge() {
+		return 0, true
 	}
-	if !ok || !e.separates(text, i) {
-		return 0, 0, 0, 0, false
+	return length, true
+}
+
+// skipTag goes from the start of a line to the cell after its tag, or to the end of the text if it has no such tag.
+func (e *edges) skipTag(text []byte, i int) int {
+	if text[i] != e.tag[0] || !e.separates(text, i+1) {
+		return len(text)
 	}
-	v, i, ok = simpleID(text, i+1)
-	if shape.afterEnds > 0 {
-		i = e.skipCells(text, i, shape.afterEnds)
-	}
-	length = 1
-	if shape.hasLength {
-		if !ok || !e.separates(text, i) {
-			return 0, 0, 0, 0, false
-		}
-		length, i, ok = simpleLength(text, i+1)
-	}
-	if shape.afterLength > 0 {
-		i = e.skipCells(text, i, shape.afterLength)
-	}
-	if i+1 < len(text) && text[i] == '\r' && e.eol == '\n' {
-		i++
-	}
-	if shape.isSwapped {
-		u, v = v, u
-	}
-	return u, v, length, i, ok && i < len(text) && text[i] == e.eol
+	return i + 2
 }
 
 func (d *dialect) separates(text []byte, i int) bool {
@@ -144,13 +151,18 @@ func (d *dialect) cell(row []byte, column int) []byte {
 	return cell
 }
 
-// skipFirstCells is [dialect.skipCells] at the start of a line, which could be a comment.
+// skipFirstCells goes from the start of a line, which could be a comment, to the start of a later cell,
+// or to the end of the text if it cannot.
 func (d *dialect) skipFirstCells(text []byte, i, count int) int {
 	// Blanks and byte order marks can hide a comment's mark.
 	if i == len(text) || text[i] <= ' ' || text[i] >= utf8.RuneSelf || d.isMarked(text[i:]) {
 		return len(text)
 	}
-	return d.skipCells(text, d.cellEnd(text, i), count-1)
+	i = d.skipCells(text, d.cellEnd(text, i), count-1)
+	if !d.separates(text, i) {
+		return len(text)
+	}
+	return i + 1
 }
 
 // skipCells goes from the end of a cell to the end of a later one, or to that of the text if it cannot.
