@@ -1,7 +1,9 @@
 """Fixtures that run the installed binary as a user would."""
 
 import json
+import mmap
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -57,7 +59,15 @@ def events(process, kind):
 def binary(tmp_path_factory):
     folder = tmp_path_factory.mktemp("bin")
     subprocess.run(["go", "install", "./cmd/streamrun"], cwd=ROOT, env={**os.environ, "GOBIN": str(folder)}, check=True)
-    return str(folder / "streamrun")
+    # Linux caches a file in pieces as large as its writes, and counts a whole piece as resident
+    # once a page of it is used. Written page by page, the program has a peak that repeats.
+    program = folder / "streamrun"
+    built = program.rename(folder / "built")
+    with built.open("rb") as source, program.open("wb", buffering=0) as copy:
+        shutil.copyfileobj(source, copy, mmap.PAGESIZE)
+    shutil.copymode(built, program)
+    built.unlink()
+    return str(program)
 
 
 @pytest.fixture
