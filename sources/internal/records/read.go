@@ -92,7 +92,7 @@ func (b *Batch) readChange(row Cells, l *columns.Layout, op Op, key Key) (err er
 		b.AppendChange(op, key)
 		return nil
 	}
-	b.addChange(op, key)
+	b.NoteChange(op, key)
 	if op == Set {
 		return b.readEdge(row, l)
 	}
@@ -111,8 +111,8 @@ func readKey(row Cells, l *columns.Layout) (key Key, err error) {
 	return key, nil
 }
 
-// addChange notes what the next row does. Rows so far that have no such note are plain edges.
-func (b *Batch) addChange(op Op, key Key) {
+// NoteChange notes what the next row does. Rows so far that have no such note are plain edges.
+func (b *Batch) NoteChange(op Op, key Key) {
 	for len(b.Ops) < len(b.Length) {
 		b.Ops = append(b.Ops, Set)
 		b.Keys = append(b.Keys, Key{})
@@ -123,7 +123,7 @@ func (b *Batch) addChange(op Op, key Key) {
 
 // AppendChange adds a row that is no edge, with placeholders for its ends and its length.
 func (b *Batch) AppendChange(op Op, key Key) {
-	b.addChange(op, key)
+	b.NoteChange(op, key)
 	b.Src.AppendInt(0)
 	b.Dst.AppendInt(0)
 	b.Length = append(b.Length, 0)
@@ -138,7 +138,7 @@ func (b *Batch) AppendChangeOf(from *Batch, row int, key Key) {
 	if len(from.Keys) > 0 && key == (Key{}) {
 		key = from.Keys[row]
 	}
-	b.addChange(op, key)
+	b.NoteChange(op, key)
 	b.AppendRow(from, row)
 }
 

@@ -26,10 +26,10 @@ type simpleShape struct {
 func (e *edges) findShape() *simpleShape {
 	l := &e.layout
 	isDelimited := !e.isJSON && e.splitLine == nil && len(e.tag) <= 1 && !isInNumbers[e.delimiter]
-	isEdgeList := l.Reverse < 0 && len(l.Key) == 0 && l.Before == nil
+	isOneUnkeyedEdge := l.Reverse < 0 && len(l.Key) == 0 && l.Before == nil
 	first, second := min(l.Src, l.Dst), max(l.Src, l.Dst)
 	last := len(e.names) - 1
-	if !isDelimited || !isEdgeList || first == second || max(second, l.Op) > last {
+	if !isDelimited || !isOneUnkeyedEdge || first == second || max(second, l.Op) > last {
 		return nil
 	}
 	shape := &simpleShape{beforeEnds: first, betweenEnds: second - first - 1, afterEnds: last - second, isSwapped: l.Dst < l.Src}
@@ -93,9 +93,11 @@ func (e *edges) readSimple(b *batch, s *scanner, size int) {
 			break
 		}
 		if e.layout.Op >= 0 {
-			if length, ok = e.appendOp(b, text[firstCell:i], length); !ok {
+			op, err := records.ParseOp(e.cell(text[firstCell:i], e.layout.Op))
+			if err != nil {
 				break
 			}
+			b.NoteChange(op, records.Key{})
 		}
 		if shape.isSwapped {
 			u, v = v, u
@@ -108,21 +110,6 @@ func (e *edges) readSimple(b *batch, s *scanner, size int) {
 		b.lines = append(b.lines, s.lines)
 	}
 	s.at = at
-}
-
-// appendOp adds the operation of a change log's row to the batch, if it is a known one.
-// It returns the length to store, which is 0 for a change that leaves no edge.
-func (e *edges) appendOp(b *batch, row []byte, length float64) (float64, bool) {
-	op, err := records.ParseOp(e.cell(row, e.layout.Op))
-	if err != nil {
-		return 0, false
-	}
-	b.Ops = append(b.Ops, op)
-	b.Keys = append(b.Keys, records.Key{})
-	if !op.IsEdge() {
-		return 0, true
-	}
-	return length, true
 }
 
 // skipTag goes from the start of a line to the cell after its tag, or to the end of the text if it has no such tag.
