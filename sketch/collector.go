@@ -190,7 +190,7 @@ func (c *Collector) endHolding() {
 		c.phase = thinning
 		c.sketch.slots = &slots{width: c.width(), spare: 1, multigraph: c.Multigraph} // one is for the forest
 	}
-	c.Grow(c.capacity)
+	c.growReduction()
 }
 
 // width returns the slots per vertex.
@@ -244,6 +244,13 @@ func (c *Collector) Grow(n int) {
 		h.distance = bulk.Grow(h.distance, n, math.Inf(1))
 	}
 	c.capacity = n
+	c.growReduction()
+}
+
+// growReduction sizes the forest and the slots for the capacity. It leaves the hub alone,
+// which other workers may be using when one ends the holding phase.
+func (c *Collector) growReduction() {
+	n := c.capacity
 	if c.phase == sampling {
 		c.forest.grow(n)
 	}

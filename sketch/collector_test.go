@@ -99,3 +99,31 @@ func TestSketchSpansVerticesThatComeLate(t *testing.T) {
 		}
 	}
 }
+
+// Detours beat nearly all early edges and no late ones, so one worker ends the holding
+// while the others prune. The race detector checks that they keep out of each other's way.
+func TestPruningGivesWayToThinning(t *testing.T) {
+	const n, perVertex = 500, 32
+	random := rand.New(rand.NewPCG(1, 2))
+	var edges stream.Edges
+	add := func(count int, least, spread float64) {
+		for range count {
+			u, v := stream.IntID(random.Int64N(n)), stream.IntID(random.Int64N(n))
+			edges = append(edges, stream.Edge{Src: u, Dst: v, Length: least + spread*random.Float64()})
+		}
+	}
+	add(16*stream.BatchSize, 1, 1e6)
+	add(16*stream.BatchSize, 1, 0.5)
+
+	for workers := 2; workers <= 4; workers++ {
+		engine := passes.New(edges, passes.Options{Workers: workers, EdgesPerVertex: new(perVertex)})
+		s := sketch.New(false, engine.Budget())
+		collector := s.Collect(0)
+		collector.Prune = engine.Vertices()
+		graphtest.Check(t, engine.Run(t.Context(), "collect", collector))
+		collector.Finish()
+		if s.Complete() || !s.Pruned() {
+			t.Errorf("%d workers: complete %v, pruned %v", workers, s.Complete(), s.Pruned())
+		}
+	}
+}
