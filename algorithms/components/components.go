@@ -5,7 +5,7 @@ package components
 import (
 	"context"
 
-	"streamrun/algorithms/internal/loop"
+	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/passes"
 	"streamrun/stream"

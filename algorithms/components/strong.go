@@ -4,8 +4,8 @@ import (
 	"context"
 
 	"streamrun/algorithms/internal/collect"
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/strong"
+	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/passes"
 	"streamrun/sketch"

@@ -12,8 +12,8 @@ import (
 	"fmt"
 	"math"
 
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/searches"
+	"streamrun/algorithms/loop"
 	"streamrun/algorithms/shortcuts"
 	"streamrun/passes"
 	"streamrun/sketch"

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/searches"
+	"streamrun/algorithms/loop"
 	"streamrun/passes"
 	"streamrun/stream"
 )

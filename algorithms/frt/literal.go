@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"streamrun/algorithms/internal/lists"
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/random"
+	"streamrun/algorithms/loop"
 	"streamrun/algorithms/mbf"
 	"streamrun/algorithms/simulated"
 	"streamrun/passes"

@@ -9,8 +9,8 @@ import (
 
 	"streamrun/algorithms/hopset"
 	"streamrun/algorithms/internal/lists"
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/random"
+	"streamrun/algorithms/loop"
 	"streamrun/algorithms/mbf"
 	"streamrun/internal/state"
 	"streamrun/sketch"

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"streamrun/algorithms/internal/lists"
-	"streamrun/algorithms/internal/loop"
+	"streamrun/algorithms/loop"
 	"streamrun/internal/state"
 	"streamrun/passes"
 	"streamrun/sketch"

@@ -13,8 +13,8 @@ import (
 	"slices"
 
 	"streamrun/algorithms/internal/lists"
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/random"
+	"streamrun/algorithms/loop"
 	"streamrun/algorithms/mbf"
 	"streamrun/stream"
 )

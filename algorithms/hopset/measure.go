@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/random"
 	"streamrun/algorithms/internal/searches"
+	"streamrun/algorithms/loop"
 	"streamrun/algorithms/mbf"
 	"streamrun/internal/bulk"
 )

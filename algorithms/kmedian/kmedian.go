@@ -18,8 +18,8 @@ import (
 	"slices"
 
 	"streamrun/algorithms/frt"
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/searches"
+	"streamrun/algorithms/loop"
 	"streamrun/passes"
 )
 

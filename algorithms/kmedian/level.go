@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"streamrun/algorithms/internal/loop"
+	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/passes"
 	"streamrun/sketch"

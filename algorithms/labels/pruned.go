@@ -8,10 +8,10 @@ import (
 	"slices"
 
 	"streamrun/algorithms/components"
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/queue"
 	"streamrun/algorithms/internal/random"
 	"streamrun/algorithms/internal/searches"
+	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/passes"
 )

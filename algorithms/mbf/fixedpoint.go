@@ -7,7 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"streamrun/algorithms/internal/loop"
+	"streamrun/algorithms/loop"
 	"streamrun/internal/state"
 	"streamrun/stream"
 )

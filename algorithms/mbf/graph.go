@@ -5,7 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"streamrun/algorithms/internal/loop"
+	"streamrun/algorithms/loop"
 	"streamrun/passes"
 	"streamrun/sketch"
 	"streamrun/stream"

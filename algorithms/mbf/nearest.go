@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/searches"
+	"streamrun/algorithms/loop"
 )
 
 // fewSources is up to how many sources a full search from each is quicker than filtered maps,

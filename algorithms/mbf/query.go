@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"streamrun/algorithms/internal/loop"
+	"streamrun/algorithms/loop"
 	"streamrun/passes"
 	"streamrun/stream"
 )

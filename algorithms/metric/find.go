@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"streamrun/algorithms/internal/loop"
+	"streamrun/algorithms/loop"
 	"streamrun/algorithms/mbf"
 	"streamrun/algorithms/simulated"
 	"streamrun/passes"

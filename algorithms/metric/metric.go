@@ -7,8 +7,8 @@ import (
 	"context"
 	"fmt"
 
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/searches"
+	"streamrun/algorithms/loop"
 	"streamrun/algorithms/mbf"
 )
 

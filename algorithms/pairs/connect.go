@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/searches"
 	"streamrun/algorithms/internal/strong"
+	"streamrun/algorithms/loop"
 )
 
 // connectingBytes is what the strong components take beyond the memory of the searches, which rest meanwhile.

@@ -13,7 +13,7 @@ import (
 	"fmt"
 	"math"
 
-	"streamrun/algorithms/internal/loop"
+	"streamrun/algorithms/loop"
 	"streamrun/algorithms/sssp"
 	"streamrun/passes"
 	"streamrun/stream"

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/random"
+	"streamrun/algorithms/loop"
 	"streamrun/algorithms/sssp"
 	"streamrun/internal/bulk"
 )

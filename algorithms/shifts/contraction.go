@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/queue"
 	"streamrun/algorithms/internal/random"
+	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/internal/state"
 	"streamrun/sketch"

@@ -3,8 +3,8 @@ package shifts
 import (
 	"context"
 
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/random"
+	"streamrun/algorithms/loop"
 	"streamrun/algorithms/tree"
 	"streamrun/internal/state"
 	"streamrun/passes"

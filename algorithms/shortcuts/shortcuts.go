@@ -14,7 +14,7 @@ import (
 	"math"
 	"sync/atomic"
 
-	"streamrun/algorithms/internal/loop"
+	"streamrun/algorithms/loop"
 	"streamrun/algorithms/mst"
 	"streamrun/algorithms/sssp"
 	"streamrun/algorithms/tree"

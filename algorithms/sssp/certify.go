@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"streamrun/algorithms/internal/loop"
+	"streamrun/algorithms/loop"
 	"streamrun/passes"
 	"streamrun/stream"
 )

@@ -6,7 +6,7 @@ import (
 	"sync"
 
 	"streamrun/algorithms/internal/collect"
-	"streamrun/algorithms/internal/loop"
+	"streamrun/algorithms/loop"
 	"streamrun/internal/state"
 	"streamrun/stream"
 )

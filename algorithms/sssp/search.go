@@ -5,9 +5,9 @@ import (
 	"math"
 	"sync/atomic"
 
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/queue"
 	"streamrun/algorithms/internal/strong"
+	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/passes"
 	"streamrun/sketch"

@@ -1,7 +1,7 @@
 package sssp
 
 import (
-	"streamrun/algorithms/internal/loop"
+	"streamrun/algorithms/loop"
 	"streamrun/internal/state"
 )
 

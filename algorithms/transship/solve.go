@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"streamrun/algorithms/internal/collect"
-	"streamrun/algorithms/internal/loop"
+	"streamrun/algorithms/loop"
 	"streamrun/algorithms/mst"
 	"streamrun/algorithms/tree"
 	"streamrun/passes"

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"streamrun/algorithms/internal/loop"
+	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/internal/state"
 	"streamrun/passes"

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/searches"
+	"streamrun/algorithms/loop"
 )
 
 // Detours holds, for each vertex, the length of a path to one hub, rounded up. An edge that

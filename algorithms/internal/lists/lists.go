@@ -14,8 +14,8 @@ import (
 	"math"
 	"slices"
 
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/queue"
+	"streamrun/algorithms/loop"
 	"streamrun/internal/state"
 	"streamrun/sketch"
 )

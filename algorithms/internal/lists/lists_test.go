@@ -9,8 +9,8 @@ import (
 	"pgregory.net/rapid"
 
 	"streamrun/algorithms/internal/lists"
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/random"
+	"streamrun/algorithms/loop"
 	"streamrun/algorithms/mbf"
 	"streamrun/algorithms/simulated"
 	"streamrun/internal/graphtest"

@@ -3,7 +3,7 @@ package searches
 import (
 	"math/bits"
 
-	"streamrun/algorithms/internal/loop"
+	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 )
 

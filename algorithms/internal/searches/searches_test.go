@@ -8,9 +8,9 @@ import (
 
 	"pgregory.net/rapid"
 
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/random"
 	"streamrun/algorithms/internal/searches"
+	"streamrun/algorithms/loop"
 	"streamrun/internal/graphtest"
 	"streamrun/passes"
 	"streamrun/sources"

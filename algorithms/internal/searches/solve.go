@@ -6,8 +6,8 @@ import (
 	"sync/atomic"
 
 	"streamrun/algorithms/internal/collect"
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/queue"
+	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
 	"streamrun/stream"

@@ -11,8 +11,8 @@ import (
 	"math"
 	"slices"
 
-	"streamrun/algorithms/internal/loop"
 	"streamrun/algorithms/internal/queue"
+	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/internal/state"
 	"streamrun/sketch"
