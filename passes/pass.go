@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"streamrun/internal/bulk"
 	"streamrun/stream"
 )
 
@@ -130,7 +131,7 @@ func (p *pass) admit(n int) error {
 	p.growth.Lock()
 	defer p.growth.Unlock()
 	if int64(n) > p.capacity.Load() {
-		n += n / 4
+		n = bulk.Headroom(n)
 		for _, fold := range p.growing {
 			fold.Grow(n)
 		}

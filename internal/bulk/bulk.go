@@ -1,4 +1,4 @@
-// Package bulk handles the large flat arrays that hold per-vertex state.
+// Package bulk handles the large flat arrays that hold per-vertex state, and counts their bytes.
 //
 // Resident memory is one of the product's promises, and the garbage collector
 // returns memory when it suits it. [Release] returns it at once.
