@@ -2,7 +2,6 @@
 
 import argparse
 import shutil
-import statistics
 import subprocess
 import tempfile
 import time
@@ -18,6 +17,7 @@ from buckets import buckets
 from changes import changes
 from cluster import large_spark, spark
 from families import families, pipeline
+from gap import PROGRAMS, against_gap
 from measure import Bench, Command, Cost, ratio
 from questions import kinds, labels, pairs
 from trees import flow_growth, growth, trees
@@ -69,7 +69,7 @@ def steady_pass(b: Bench) -> None:
         )
         passes.append(b.report("sssp")["pass_log"][-1]["seconds"])
         cats.append(costs["cat"].seconds)
-    ratio("the last pass's time over cat's", statistics.median(passes) / statistics.median(cats))
+    ratio("the last pass's time over cat's", min(passes) / min(cats))
 
 
 def with_ids(change: Callable[[pa.ChunkedArray], pa.Array]) -> Callable[[pa.Table], pa.Table]:
@@ -111,7 +111,7 @@ def checkpoints(b: Bench) -> None:
             costs = Bench(b.folder, 1, b.limit).race(race, [path])
             plain.append(costs["plain"].seconds)
             saving.append(costs["saving"].seconds)
-        ratio("time with checkpoints over time without", statistics.median(saving) / statistics.median(plain))
+        ratio("time with checkpoints over time without", min(saving) / min(plain))
 
 
 def more_edges(b: Bench) -> None:
@@ -151,8 +151,8 @@ def text(b: Bench) -> None:
         start = time.perf_counter()
         pa.csv.read_csv(path, pa.csv.ReadOptions(use_threads=False))
         theirs.append(time.perf_counter() - start)
-    ratio("million edges/s on one core, with IDs numbered and joined", len(edges) / statistics.median(ours) / 1e6)
-    ratio("that speed over pyarrow's CSV reader's on one core", statistics.median(theirs) / statistics.median(ours))
+    ratio("million edges/s on one core, with IDs numbered and joined", len(edges) / min(ours) / 1e6)
+    ratio("that speed over pyarrow's CSV reader's on one core", min(theirs) / min(ours))
 
 
 def billion(b: Bench) -> None:
@@ -191,7 +191,7 @@ CASES: dict[str, Callable[[Bench], None]] = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    further = "billion, large-families, kafka, pipeline-kafka, spark and large-spark"
+    further = "billion, gap, large-families, kafka, pipeline-kafka, spark and large-spark"
     parser.add_argument("cases", nargs="*", help=f"of {', '.join(CASES)} (the default), {further}")
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--limit", type=float, default=300, help="seconds after which a process is given up")
@@ -199,8 +199,17 @@ def main() -> None:
     parser.add_argument("--broker", default="127.0.0.1:9092", help="for Kafka, from tools/kafka/start")
     parser.add_argument("--master", default="spark://127.0.0.1:7077", help="for the case spark, from tools/spark/start")
     parser.add_argument("--peers", nargs="+", choices=PEERS, default=PEERS)
+    parser.add_argument("--gap", type=Path, metavar="DIR", help="a build of sbeamer/gapbs, which adds the case gap")
     args = parser.parse_args()
-    cases = dict(CASES)
+    cases, chosen = dict(CASES), list(args.cases or CASES)
+    if args.gap:
+        if missing := [name for name in PROGRAMS if not (args.gap / name).is_file()]:
+            parser.error(f"{args.gap} has no {' or '.join(missing)}; run make there")
+        cases["gap"] = lambda b: against_gap(b, args.gap.resolve(), KRON)
+        if "gap" not in chosen:
+            chosen.append("gap")
+    elif "gap" in chosen:
+        parser.error("the case gap needs --gap")
     cases |= {"billion": billion, "kafka": lambda b: methods(b, args.broker), "spark": lambda b: spark(b, args.master)}
     cases |= {"pipeline-kafka": lambda b: pipeline(b, args.broker), "large-families": lambda b: families(b, 500_000)}
     cases["large-spark"] = lambda b: large_spark(b, args.master)
@@ -209,7 +218,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(args.dir or Path(scratch), args.runs, args.limit, args.peers)
         bench.folder.mkdir(parents=True, exist_ok=True)
-        for name in args.cases or CASES:
+        for name in chosen:
             print(name, flush=True)
             cases[name](bench)
 

@@ -1,6 +1,5 @@
 """Times the settling of a long log of changes against a plain first pass over the same records."""
 
-import statistics
 from pathlib import Path
 
 import numpy as np
@@ -53,8 +52,8 @@ def compare(b: Bench, path: Path) -> None:
         Bench(b.folder, 1, b.limit).race(commands, [path])
         for name in runs:
             seconds[name].append(b.report(name)["pass_log"][0]["seconds"])
-    settled = statistics.median(seconds["settled"])
+    settled = min(seconds["settled"])
     for name in plain:
-        first = statistics.median(seconds[name])
+        first = min(seconds[name])
         ratio(f"settling ({settled:.1f} s) over the first pass of a plain {name} ({first:.1f} s)", settled / first)
     print(f"  {b.report('changed')['changes']}; sssp takes {b.report('changed')['passes']} passes")

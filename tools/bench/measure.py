@@ -34,6 +34,11 @@ class Cost:
         return f"{self.seconds:.2f} s, {self.mib:.0f} MiB"
 
 
+def best(costs: Sequence[Cost]) -> Cost:
+    """Sum up several runs. Other work on the machine only ever adds time, so the least is the truest."""
+    return Cost(min(c.seconds for c in costs), statistics.median(c.mib for c in costs))
+
+
 def ratio(what: str, value: float) -> None:
     print(f"  => {what}: {value:.2f}", flush=True)
 
@@ -60,7 +65,7 @@ class Bench:
     peers: Sequence[str] = ()
 
     def race(self, commands: dict[str, Command], warm: Sequence[Path] = ()) -> dict[str, Cost]:
-        """Run the commands in turn and return their medians.
+        """Run the commands in turn and return the best time and the median memory of each.
 
         One that fails or is over four times as slow as the second fastest is not repeated.
         """
@@ -76,14 +81,10 @@ class Bench:
                     del racing[name]
             pace = max(sorted(costs[name][0].seconds for name in racing)[:2], default=0)
             racing = {name: command for name, command in racing.items() if costs[name][0].seconds < 4 * pace}
-        medians = {
-            name: Cost(statistics.median(c.seconds for c in own), statistics.median(c.mib for c in own))
-            for name, own in costs.items()
-            if own
-        }
-        for name, cost in medians.items():
+        summary = {name: best(own) for name, own in costs.items() if own}
+        for name, cost in summary.items():
             print(f"  {name}: {cost} ({len(costs[name])} runs)", flush=True)
-        return medians
+        return summary
 
     def streamrun(self, name: str, *args: object) -> Command:
         """Return a command whose result and report are saved under name."""
