@@ -6,6 +6,7 @@ import (
 
 	"streamrun/internal/bulk"
 	"streamrun/internal/scratch"
+	"streamrun/internal/ties"
 	"streamrun/stream"
 )
 
@@ -187,12 +188,13 @@ func (b *backlog) manyTies() bool {
 	if b.held == 0 {
 		return false
 	}
-	counts, most := map[float64]int{}, 0
-	for _, e := range b.chunks[0] {
-		counts[e.Length]++
-		most = max(most, counts[e.Length])
+	// With a quarter of the edges, that length alone would fill the default budget of a dense graph.
+	const common = 0.25
+	lengths := make([]float64, len(b.chunks[0]))
+	for i, e := range b.chunks[0] {
+		lengths[i] = e.Length
 	}
-	return 4*most > len(b.chunks[0])
+	return ties.Among(lengths).Commonest > common
 }
 
 // busiest returns the vertex with the most edges.

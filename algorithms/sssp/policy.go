@@ -3,31 +3,13 @@ package sssp
 import (
 	"slices"
 
-	"streamrun/passes"
+	"streamrun/internal/ties"
 	"streamrun/stream"
 )
 
 // This file decides what each pass does. It only ever affects the number of passes and
-// their time, never the answer's guarantee. It reads the engine's log and the search's
+// their time, never the answer's guarantee. It reads the search's history and
 // state, and keeps nothing of its own, so tuning it leaves the checkpoint format alone.
-
-// A phase is a kind of pass. The package comment describes them.
-type phase int
-
-const (
-	collecting phase = iota
-	relaxing
-	checking
-	connecting
-	spanning
-)
-
-// The purposes under which the engine logs the search's own passes.
-const (
-	purposeCollect = "relax, collect sketch"
-	purposeRelax   = "relax"
-	purposeCheck   = "check distances"
-)
 
 // The figures behind these are from the generators of package gen, at 50,000 to a million vertices.
 const (
@@ -62,15 +44,11 @@ const (
 type policy struct {
 	*search
 	vertices int
-	// log has all passes so far, and history those of this search.
-	log, history []passes.Record
 }
 
 func (s *search) policy() policy {
-	// A resumed run's log is ahead of it while it replays the finished steps.
-	log := slices.DeleteFunc(s.engine.Log(), func(r passes.Record) bool { return r.Number > s.engine.Passes() })
-	own := min(len(log), s.engine.Passes()-s.began)
-	return policy{search: s, vertices: s.engine.Vertices().Len(), log: log, history: log[len(log)-own:]}
+	s.recall()
+	return policy{search: s, vertices: s.engine.Vertices().Len()}
 }
 
 func (p policy) next() phase {
@@ -93,27 +71,14 @@ func (p policy) next() phase {
 	return checking
 }
 
-// violations returns the counts of this search's passes that had one of some purposes.
-func (p policy) violations(purposes ...string) (counts []int64) {
-	for _, r := range p.history {
-		if slices.Contains(purposes, r.Purpose) {
-			counts = append(counts, r.Violations)
-		}
-	}
-	return counts
-}
-
-func (p policy) relaxations() []int64 { return p.violations(purposeCollect, purposeRelax) }
-
-// hasCollected reports whether the graph has had its chance to fit.
-func (p policy) hasCollected() bool { return p.collected || len(p.violations(purposeCollect)) > 0 }
+func (p policy) relaxations() []int64 { return p.history.violations(collecting, relaxing) }
 
 // collectsCheaply reports whether a graph that does not fit is spared the sketch's slots.
-func (p policy) collectsCheaply() bool { return p.options.Method == Auto && !p.hasCollected() }
+func (p policy) collectsCheaply() bool { return p.options.Method == Auto && !p.collected }
 
 func (p policy) wantsSketch() bool {
 	switch {
-	case !p.hasCollected():
+	case !p.collected:
 		return true
 	case p.engine.Budget().EdgeLimit(p.vertices) < p.vertices:
 		return false
@@ -125,21 +90,10 @@ func (p policy) wantsSketch() bool {
 	return n >= relaxPatience || n > relaxGrace && 2*counts[n-1] > counts[n-2]
 }
 
-// lastCollection returns the latest collecting pass, of this search or an earlier one.
-func (p policy) lastCollection() (passes.Record, bool) {
-	for _, r := range slices.Backward(p.log) {
-		if r.Purpose == purposeCollect {
-			return r, true
-		}
-	}
-	return passes.Record{}, false
-}
-
-// smallWorld reports that most vertices are a few hops from a hub. Only there does the
-// first pass give up collecting and relax instead, and so only there does it log violations.
+// smallWorld reports that most vertices are a few hops from a hub. Given room for an edge
+// per vertex, that is the only reason for a first pass to give up collecting.
 func (p policy) smallWorld() bool {
-	r, ok := p.lastCollection()
-	return ok && r.Violations > 0 && p.engine.Budget().EdgeLimit(p.vertices) >= p.vertices
+	return p.relaxedInstead && p.engine.Budget().EdgeLimit(p.vertices) >= p.vertices
 }
 
 // shortlistSize returns the edges that a relaxing pass lists.
@@ -164,16 +118,13 @@ func (p policy) shortlistSize() int {
 // lengthsTie reports whether the paths so far are made of edges of one length, or nearly so.
 func (p policy) lengthsTie() bool {
 	const samples, nearlyAll = 256, 0.9
-	counts := map[float64]int{}
-	most, total := 0, 0
+	var lengths []float64
 	for v := 0; v < len(p.paths.length); v += 1 + len(p.paths.length)/samples {
 		if p.paths.parent[v] != stream.NoVertex {
-			counts[p.paths.length[v]]++
-			most = max(most, counts[p.paths.length[v]])
-			total++
+			lengths = append(lengths, p.paths.length[v])
 		}
 	}
-	return float64(most) > nearlyAll*float64(total)
+	return ties.Among(lengths).Commonest > nearlyAll
 }
 
 // listsWaysBack reports whether a shortlist spares an edge per vertex for [shortlist.addWaysBack].
@@ -192,8 +143,8 @@ func (p policy) relaxesEagerly() bool {
 // what checking does. Once little is left to do, every other pass goes without.
 func (p policy) refreshesSketch() bool {
 	quiet := 0
-	for _, r := range slices.Backward(p.history) {
-		if r.Purpose != purposeCheck || r.Violations >= int64(p.vertices/nearlyDoneShare) {
+	for _, o := range slices.Backward(p.history) {
+		if o.phase != checking || o.violations >= int64(p.vertices/nearlyDoneShare) {
 			break
 		}
 		quiet++
@@ -206,7 +157,7 @@ func (p policy) refreshesSketch() bool {
 func (p policy) isWhole() bool { return p.Subgraph == nil && p.radius == maxDistance }
 
 func (p policy) frontierStalls() bool {
-	if !p.options.Directed || !p.isWhole() || len(p.violations(purposeCheck)) < frontierPatience {
+	if !p.options.Directed || !p.isWhole() || len(p.history.violations(checking)) < frontierPatience {
 		return false
 	}
 	return p.gainedVertices() && p.budgetBeside(connectingBytes) >= 1

@@ -47,6 +47,7 @@ const earlySources = 64
 
 // collect takes a relaxing pass that also fills the sketch.
 func (s *search) collect(ctx context.Context, policy policy) error {
+	defer s.note(collecting) // also when a fallback has asked for it
 	s.shortlist.release()
 	collector := s.sketch.Collect(s.engine.Vertices().Len())
 	collector.Cheap = policy.collectsCheaply()

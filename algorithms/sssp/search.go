@@ -34,11 +34,12 @@ const (
 type search struct {
 	*Solver
 	Query
-	use    use
-	radius float64
-	began  int // the engine's passes before the search's own
-	paths  paths
-	ratio  float64
+	use     use
+	radius  float64
+	began   int // the engine's passes before the search's own
+	history history
+	paths   paths
+	ratio   float64
 
 	// checked is the snapshot that a checking pass tests and scores against.
 	checked []probe
@@ -70,7 +71,7 @@ func (s *search) run(ctx context.Context) error {
 	if !s.engine.Started() { // there is no answer at all
 		return err
 	}
-	s.collected = s.policy().hasCollected()
+	s.recall()
 	return loop.BestSoFar(err)
 }
 
@@ -111,7 +112,9 @@ func (s *search) Certified() bool { return s.ratio <= 1+s.Epsilon }
 // Check implements [loop.Problem].
 func (s *search) Check(ctx context.Context) error {
 	policy := s.policy()
-	switch policy.next() {
+	phase := policy.next()
+	defer s.note(phase)
+	switch phase {
 	case collecting:
 		return s.collect(ctx, policy)
 	case relaxing:

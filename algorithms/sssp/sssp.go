@@ -90,6 +90,8 @@ type Solver struct {
 	sketch  *sketch.Sketch
 	// collected says that the graph has had its chance to fit.
 	collected bool
+	// relaxedInstead says that the latest collecting pass went on to relax edges.
+	relaxedInstead bool
 
 	// These serve the solver as an [Oracle].
 	scope  *Subgraph // of the sketch

@@ -57,6 +57,7 @@ func (t *Tracker) Add(ctx context.Context, added stream.Source) (changed []uint3
 	if f.worst > 0 || s.ratio > 1 {
 		s.releaseHelpers()
 		s.ratio, s.began = math.Inf(1), s.engine.Passes()
+		s.history = nil
 		s.checked = bulk.Make[probe](len(f.before))
 		s.tight = bulk.Make[uint32](len(f.before))
 		for v, d := range f.before {
