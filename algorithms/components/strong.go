@@ -27,7 +27,7 @@ func FindStrong(ctx context.Context, engine *passes.Engine) ([]uint32, error) {
 		return nil, err
 	}
 	problem := strong.New(engine, held)
-	err := loop.Run(ctx, engine, problem, loop.Step{Name: "strong components", Result: problem.State(), Working: held.CodePart})
+	err := loop.RunStored(ctx, engine, problem, loop.Step{Name: "strong components", Result: problem.State(), Working: held.CodePart})
 	if err := loop.BestSoFar(err); err != nil {
 		return nil, err
 	}

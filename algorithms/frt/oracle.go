@@ -152,7 +152,7 @@ func (s *sampler) findBunches(
 		defer bunches.Release()
 		kernels = append(kernels, bunches)
 	}
-	if err := loop.BestSoFar(s.graph.Solve(ctx, "solve "+what, "check "+what, kernels...)); err != nil {
+	if err := loop.BestSoFar(s.graph.SolveStored(ctx, "solve "+what, "check "+what, kernels...)); err != nil {
 		return nil, err
 	}
 	edges := make([]stream.Batch, len(kernels))

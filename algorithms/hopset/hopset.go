@@ -49,7 +49,7 @@ func Build(ctx context.Context, g *mbf.Graph, seed uint64) (*HopSet, error) {
 	if graph.Options().WholeOnly {
 		err = iterate(ctx, g, bunches)
 	} else {
-		err = graph.Solve(ctx, "solve hop set", "check hop set", bunches)
+		err = graph.SolveStored(ctx, "solve hop set", "check hop set", bunches)
 	}
 	h := &HopSet{Edges: bunches.HopSet(), ranks: make([]uint32, n), bunches: bunches}
 	for rank, v := range order {

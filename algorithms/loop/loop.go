@@ -34,15 +34,15 @@ type Step struct {
 
 // Run takes a problem to its certificate. If the passes run out first, it fails with
 // [passes.ErrPassLimit] and leaves the best solution so far.
-func Run(ctx context.Context, engine *passes.Engine, problem Problem, step Step) error {
+func Run(ctx context.Context, engine *passes.Engine, problem Problem) error {
+	return alternate(ctx, engine, problem, func() error { return nil })
+}
+
+// RunStored is [Run] as a step that a checkpoint can resume. It serves this module's algorithms.
+func RunStored(ctx context.Context, engine *passes.Engine, problem Problem, step Step) error {
 	return engine.Step(step.Name, step.Result, step.Working, func(save func() error) error {
 		return alternate(ctx, engine, problem, save)
 	})
-}
-
-// RunUnstored is [Run] for a problem that cannot describe its state. A resumed run repeats its passes.
-func RunUnstored(ctx context.Context, engine *passes.Engine, problem Problem) error {
-	return alternate(ctx, engine, problem, func() error { return nil })
 }
 
 // alternate is the loop.

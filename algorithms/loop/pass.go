@@ -4,51 +4,82 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync/atomic"
 
 	"streamrun/internal/bulk"
+	"streamrun/passes"
 	"streamrun/sketch"
 	"streamrun/stream"
 )
 
-// A sharedPass is the fold that checks several kernels at once.
+// A Pass is the check of a [Problem] that has more to decide than [Graph.Solve] does.
+type Pass struct {
+	// Purpose is logged with the pass.
+	Purpose string
+	Testers []Tester
+	// Sketch, if set and partial, trades its edges for those with the least slack.
+	Sketch *sketch.Sketch
+	// BothEnds offers an edge to both its ends, and not just to the one that it could help.
+	BothEnds bool
+	// Beside has further folds that share the pass.
+	Beside []stream.Fold
+}
+
+// Run takes the pass, and returns the sum of the testers' violations.
+func (p Pass) Run(ctx context.Context, engine *passes.Engine) (violations int64, err error) {
+	s := &sharedPass{Pass: p, engine: engine, ties: new(ties)}
+	err = s.run(ctx)
+	return s.violations, err
+}
+
+// A sharedPass is the fold that checks several testers at once.
 type sharedPass struct {
-	*Graph
-	open       []Kernel // not yet certified
+	Pass
+	engine     *passes.Engine
 	ties       *ties
 	trading    bool
 	violations int64
+	// stale has a bit for each vertex whose edges need a test, by its own number. It is nil if most do.
+	stale []uint64
 
-	// These are set for a local graph. Stale is nil if most edges need a test.
+	// These are set for a local graph.
+	local []uint32
 	bins  *bins
-	stale []uint64 // a bit per vertex, by its own number
 }
 
-func (s *sharedPass) run(ctx context.Context, purpose string) error {
-	if s.local != nil {
-		waiting := s.budget.waiting(len(s.local))
-		s.budget.Held(s.sketch.Capacity()+waiting, 0)
-		s.bins, s.stale = newBins(s.local, waiting, s.engine.Workers()), s.staleVertices()
-		defer s.bins.release()
+func (s *sharedPass) run(ctx context.Context) error {
+	s.trading = s.Sketch != nil && s.Sketch.Partial()
+	if s.trading {
+		s.rescoreAll()
+		defer s.Sketch.Commit()
 	}
-	return s.engine.Run(ctx, purpose, s)
+	s.stale = s.staleVertices()
+	return s.engine.Run(ctx, s.Purpose, append([]stream.Fold{s}, s.Beside...)...)
 }
 
-// staleVertices lets the last passes drop most edges before they are even renumbered.
+// staleVertices lets the last passes drop most edges at the cost of two bits each.
 func (s *sharedPass) staleVertices() []uint64 {
-	stale, count := make([]uint64, len(s.local)/64+1), 0
-	for v, number := range s.local {
-		isStale := func(k Kernel) bool {
-			selective, ok := k.(Selective)
-			return !ok || selective.IsStale(number)
+	var testers []selective
+	for _, t := range s.Testers {
+		own, ok := t.(selective)
+		if !ok {
+			return nil
 		}
-		if slices.ContainsFunc(s.open, isStale) {
+		testers = append(testers, own)
+	}
+	n := s.engine.Vertices().Len()
+	stale, count := make([]uint64, n/64+1), 0
+	for v := range uint32(n) {
+		number := v
+		if s.local != nil {
+			number = s.local[v]
+		}
+		if slices.ContainsFunc(testers, func(t selective) bool { return t.IsStale(number) }) {
 			stale[v/64] |= 1 << (v % 64)
 			count++
 		}
-	}
-	if 2*count > len(s.local) { // up to three edges in four would stay
-		return nil
+		if 2*count > n { // up to three edges in four would stay
+			return nil
+		}
 	}
 	return stale
 }
@@ -74,19 +105,19 @@ type rater struct {
 	violations int64
 }
 
-func (s *sharedPass) newRater(checkerOf func(Kernel) Checker) *rater {
+func (s *sharedPass) newRater(checkerOf func(Tester) Checker) *rater {
 	r := new(rater)
-	for _, k := range s.open {
-		r.checkers = append(r.checkers, checkerOf(k))
+	for _, t := range s.Testers {
+		r.checkers = append(r.checkers, checkerOf(t))
 	}
 	return r
 }
 
-func heldChecker(k Kernel) Checker {
-	if selective, ok := k.(Selective); ok {
-		return selective.HeldChecker()
+func heldChecker(t Tester) Checker {
+	if held, ok := t.(heldTester); ok {
+		return held.HeldChecker()
 	}
-	return k.Checker()
+	return t.Checker()
 }
 
 // rate returns ratings that are valid until its next call.
@@ -105,32 +136,34 @@ func (r *rater) rate(b stream.Batch) []Rating {
 // the pass. None of them can improve the solution, which Solve has seen to.
 func (s *sharedPass) rescoreAll() {
 	const part = 256 // vertices, whose edges make about a batch
-	var claimed atomic.Int64
-	n := s.Vertices().Len()
-	bulk.Each(s.engine.Workers(), func(int) {
-		r, held := s.newRater(heldChecker), new(stream.Batch)
-		for lo := int(claimed.Add(part)) - part; lo < n; lo = int(claimed.Add(part)) - part {
-			s.rescore(r, held, lo, min(lo+part, n))
-		}
+	n, workers := s.engine.Vertices().Len(), s.engine.Workers()
+	raters, batches := make([]*rater, workers), make([]stream.Batch, workers)
+	for worker := range raters {
+		raters[worker] = s.newRater(heldChecker)
+	}
+	bulk.Tasks(workers, (n+part-1)/part, func(worker, i int) {
+		s.rescore(raters[worker], &batches[worker], i*part, min((i+1)*part, n))
 	})
 }
 
 func (s *sharedPass) rescore(r *rater, held *stream.Batch, lo, hi int) {
 	held.Reset()
 	for v := uint32(lo); v < uint32(hi); v++ {
-		for _, arc := range s.sketch.Slots(v) {
+		for _, arc := range s.Sketch.Slots(v) {
 			held.Append(arc.To, v, arc.Length())
 		}
 	}
 	ratings := r.rate(*held)
 	for v := uint32(lo); v < uint32(hi); v++ {
-		s.sketch.Rescore(v, func(u uint32, length float64, old sketch.Score) sketch.Score {
+		s.Sketch.Rescore(v, func(u uint32, length float64, old sketch.Score) sketch.Score {
 			rating := ratings[0]
 			ratings = ratings[1:]
 			switch {
+			case rating.Remembered:
+				return sketch.ScoreOf(math.MaxFloat64)
 			case math.IsInf(rating.Slack, 1):
 				return old
-			case rating.Backward: // the pass will offer it to u, and one copy serves both ends
+			case rating.Backward && !s.BothEnds: // the pass will offer it to u, and one copy serves both ends
 				return sketch.ScoreOf(math.Inf(1))
 			}
 			return s.ties.score(u, v, length, rating.Slack)
@@ -140,13 +173,16 @@ func (s *sharedPass) rescore(r *rater, held *stream.Batch, lo, hi int) {
 
 // Fork implements [stream.Fold].
 func (s *sharedPass) Fork() stream.Partial {
-	r := s.newRater(Kernel.Checker)
+	r := s.newRater(Tester.Checker)
 	var offers []sketch.Offer
 	test := func(b stream.Batch) {
 		ratings := r.rate(b)
 		if s.trading {
 			offers = s.listOffers(b, ratings, offers)
-			s.sketch.OfferAll(offers)
+			if s.BothEnds {
+				offers = withReverses(offers)
+			}
+			s.Sketch.OfferAll(offers)
 		}
 	}
 	if s.bins != nil {
@@ -188,9 +224,16 @@ func (s *sharedPass) listOffers(b stream.Batch, ratings []Rating, offers []sketc
 			score = ties.score(u, v, length, rating.Slack)
 		}
 		offers[count] = sketch.Offer{From: u, To: v, Length: length, Score: score}
-		count++
+		count += bulk.One(!rating.Remembered)
 	}
 	return offers[:count]
+}
+
+func withReverses(offers []sketch.Offer) []sketch.Offer {
+	for _, o := range offers {
+		offers = append(offers, sketch.Offer{From: o.To, To: o.From, Length: o.Length, Score: o.Score})
+	}
+	return offers
 }
 
 // Violations implements [passes.Checker].
@@ -198,8 +241,13 @@ func (s *sharedPass) Violations() int64 { return s.violations }
 
 // Certify implements [passes.Certifier].
 func (s *sharedPass) Certify() float64 {
-	if s.violations > 0 {
-		return math.Inf(1)
+	ratio := 1.0
+	for _, t := range s.Testers {
+		if c, ok := t.(certifier); ok {
+			ratio = max(ratio, c.Certify())
+		} else if s.violations > 0 {
+			ratio = math.Inf(1)
+		}
 	}
-	return 1
+	return ratio
 }

@@ -11,15 +11,18 @@ import (
 func init() { passes.Register[sharedPass]() }
 
 func (s *sharedPass) Setup(e *passes.Engine) state.State {
-	if s.Graph == nil {
-		s.Graph = &Graph{engine: e, sketch: sketch.New(false, e.Budget())}
+	if s.engine == nil {
+		s.engine = e
 		s.ties = new(ties)
 	}
-	count := len(s.open)
-	kernels := state.Later(func() state.State {
+	if s.Sketch == nil {
+		s.Sketch = sketch.New(false, e.Budget())
+	}
+	count := len(s.Testers)
+	testers := state.Later(func() state.State {
 		parts := make([]any, count)
 		for i := range parts {
-			parts[i] = passes.Carried(e, &s.open[i])
+			parts[i] = passes.Carried(e, &s.Testers[i])
 		}
 		return state.Of(parts...)
 	})
@@ -27,12 +30,12 @@ func (s *sharedPass) Setup(e *passes.Engine) state.State {
 		if !s.trading {
 			return nil
 		}
-		return state.Of(s.ties, s.sketch.SetupOffers)
+		return state.Of(&s.BothEnds, s.ties, s.Sketch.SetupOffers)
 	})
-	return state.Of(&count, state.Restored(func() { s.open = make([]Kernel, count) }), kernels, &s.trading, offers)
+	return state.Of(&count, state.Restored(func() { s.Testers = make([]Tester, count) }), testers, &s.trading, offers)
 }
 
 func (s *sharedPass) Findings() state.State {
-	kernels := state.Each(s.open, func(k Kernel) state.State { return k.(passes.Portable).Findings() })
-	return state.Of(state.Total(&s.violations), kernels, s.ties.findings(), s.sketch.Offers)
+	testers := state.Each(s.Testers, func(t Tester) state.State { return t.(passes.Portable).Findings() })
+	return state.Of(state.Total(&s.violations), testers, s.ties.findings(), s.Sketch.Offers)
 }

@@ -8,11 +8,6 @@ import (
 	"streamrun/sketch"
 )
 
-// A Landmarked kernel knows each vertex's distance from some one place, which helps to break ties.
-type Landmarked interface {
-	Landmark(v uint32) float64
-}
-
 // ties chooses among edges without slack, of which a graph with many equal lengths has more
 // than fit. It prefers those that cover the most ground, judged by the distance from the
 // landmark in the last pass. A vertex that had many tight edges then is taken to be nearer
@@ -27,8 +22,8 @@ type standing struct {
 
 // survey prepares for a pass.
 func (t *ties) survey(k Kernel, g *Graph) {
-	landmarked, ok := k.(Landmarked)
-	if !ok || *t == nil && !matter(landmarked, g) {
+	guide, ok := k.(landmarked)
+	if !ok || *t == nil && !matter(guide, g) {
 		return
 	}
 	if *t == nil {
@@ -40,7 +35,7 @@ func (t *ties) survey(k Kernel, g *Graph) {
 			s.lastDistance = s.distance
 			s.doubt = float32(1 / math.Sqrt(float64(s.tight)+1))
 		}
-		s.distance = landmarked.Landmark(uint32(v))
+		s.distance = guide.Landmark(uint32(v))
 		s.tight = 0
 	}
 }
@@ -50,7 +45,7 @@ const samples = 64
 
 // matter reports whether ties are worth their time. They are where many edges are equally
 // long and paths have many hops, since a bad choice costs up to a pass per hop.
-func matter(k Landmarked, g *Graph) bool {
+func matter(k landmarked, g *Graph) bool {
 	const fewHops = 6
 	n, farthest := g.Vertices().Len(), 0.0
 	for v := 0; v < n; v += 1 + n/samples {

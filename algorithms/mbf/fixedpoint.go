@@ -23,7 +23,7 @@ func converge[M any](ctx context.Context, g *Graph, runs []*Run[M]) error {
 			kernels = append(kernels, k)
 		}
 	}
-	return g.inner().SolveUnstored(ctx, "check states", kernels...)
+	return g.inner().Solve(ctx, "check states", kernels...)
 }
 
 // A fixedPoint is the [loop.Kernel] of a run. Its pass is one iteration over all edges, and

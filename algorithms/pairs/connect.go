@@ -35,7 +35,7 @@ func (g *Graph) connect(ctx context.Context, groups [][]question) error {
 	}
 
 	components := strong.New(g.graph.Engine(), g.graph.Sketch())
-	if err := loop.RunUnstored(ctx, g.graph.Engine(), components); err != nil {
+	if err := loop.Run(ctx, g.graph.Engine(), components); err != nil {
 		return err
 	}
 	connecting := components.Remembered()

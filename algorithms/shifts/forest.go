@@ -86,7 +86,7 @@ func (d *drawing) draw(ctx context.Context, options Options, yield func(*Forest)
 			}
 			group.all = append(group.all, c)
 		}
-		if err := loop.BestSoFar(d.Solve(ctx, "grow forests", "check clusters", group)); err != nil {
+		if err := loop.BestSoFar(d.SolveStored(ctx, "grow forests", "check clusters", group)); err != nil {
 			return err
 		}
 		for _, c := range group.all {

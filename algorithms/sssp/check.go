@@ -3,11 +3,11 @@ package sssp
 import (
 	"context"
 	"math"
-	"slices"
+	"sync"
 	"sync/atomic"
 
+	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
-	"streamrun/sketch"
 	"streamrun/stream"
 )
 
@@ -19,10 +19,11 @@ type probe struct {
 	doubt float64
 }
 
-// A checkFold is the fold that tests a snapshot of the distances. Because the
+// A checkFold tests a snapshot of the distances. Because the
 // snapshot stands still, every such pass certifies some ratio.
 type checkFold struct {
 	*search
+	mu sync.Mutex // guards the verdict
 	verdict
 	refreshing bool // the sketch
 	isLast     bool // no pass will follow
@@ -31,19 +32,19 @@ type checkFold struct {
 // check takes a checking pass.
 func (s *search) check(ctx context.Context, c *checkFold) error {
 	s.snapshot()
+	pass := loop.Pass{Purpose: purposeCheck, Testers: []loop.Tester{c}}
 	if c.refreshing {
-		bulk.Parallel(s.engine.Workers(), len(s.checked), c.rescore)
-		defer s.sketch.Commit()
+		pass.Sketch = s.sketch
 	}
-	folds := []stream.Fold{c}
 	if s.sampler != nil {
 		s.sampler.nextRound(s.paths.distance)
-		folds = append(folds, s.sampler)
+		pass.Beside = []stream.Fold{s.sampler}
 	}
-	return s.engine.Run(ctx, purposeCheck, folds...)
+	_, err := pass.Run(ctx, s.engine)
+	return err
 }
 
-// Certify implements [passes.Certifier].
+// Certify returns the ratio that holds after the pass.
 func (c *checkFold) Certify() float64 {
 	s := c.search
 	// Distances only fall, so earlier certificates still hold.
@@ -80,87 +81,83 @@ func (s *search) snapshot() {
 	}
 }
 
-func (c *checkFold) rescore(lo, hi int) {
-	for v := uint32(lo); v < uint32(hi); v++ {
-		for _, arc := range c.sketch.Slots(min(v+2, uint32(hi-1))) {
-			bulk.Prefetch(&c.checked[arc.To])
-		}
-		c.sketch.Rescore(v, func(u uint32, length float64, _ sketch.Score) sketch.Score {
-			if !c.Subgraph.contains(u, v, length) {
-				return sketch.ScoreOf(unreached)
-			}
-			return score(c.checked[u], c.checked[v], length)
-		})
-	}
-}
-
-// score ranks the edges into a vertex by their slack. For an unreached vertex,
+// rate ranks the edges into a vertex by their slack. For an unreached vertex,
 // edges that reach it come first, then light ones.
-func score(from, to probe, length float64) sketch.Score {
+func rate(from, to probe, length float64) float64 {
 	switch {
 	case to.distance < unreached:
-		return sketch.ScoreOf(from.distance + length - to.distance + (from.doubt - to.doubt))
+		return from.distance + length - to.distance + (from.doubt - to.doubt)
 	case from.distance < unreached:
-		return sketch.ScoreOf(-1 / (from.distance + length))
+		return -1 / (from.distance + length)
 	}
-	return sketch.ScoreOf(length)
+	return length
 }
 
-func (c *checkFold) Fork() stream.Partial {
-	var own verdict
-	var offers []sketch.Offer
+// HeldChecker rates the sketch's edges, of which none is violated.
+func (c *checkFold) HeldChecker() loop.Checker {
+	return func(b stream.Batch, ratings []loop.Rating) int64 {
+		for i, length := range b.Length {
+			ratings[i].Slack = math.MaxFloat64
+			if u, v := b.Src[i], b.Dst[i]; c.Subgraph.contains(u, v, length) {
+				ratings[i].Slack = min(math.MaxFloat64, rate(c.checked[u], c.checked[v], length))
+			}
+		}
+		return 0
+	}
+}
+
+// Checker implements [loop.Tester].
+func (c *checkFold) Checker() loop.Checker {
 	var taken []step
-	return c.Subgraph.restrict(stream.Partial{
-		Add: func(b stream.Batch) error {
-			offers = bulk.Resize(offers, len(b.Length))
-			taken = slices.Grow(taken, len(b.Length))
-			c.add(b, &own, offers, taken)
-			return nil
-		},
-		Merge: func() { c.merge(own) },
-	})
+	return func(b stream.Batch, ratings []loop.Rating) int64 {
+		const group = 256 // edges whose endpoints stay in the cache from one loop to the next
+		var own verdict
+		taken = taken[:0]
+		for start := 0; start < len(ratings); start += group {
+			part := ratings[start:min(start+group, len(ratings))]
+			c.orient(b.Src[start:], b.Dst[start:], part)
+			for i := range part {
+				u, v, length := b.Src[start+i], b.Dst[start+i], b.Length[start+i]
+				swap := (u ^ v) & -uint32(bulk.One(part[i].Backward))
+				u ^= swap
+				v ^= swap
+				if !c.Subgraph.contains(u, v, length) {
+					continue
+				}
+				from, to := c.checked[u], c.checked[v]
+				if d := from.distance + length; d <= to.distance && d <= c.radius {
+					taken = c.tighten(step{u, v, length, d}, &own, taken)
+				}
+				part[i].Slack = rate(from, to, length)
+			}
+		}
+		c.paths.record(taken)
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		c.merge(own)
+		return own.violations
+	}
 }
 
-// add uses offers, which is as long as the batch, as scratch space, and likewise the empty taken.
-func (c *checkFold) add(b stream.Batch, own *verdict, offers []sketch.Offer, taken []step) {
-	const group = 256 // edges whose endpoints stay in the cache from one loop to the next
-	checked, undirected := c.checked, uint32(bulk.One(!c.options.Directed))
-	for start := 0; start < len(offers); start += group {
-		part := offers[start:min(start+group, len(offers))]
-		// Of an undirected edge, only the direction away from the sources matters.
-		// This loop does not branch on what it loads, so its cache misses overlap.
-		for i := range part {
-			u, v := b.Src[start+i], b.Dst[start+i]
-			swap := (u ^ v) & -(undirected & uint32(bulk.One(checked[v].distance < checked[u].distance)))
-			part[i] = sketch.Offer{From: u ^ swap, To: v ^ swap, Length: b.Length[start+i]}
-		}
-		for i := range part {
-			o := &part[i]
-			from, to := checked[o.From], checked[o.To]
-			if d := from.distance + o.Length; d <= to.distance && d <= c.radius {
-				taken = c.tighten(o, from.distance, to.distance, own, taken)
-			}
-			o.Score = score(from, to, o.Length)
-			if o.From == o.To {
-				o.Score = sketch.Unwanted
-			}
-		}
-	}
-	c.paths.record(taken)
-	if c.refreshing {
-		c.sketch.OfferAll(offers)
+// orient turns undirected edges away from the sources, which is the only direction that matters.
+// It does not branch on what it loads, so its cache misses overlap.
+func (c *checkFold) orient(src, dst []uint32, ratings []loop.Rating) {
+	checked, undirected := c.checked, bulk.One(!c.options.Directed)
+	for i := range ratings {
+		ratings[i].Backward = bulk.One(checked[dst[i]].distance < checked[src[i]].distance)&undirected != 0
 	}
 }
 
 // tighten takes note of an edge without slack, and appends it to taken if it lowers a distance.
-func (c *checkFold) tighten(o *sketch.Offer, du, dv float64, own *verdict, taken []step) []step {
-	if dv < unreached {
-		atomic.AddUint32(&c.tight[o.To], 1)
+func (c *checkFold) tighten(st step, own *verdict, taken []step) []step {
+	known := c.checked[st.to].distance
+	if known < unreached {
+		atomic.AddUint32(&c.tight[st.to], 1)
 	}
-	if d := du + o.Length; d < dv {
-		own.judge(du, dv, o.Length, c.Epsilon)
-		if c.paths.lower(o.To, d) {
-			return append(taken, step{o.From, o.To, o.Length, d})
+	if st.distance < known {
+		own.judge(c.checked[st.from].distance, known, st.length, c.Epsilon)
+		if c.paths.lower(st.to, st.distance) {
+			return append(taken, st)
 		}
 	}
 	return taken

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 
-	"streamrun/algorithms/internal/queue"
+	"streamrun/algorithms/internal/dijkstra"
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
 	"streamrun/stream"
@@ -49,7 +49,7 @@ func (m *Memory) reset() {
 	f.Order = f.Order[:0]
 	for _, e := range m.explorers {
 		if e != nil {
-			e.reached = e.reached[:0]
+			e.settled = e.settled[:0]
 		}
 	}
 }
@@ -64,8 +64,8 @@ func (m *Memory) Explore(ctx context.Context, search Search) (*Forest, error) {
 	groups := m.groups.divide(search)
 	reached := make([][]uint32, len(groups))
 	bulk.Tasks(len(m.explorers), len(groups), func(worker, group int) {
-		if n := m.vertices.Len(); m.explorers[worker] == nil {
-			m.explorers[worker] = &explorer{Memory: m, queue: queue.New(n), reached: make([]uint32, 0, n)}
+		if m.explorers[worker] == nil {
+			m.explorers[worker] = newExplorer(m)
 		}
 		reached[group] = m.explorers[worker].explore(ctx, search, groups[group])
 	})
@@ -82,56 +82,54 @@ func (m *Memory) Explore(ctx context.Context, search Search) (*Forest, error) {
 // An explorer is one worker of a search. It touches only vertices with the labels of its starts.
 type explorer struct {
 	*Memory
-	queue   *queue.Queue
-	starts  startQueue
-	reached []uint32
+	solver *dijkstra.Solver
+	within *Subgraph
+	starts startQueue
+	// settled has the vertices in the order of their turns.
+	settled []uint32
+}
+
+func newExplorer(m *Memory) *explorer {
+	e := &explorer{Memory: m, solver: dijkstra.New(m.forest.Distance), settled: make([]uint32, 0, m.vertices.Len())}
+	e.solver.Steps = e.stepsFrom
+	e.solver.Take = func(step dijkstra.Step) bool {
+		m.forest.Parent[step.To] = step.From
+		m.forest.Length[step.To] = step.Length
+		return true
+	}
+	return e
 }
 
 // explore returns the vertices that it reaches, each after its parent.
 func (e *explorer) explore(ctx context.Context, search Search, starts []Start) []uint32 {
-	first := len(e.reached)
+	first := len(e.settled)
+	e.within = search.Within
+	e.solver.Limit = search.Radius
 	e.starts.fill(starts, search.Radius)
-	for !e.queue.Empty() || !e.starts.empty() {
-		if len(e.reached)%(1<<12) == 0 && ctx.Err() != nil {
+	for !e.starts.empty() {
+		for _, start := range e.starts.take() {
+			e.solver.Offer(dijkstra.Step{From: stream.NoVertex, To: start.Vertex, Value: start.Offset})
+		}
+		if e.solver.RunBelow(ctx, e.starts.lowerBound()) != nil {
 			break
 		}
-		if e.queue.Empty() || e.starts.lowerBound() <= e.queue.Least() {
-			e.begin(e.starts.take())
-			continue
-		}
-		u, distance := e.queue.Pop()
-		e.reached = append(e.reached, u)
-		e.relax(u, distance, &search)
 	}
-	return e.reached[first:]
+	return e.settled[first:]
 }
 
-func (e *explorer) begin(starts []Start) {
-	f := &e.forest
-	for _, start := range starts {
-		if v := start.Vertex; start.Offset < f.Distance[v] {
-			f.Distance[v] = start.Offset
-			f.Parent[v] = stream.NoVertex
-			f.Length[v] = 0
-			e.queue.Push(v, start.Offset)
-		}
-	}
-}
-
-func (e *explorer) relax(u uint32, distance float64, search *Search) {
-	f := &e.forest
+func (e *explorer) stepsFrom(steps []dijkstra.Step, u uint32) []dijkstra.Step {
+	e.settled = append(e.settled, u)
+	distance := e.forest.Distance
 	for _, arcs := range e.sketch.Arcs(u) {
 		for i := range arcs {
 			v, length := arcs[i].To, arcs[i].Length()
 			// The label comes before v's distance, which may be another worker's.
-			if d := distance + length; d <= search.Radius && search.Within.contains(u, v, length) && d < f.Distance[v] {
-				f.Distance[v] = d
-				f.Parent[v] = u
-				f.Length[v] = length
-				e.queue.Push(v, d)
+			if d := distance[u] + length; e.within.contains(u, v, length) && d < distance[v] {
+				steps = append(steps, dijkstra.Step{From: u, To: v, Length: length, Value: d})
 			}
 		}
 	}
+	return steps
 }
 
 // Scan implements [Oracle].

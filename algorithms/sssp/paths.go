@@ -19,6 +19,12 @@ type paths struct {
 	mu       sync.Mutex // guards parent and length during a pass
 }
 
+// A step is an edge that offers a shorter path.
+type step struct {
+	from, to         uint32
+	length, distance float64
+}
+
 func (p *paths) grow(n int) {
 	if n <= len(p.distance) { // workers may be reading the slices
 		return
@@ -37,14 +43,6 @@ func (p *paths) renumber(to []uint32) {
 	p.distance = bulk.Permute(p.distance, to)
 	p.parent = bulk.Permute(p.parent, to)
 	p.length = bulk.Permute(p.length, to)
-}
-
-func (p *paths) prefetch(v uint32) {
-	bulk.Prefetch(&p.distance[v])
-	bulk.Prefetch(&p.parent[v])
-	if p.length != nil {
-		bulk.Prefetch(&p.length[v])
-	}
 }
 
 // lower reports whether it has lowered v's distance. If so, the step must be passed to

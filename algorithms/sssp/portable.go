@@ -65,17 +65,11 @@ func (r *relaxation) Findings() state.State {
 
 func (c *checkFold) Setup(e *passes.Engine) state.State {
 	c.search = c.orBlank(e)
-	offers := state.Later(func() state.State {
-		if !c.refreshing {
-			return nil
-		}
-		return c.sketch.SetupOffers
-	})
-	return state.Of(c.setup(), &c.checked, &c.refreshing, offers, state.Restored(func() { c.tight = bulk.Make[uint32](len(c.checked)) }))
+	return state.Of(c.setup(), &c.checked, state.Restored(func() { c.tight = bulk.Make[uint32](len(c.checked)) }))
 }
 
 func (c *checkFold) Findings() state.State {
-	return state.Of(state.Merged(&c.verdict, c.merge), c.paths.findings(), state.TotalsByVertex(c.tight), c.sketch.Offers)
+	return state.Of(state.Merged(&c.verdict, c.merge), c.paths.findings(), state.TotalsByVertex(c.tight))
 }
 
 func (r *restricted) Setup(e *passes.Engine) state.State {

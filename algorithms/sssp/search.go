@@ -67,7 +67,7 @@ func newSearch(s *Solver, query Query, use use) *search {
 
 // run ends with certified paths, or else with the best that the passes allowed.
 func (s *search) run(ctx context.Context) error {
-	err := loop.Run(ctx, s.engine, s, s.step())
+	err := loop.RunStored(ctx, s.engine, s, s.step())
 	if !s.engine.Started() { // there is no answer at all
 		return err
 	}

@@ -102,7 +102,7 @@ func approximate(ctx context.Context, c *checker, forest *tree.Tree, amounts []f
 	}
 	a := newApproach(c, forest, start, amounts)
 	defer a.release()
-	err = loop.BestSoFar(loop.RunUnstored(ctx, c.engine, a))
+	err = loop.BestSoFar(loop.Run(ctx, c.engine, a))
 	if errors.Is(err, errDiverged) { // the forest and its ratio are still good
 		return a.forest, nil
 	}
@@ -121,7 +121,7 @@ func pivotToOptimum(ctx context.Context, c *checker, forest *tree.Tree, amounts 
 			return nil, err
 		}
 		s := &simplex{basis: newBasis(forest, inflow), checker: c}
-		if err := loop.BestSoFar(loop.RunUnstored(ctx, c.engine, s)); err != nil {
+		if err := loop.BestSoFar(loop.Run(ctx, c.engine, s)); err != nil {
 			return nil, err
 		}
 		pivots += s.pivots

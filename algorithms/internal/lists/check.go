@@ -22,7 +22,7 @@ func (l *Lists) EndPass() {
 	l.certified = !slices.ContainsFunc(l.changed, func(d depth) bool { return d != unchanged })
 }
 
-// IsStale implements [loop.Selective].
+// IsStale serves package loop.
 func (l *Lists) IsStale(v uint32) bool {
 	for node := int(v); node < len(l.stale); node += l.vertices {
 		if l.stale[node] != unchanged {
@@ -57,7 +57,7 @@ type checker struct {
 // end, carried over it, misses the other end's list.
 func (l *Lists) Checker() loop.Checker { return (&checker{Lists: l}).check }
 
-// HeldChecker implements [loop.Selective].
+// HeldChecker serves package loop.
 func (l *Lists) HeldChecker() loop.Checker { return (&checker{Lists: l, leastDepth: wholeList}).check }
 
 func (c *checker) check(b stream.Batch, ratings []loop.Rating) (violations int64) {

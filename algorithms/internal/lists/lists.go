@@ -15,7 +15,6 @@ import (
 	"slices"
 
 	"streamrun/algorithms/internal/queue"
-	"streamrun/algorithms/loop"
 	"streamrun/internal/state"
 	"streamrun/sketch"
 )
@@ -167,7 +166,7 @@ func (l *Lists) Of(v uint32) List { return l.entries(l.head(v)) }
 // Certified implements [loop.Kernel].
 func (l *Lists) Certified() bool { return l.certified }
 
-// Landmark implements [loop.Landmarked].
+// Landmark serves package loop.
 func (l *Lists) Landmark(v uint32) float64 {
 	if list := l.Of(v); len(list) > 0 {
 		return list[0].Distance
@@ -241,5 +240,3 @@ func (l *Lists) Version1() state.State {
 	summaries := new([]uint64)
 	return state.Of(&l.certified, summaries, state.Restored(l.clear), state.Each(l.changed, func(depth) state.State { return next }))
 }
-
-var _ loop.Landmarked = (*Lists)(nil)

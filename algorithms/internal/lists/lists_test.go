@@ -25,7 +25,7 @@ func solve(t *rapid.T, edges stream.Edges, options func(*stream.Vertices) lists.
 	graphtest.Check(t, err)
 	l, err := lists.New(g.Vertices().Len(), 1, options(g.Vertices()))
 	graphtest.Check(t, err)
-	graphtest.Check(t, g.Solve(context.Background(), "solve", "check", l))
+	graphtest.Check(t, g.Solve(context.Background(), "check", l))
 	graphtest.CheckBudget(t, engine)
 	return l, g.Vertices()
 }

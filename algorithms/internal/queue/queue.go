@@ -18,6 +18,11 @@ type item struct {
 	vertex uint32
 }
 
+func (it item) distance() float64 { return math.Float64frombits(uint64(mirror(it.key))) }
+
+// mirror reverses the order of the negative numbers, whose bits rise as they fall.
+func mirror(bits int64) int64 { return bits ^ int64(uint64(bits>>63)>>1) }
+
 // A Queue is a heap that holds each vertex at most once.
 type Queue struct {
 	heap     []item
@@ -33,11 +38,11 @@ func New(n int) *Queue {
 func (q *Queue) Empty() bool { return len(q.heap) == 0 }
 
 // Least returns the least key.
-func (q *Queue) Least() float64 { return math.Float64frombits(uint64(q.heap[0].key)) }
+func (q *Queue) Least() float64 { return q.heap[0].distance() }
 
-// Push adds v, or lowers its distance if it is queued. It must not be negative.
+// Push adds v, or lowers its distance if it is queued.
 func (q *Queue) Push(v uint32, distance float64) {
-	key := int64(math.Float64bits(distance) &^ (1 << 63))
+	key := mirror(int64(math.Float64bits(distance)))
 	i := int(q.position[v]) - 1
 	if i < 0 {
 		i = len(q.heap)
@@ -76,7 +81,7 @@ func (q *Queue) Pop() (v uint32, key float64) {
 		q.put(i, last)
 	}
 	q.position[top.vertex] = 0
-	return top.vertex, math.Float64frombits(uint64(top.key))
+	return top.vertex, top.distance()
 }
 
 // Few returns how many vertices to pop together: only a small share of those queued. A search

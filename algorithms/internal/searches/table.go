@@ -91,7 +91,7 @@ func Run(ctx context.Context, g *loop.Graph, starts [][]uint32, options Options,
 			tables = append(tables, t)
 			kernels = append(kernels, t)
 		}
-		err := g.Solve(ctx, "many searches", options.Purpose, kernels...)
+		err := g.SolveStored(ctx, "many searches", options.Purpose, kernels...)
 		if loop.BestSoFar(err) != nil {
 			return err
 		}
@@ -177,7 +177,7 @@ func (t *Table) beats(distance float64, hops uint32, known float64, knownHops ui
 // Certified implements [loop.Kernel].
 func (t *Table) Certified() bool { return t.open == 0 }
 
-// Landmark implements [loop.Landmarked].
+// Landmark serves package loop.
 func (t *Table) Landmark(v uint32) float64 { return t.distance[int(v)*t.width] }
 
 // State implements [loop.Kernel].

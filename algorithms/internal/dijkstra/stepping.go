@@ -1,54 +1,42 @@
-package sssp
+package dijkstra
 
 import (
 	"context"
+	"iter"
+	"math"
 	"math/bits"
 
-	"streamrun/algorithms/internal/queue"
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
 )
 
-// repair finds the shortest paths in the sketch and among further edges, if there are any.
-// It releases those.
-func (s *search) repair(ctx context.Context, further *sketch.Sketch) error {
-	held := []*sketch.Sketch{s.sketch}
-	if further != nil {
-		defer further.Release()
-		held = append(held, further)
-	} else if s.sketch.Empty() {
-		return nil
-	}
-	// The last pass has tried every edge from the vertices that are as its snapshot has them.
-	f := newDeltaStep(s, held)
+// RunShared is [Solver.Run] from some vertices at the values that they have, on several workers. It ignores Steps,
+// Ahead and Ties, and leaves [Solver.Reached] incomplete. Take is called concurrently, but never twice at once for one vertex.
+func (s *Solver) RunShared(ctx context.Context, workers int, starts iter.Seq[uint32]) error {
+	f := newDeltaStep(s, workers)
 	defer f.release()
-	for v, d := range s.paths.distance {
-		if d < unreached && (s.checked == nil || d < s.checked[v].distance || further != nil) {
-			f.push(uint32(v), d)
-		}
+	for v := range starts {
+		f.push(v, s.Value[v])
 	}
-	// A deltaStep visits most vertices once. Where it does not, Dijkstra's algorithm takes over.
-	for f.visits() <= 2*len(s.paths.distance) {
+	// A deltaStep visits most vertices once. Where it does not, the queue takes over.
+	for f.visits() <= 2*len(s.Value) {
 		if ctx.Err() != nil || !f.round() {
 			return ctx.Err()
 		}
 	}
-	q := queue.New(len(s.paths.distance))
-	defer q.Release()
 	for i := range f.fronts {
 		for _, w := range f.fronts[i].waiting {
-			q.Push(w.vertex, w.distance)
+			s.Push(w.vertex, w.distance)
 		}
 	}
-	return s.dijkstra(ctx, held, q)
+	return s.Run(ctx)
 }
 
 // A deltaStep is delta-stepping: Dijkstra's algorithm with a loose order: each round visits about the
 // nearest sixteenth of the waiting vertices. That needs no heap, and can be shared.
 // Each worker owns some vertices, and is sent the steps that lead to them.
 type deltaStep struct {
-	*search
-	held     []*sketch.Sketch
+	*Solver
 	fronts   []front
 	crew     bulk.Crew
 	position []uint32 // 1 + a vertex's index among those waiting, or 0
@@ -59,8 +47,8 @@ type front struct {
 	cursor  int // where the last round stopped looking
 	visited int
 	batch   []uint32
-	steps   []step
-	outbox  [][]step // by owner
+	steps   []Step
+	outbox  [][]Step // by owner
 	_       [64]byte
 }
 
@@ -78,11 +66,11 @@ const (
 	stageSteps = 512
 )
 
-func newDeltaStep(s *search, held []*sketch.Sketch) *deltaStep {
-	n, count := len(s.paths.distance), 1<<(bits.Len(uint(min(s.engine.Workers(), mostFronts)))-1)
-	f := &deltaStep{search: s, held: held, fronts: make([]front, count), position: bulk.Make[uint32](n)}
+func newDeltaStep(s *Solver, workers int) *deltaStep {
+	n, count := len(s.Value), 1<<(bits.Len(uint(min(workers, mostFronts)))-1)
+	f := &deltaStep{Solver: s, fronts: make([]front, count), position: bulk.Make[uint32](n)}
 	for i := range f.fronts {
-		f.fronts[i] = front{waiting: make([]waiter, 0, min(n, n/count+256)), outbox: make([][]step, count)}
+		f.fronts[i] = front{waiting: make([]waiter, 0, min(n, n/count+256)), outbox: make([][]Step, count)}
 	}
 	return f
 }
@@ -107,7 +95,7 @@ func (f *deltaStep) visits() (total int) {
 
 // round reports false if no vertex is waiting.
 func (f *deltaStep) round() bool {
-	limit, waiting := unreached, 0
+	limit, waiting := math.Inf(1), 0
 	for i := range f.fronts {
 		limit = min(limit, f.fronts[i].nearEdge())
 		waiting += len(f.fronts[i].waiting)
@@ -129,7 +117,7 @@ func (f *deltaStep) round() bool {
 // nearEdge returns the least distance in a sample.
 func (own *front) nearEdge() float64 {
 	const samples = 16
-	least := unreached
+	least := math.Inf(1)
 	for i := 0; i < len(own.waiting); i += 1 + len(own.waiting)/samples {
 		least = min(least, own.waiting[i].distance)
 	}
@@ -161,18 +149,70 @@ func (f *deltaStep) visit(i int, limit float64) {
 	for sent := 0; next < len(batch) && sent < mostSteps; {
 		steps := own.steps[:0]
 		for ; next < len(batch) && len(steps) < stageSteps; next++ {
-			steps = f.stepsFrom(f.held, batch, next, steps)
+			steps = f.stepsFrom(batch, next, steps)
 		}
 		own.steps = f.shorter(steps)
 		for _, st := range own.steps {
-			own.outbox[f.owner(st.to)] = append(own.outbox[f.owner(st.to)], st)
+			own.outbox[f.owner(st.To)] = append(own.outbox[f.owner(st.To)], st)
 		}
 		sent += len(own.steps)
 	}
 	for _, v := range batch[next:] {
-		f.push(v, f.paths.distance[v])
+		f.push(v, f.Value[v])
 		own.visited--
 	}
+}
+
+// stepsFrom appends the steps from batch[i], to be tested by [Solver.shorter]. Working in
+// stages lets the cache misses of each overlap, which is most of a large search's time.
+func (s *Solver) stepsFrom(batch []uint32, i int, steps []Step) []Step {
+	const hubArcs = 256
+	const ahead = 8 // vertices that take as long as memory does to answer
+	distance := s.Value
+	if i+ahead < len(batch) {
+		bulk.Prefetch(&distance[batch[i+ahead]])
+	}
+	u := batch[i]
+	du := distance[u]
+	for _, edges := range s.Held {
+		edges.PrefetchAhead(batch, i)
+		for _, arcs := range edges.Arcs(u) {
+			// A hub's arcs are tested on the way, or they would swell the list.
+			for ; len(arcs) > hubArcs; arcs = arcs[hubArcs:] {
+				first := len(steps)
+				steps = appendSteps(steps, u, du, arcs[:hubArcs])
+				steps = steps[:first+len(s.shorter(steps[first:]))]
+			}
+			steps = appendSteps(steps, u, du, arcs)
+		}
+	}
+	return steps
+}
+
+func appendSteps(steps []Step, u uint32, du float64, arcs []sketch.Arc) []Step {
+	for i := range arcs {
+		length := arcs[i].Length()
+		steps = append(steps, Step{u, arcs[i].To, length, du + length})
+	}
+	return steps
+}
+
+// shorter returns the steps that offer a shorter path, in the same memory.
+func (s *Solver) shorter(steps []Step) []Step {
+	distance, radius := s.Value, s.Limit
+	var known [256]float64 // loaded in a loop that is short enough to have many loads under way
+	kept := 0
+	for first := 0; first < len(steps); first += len(known) {
+		group := steps[first:min(first+len(known), len(steps))]
+		for i := range group {
+			known[uint8(i)] = distance[group[i].To]
+		}
+		for i, st := range group {
+			steps[kept] = st
+			kept += bulk.One(st.Value < known[uint8(i)]) & bulk.One(st.Value <= radius)
+		}
+	}
+	return steps[:kept]
 }
 
 func (f *deltaStep) receive(i int) {
@@ -181,11 +221,12 @@ func (f *deltaStep) receive(i int) {
 		steps := f.fronts[from].outbox[i]
 		for k, st := range steps {
 			if k+ahead < len(steps) {
-				f.paths.prefetch(steps[k+ahead].to)
-				bulk.Prefetch(&f.position[steps[k+ahead].to])
+				bulk.Prefetch(&f.Value[steps[k+ahead].To])
+				bulk.Prefetch(&f.position[steps[k+ahead].To])
 			}
-			if f.take(st) {
-				f.push(st.to, st.distance)
+			if f.accepts(st) {
+				f.Value[st.To] = st.Value
+				f.push(st.To, st.Value)
 			}
 		}
 	}
