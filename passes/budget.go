@@ -5,14 +5,14 @@ import (
 	"fmt"
 	"math"
 
+	"streamrun/internal/bulk"
 	"streamrun/stream"
 )
 
 // The memory model behind [Options.Memory].
 const (
-	mebibyte     = 1 << 20
-	processBytes = 24 * mebibyte // the program, the runtime and the result writer
-	workerBytes  = 2 * mebibyte  // one worker's read buffers
+	mebibyte    = 1 << 20
+	workerBytes = 2 * mebibyte // one worker's read buffers
 	// heldEdgeBytes covers an edge while it moves between two forms.
 	heldEdgeBytes = 32
 )
@@ -153,7 +153,7 @@ func (b *Budget) need(n int) int64 { return b.countingBytes() + b.allowed + b.pe
 // countingBytes is the memory that a pass takes with no fold. The numbering
 // counts twice, because it is copied when it grows.
 func (b *Budget) countingBytes() int64 {
-	return processBytes + workerBytes*int64(b.options.Workers) + 2*cmp.Or(b.numbering, b.vertices.Bytes())
+	return bulk.ProgramBytes + workerBytes*int64(b.options.Workers) + 2*cmp.Or(b.numbering, b.vertices.Bytes())
 }
 
 func (b *Budget) canCount() bool { return b.countingBytes() <= b.options.Memory }

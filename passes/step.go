@@ -56,17 +56,25 @@ func (e *Engine) Step(name string, result, working state.State, work func(save f
 	return record(true)
 }
 
+// NextStoredStep returns the name of the step that a checkpoint has next, or "". It serves this module's
+// algorithms, where a resumed run must choose as the first did.
+func (e *Engine) NextStoredStep() string {
+	if e.options.Checkpoint == nil || e.steps <= 0 {
+		return ""
+	}
+	return e.options.Checkpoint.StoredStep(e.steps)
+}
+
 // Salvage serves this module's algorithms, where they take other steps than they did when the
 // checkpoint was written. It goes past the stored steps for as long as read knows their
 // names, and loads each into what read describes, which may be nothing.
 func (e *Engine) Salvage(read func(step string) (result state.State, known bool)) error {
-	store := e.options.Checkpoint
-	for store != nil && e.steps > 0 {
-		result, known := read(store.StoredStep(e.steps))
+	for e.NextStoredStep() != "" {
+		result, known := read(e.NextStoredStep())
 		if !known {
 			break
 		}
-		passes, err := store.Salvage(e.steps, result)
+		passes, err := e.options.Checkpoint.Salvage(e.steps, result)
 		if err != nil {
 			return err
 		}

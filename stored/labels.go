@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"streamrun/algorithms/labels"
+	"streamrun/internal/bulk"
 	"streamrun/internal/table"
 	"streamrun/stream"
 )
@@ -17,9 +18,6 @@ var labelSchema = table.Schema{Format: "labels", Version: 1, Columns: []table.Co
 	{Name: "center", Kind: table.ID},
 	{Name: "distance", Kind: table.Float},
 }}
-
-// The memory of [Labels], with room to grow.
-const bytesPerRow, bytesPerLabel = 26, 96
 
 // Labels is the labels of a file, which may be those of only some of a graph's vertices.
 type Labels struct {
@@ -46,6 +44,18 @@ func (set *Labels) shareNumbering() {
 		slices.SortFunc(label, func(a, b labels.Entry) int { return cmp.Compare(a.Center, b.Center) })
 	}
 	set.Centers = set.Vertices
+}
+
+func (set *Labels) add(account *bulk.Account, v uint32, entry labels.Entry) (err error) {
+	if int(v) == len(set.Labels) {
+		if set.Labels, err = bulk.AppendIn(account, set.Labels, nil); err != nil {
+			return err
+		}
+	}
+	room := cap(set.Labels[v])
+	set.Labels[v] = set.Labels[v].With(entry)
+	added := (cap(set.Labels[v]) - room) * bulk.SizeOf[labels.Entry]()
+	return account.Add(int64(bulk.Headroom(added))) // the allocator rounds each label up
 }
 
 // WriteLabels stores the labels from [labels.Build], with a row per entry.
@@ -76,21 +86,14 @@ func ReadLabels(ctx context.Context, path string, memory int64) (*Labels, error)
 	set := &Labels{Vertices: stream.NewVertices(), Centers: stream.NewVertices()}
 	var id stream.IDs
 	var numbers []uint32
-	var count int64
+	account := newAccount("the labels so far", memory, set.Vertices)
 	err = file.EachRow(ctx, labelSchema.Names(), func(cells [][]byte) error {
-		count++
-		if memory > 0 && count%rowsPerLook == 0 {
-			// A numbering counts twice, because it is copied when it grows.
-			need := programBytes + count*bytesPerRow + int64(len(set.Labels))*bytesPerLabel + 2*(set.Vertices.Bytes()+set.Centers.Bytes())
-			if need > memory {
-				return fmt.Errorf("the labels do not fit the memory cap: the rows so far need %dMiB, and each further one %d bytes", need>>20+1, bytesPerRow)
-			}
-		}
 		distance, err := strconv.ParseFloat(string(cells[2]), 64)
 		if err != nil || !(distance >= 0) {
 			return fmt.Errorf("the distance %q is not a number of at least 0", cells[2])
 		}
 		numbers = numbers[:0]
+		centerBytes := set.Centers.Bytes()
 		for i, numbering := range [...]*stream.Vertices{set.Vertices, set.Centers} {
 			if err := stream.CheckName(cells[i]); err != nil {
 				return err
@@ -101,13 +104,13 @@ func ReadLabels(ctx context.Context, path string, memory int64) (*Labels, error)
 				return err
 			}
 		}
-		if int(numbers[0]) == len(set.Labels) {
-			set.Labels = append(set.Labels, nil)
+		// A numbering counts twice, because it is copied when it grows.
+		if err := account.Add(2 * (set.Centers.Bytes() - centerBytes)); err != nil {
+			return err
 		}
-		set.Labels[numbers[0]] = set.Labels[numbers[0]].With(labels.Entry{Center: numbers[1], Distance: distance})
-		return nil
+		return set.add(account, numbers[0], labels.Entry{Center: numbers[1], Distance: distance})
 	})
-	if err == nil && count == 0 {
+	if err == nil && len(set.Labels) == 0 {
 		err = fmt.Errorf("%s: it holds no label", path)
 	}
 	if err != nil {

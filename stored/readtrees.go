@@ -13,9 +13,6 @@ import (
 	"streamrun/stream"
 )
 
-// bytesPerNode is the peak while a row becomes a node of a tree and its metric.
-const bytesPerNode = 96
-
 type row struct {
 	node, parent, vertex uint32
 	image                bool
@@ -25,8 +22,7 @@ type row struct {
 type reader struct {
 	vertices *stream.Vertices
 	rows     map[int64][]row
-	count    int64
-	memory   int64
+	account  *bulk.Account
 	id       stream.IDs
 	number   []uint32
 }
@@ -38,7 +34,8 @@ func ReadTrees(ctx context.Context, path string, memory int64) (*Trees, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := reader{vertices: stream.NewVertices(), rows: map[int64][]row{}, memory: memory}
+	r := reader{vertices: stream.NewVertices(), rows: map[int64][]row{}}
+	r.account = newAccount("the trees so far", memory, r.vertices)
 	if err := file.EachRow(ctx, treeSchema.Names(), r.add); err != nil {
 		return nil, err
 	}
@@ -49,22 +46,19 @@ func ReadTrees(ctx context.Context, path string, memory int64) (*Trees, error) {
 	f := &Trees{Vertices: r.vertices, Numbers: slices.Sorted(maps.Keys(r.rows))}
 	to := r.vertices.Seal()
 	for _, number := range f.Numbers {
+		size := tree.Size{Nodes: int64(len(r.rows[number])), Vertices: int64(len(to))}
+		if err := r.account.Add(size.Bytes()); err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
 		if err := f.add(r.rows[number], to); err != nil {
 			return nil, fmt.Errorf("%s: tree %d: %w", path, number, err)
 		}
-		bulk.Release(r.rows[number])
+		bulk.FreeIn(r.account, r.rows[number])
 	}
 	return f, nil
 }
 
 func (r *reader) add(cells [][]byte) error {
-	r.count++
-	if r.memory > 0 && r.count%rowsPerLook == 0 {
-		// The numbering counts twice, because it is copied when it grows.
-		if need := programBytes + r.count*bytesPerNode + 2*r.vertices.Bytes(); need > r.memory {
-			return fmt.Errorf("the trees do not fit the memory cap: the rows so far need %dMiB, and each further one %d bytes", need>>20+1, bytesPerNode)
-		}
-	}
 	number, err := strconv.ParseInt(string(cells[0]), 10, 64)
 	if err != nil {
 		return fmt.Errorf("the tree %q is not a whole number", cells[0])
@@ -94,8 +88,8 @@ func (r *reader) add(cells [][]byte) error {
 	} else if x.image {
 		return errors.New("the node is an image, but of no vertex")
 	}
-	r.rows[number] = append(r.rows[number], x)
-	return nil
+	r.rows[number], err = bulk.AppendIn(r.account, r.rows[number], x)
+	return err
 }
 
 func parseNode(cell []byte) (uint32, error) {

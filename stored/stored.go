@@ -10,16 +10,20 @@ import (
 	"fmt"
 	"strconv"
 
+	"streamrun/internal/bulk"
 	"streamrun/internal/table"
+	"streamrun/passes"
 	"streamrun/sources"
+	"streamrun/stream"
 )
 
-const (
-	// programBytes is the memory of the program that reads a file.
-	programBytes = 30 << 20
-	// rowsPerLook is how many rows are read between two looks at the memory: a few pages' worth.
-	rowsPerLook = 1 << 10
-)
+// newAccount counts what a file becomes, beside the program and a numbering. A memory of 0 allows all of the machine's.
+func newAccount(what string, memory int64, vertices *stream.Vertices) *bulk.Account {
+	// An engine without edges lends its budget, so that the program's own share is the same as in a run.
+	const readers = 2 // of the file and of the questions about it
+	engine := passes.New(nil, passes.Options{Memory: memory, Workers: readers, Vertices: vertices, KeepGC: true})
+	return bulk.NewAccount(engine.Budget().Allow(what))
+}
 
 // openTable takes two columns by which the header is known. Text files have no place for the
 // version, so a later version must differ in its header.

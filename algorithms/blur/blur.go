@@ -26,7 +26,8 @@ import (
 type Graph struct {
 	sssp.Oracle
 	survey
-	member []bool // all false between calls
+	member []bool       // all false between calls
+	starts []sssp.Start // room for those of a search
 	calls  int
 }
 
@@ -35,8 +36,9 @@ func NewGraph(ctx context.Context, oracle sssp.Oracle) (*Graph, error) {
 	if err := oracle.Focus(ctx, nil); err != nil {
 		return nil, err
 	}
-	g := &Graph{Oracle: oracle, member: make([]bool, oracle.Vertices().Len())}
-	g.start(len(g.member))
+	n := oracle.Vertices().Len()
+	g := &Graph{Oracle: oracle, member: make([]bool, n), starts: make([]sssp.Start, 0, n)}
+	g.start(n)
 	return g, oracle.Scan(ctx, nil, nil, &surveying{&g.survey})
 }
 
@@ -63,7 +65,7 @@ func (g *Graph) Grow(ctx context.Context, seeds []uint32, radius float64, within
 		return nil, fmt.Errorf("radius: %w", err)
 	}
 	var set []uint32
-	var starts []sssp.Start
+	starts := g.starts
 	defer func() {
 		for _, v := range set {
 			g.member[v] = false

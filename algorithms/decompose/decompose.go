@@ -13,9 +13,12 @@ import (
 	"github.com/RoaringBitmap/roaring/v2"
 
 	"streamrun/algorithms/htsd"
+	"streamrun/algorithms/internal/trial"
 	"streamrun/algorithms/shifts"
 	"streamrun/algorithms/tsd"
+	"streamrun/internal/bulk"
 	"streamrun/passes"
+	"streamrun/sketch"
 	"streamrun/stream"
 )
 
@@ -64,7 +67,8 @@ type Result struct {
 
 // Clusters divides the vertices into clusters of at most a diameter. An edge is cut with probability O(length · log n / diameter).
 func Clusters(ctx context.Context, engine *passes.Engine, diameter float64, options Options) (*Result, error) {
-	const bytesPerVertex = 320
+	// At worst, every vertex is a cluster of its own. The cuts are counted when the work is over, and take less.
+	bytesPerVertex := tsd.BytesPerVertex() + bulk.Headroom(bulk.SizeOf[tsd.Cluster]()+bulk.SizeOf[tsd.Node]())
 	w, err := open(ctx, engine, options.Method, bytesPerVertex, true)
 	defer w.release()
 	if err != nil {
@@ -132,7 +136,7 @@ type Set struct {
 // Ball grows a set around some sources, or around the input's first vertex, by a random radius. An edge
 // is cut with probability O(length / radius).
 func Ball(ctx context.Context, engine *passes.Engine, sources []stream.ID, radius float64, options Options) (*Set, error) {
-	const bytesPerVertex = 160
+	bytesPerVertex := sketch.BytesPerVertex + bulk.PerVertex(trial.Graph)
 	if options.Method == Auto { // a few searches cost less than a spanner
 		options.Method = Passes
 	}

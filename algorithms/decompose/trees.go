@@ -6,6 +6,7 @@ import (
 	"streamrun/algorithms/htsd"
 	"streamrun/algorithms/internal/random"
 	"streamrun/algorithms/tree"
+	"streamrun/internal/bulk"
 	"streamrun/passes"
 	"streamrun/stream"
 )
@@ -95,7 +96,7 @@ func (d *drawing) draw(ctx context.Context, options Options, yield func(*tree.Tr
 	d.surveys = append(d.surveys, s)
 	size = t.Size()
 	lasting, _ = size.GaugeBytes()
-	d.bytes += size.Bytes() + lasting + 8*int64(len(s.cuts.addresses))
+	d.bytes += size.Bytes() + lasting + bulk.Size(s)
 	return nil
 }
 

@@ -6,9 +6,9 @@ import (
 	"fmt"
 
 	"streamrun/algorithms/blur"
+	"streamrun/algorithms/internal/collect"
 	"streamrun/algorithms/spanner"
 	"streamrun/algorithms/sssp"
-	"streamrun/internal/bulk"
 	"streamrun/passes"
 	"streamrun/stream"
 )
@@ -82,15 +82,13 @@ func (w *workspace) onSketch(ctx context.Context, maySwitch bool) (sssp.Oracle, 
 	if isWhole {
 		w.whole = edges
 	}
-	n, budget := w.engine.Vertices().Len(), w.engine.Budget()
-	if isWhole || !maySwitch || w.engine.PassesLeft() == 0 || budget.EdgeLimit(n) < n {
+	if isWhole || !maySwitch || w.engine.PassesLeft() == 0 || !w.hasRoomForSpanner() {
 		w.solver = solver
 		w.work.Method = Passes
 		return solver, nil
 	}
 
-	room := budget.WorkingLimit(n)
-	light := stream.Batch{Src: make([]uint32, 0, room), Dst: make([]uint32, 0, room), Length: make([]float64, 0, room)}
+	light := collect.Room(w.engine.Budget().WorkingLimit(w.engine.Vertices().Len()))
 	err := edges(func(b stream.Batch) {
 		light.Src = append(light.Src, b.Src...)
 		light.Dst = append(light.Dst, b.Dst...)
@@ -104,11 +102,18 @@ func (w *workspace) onSketch(ctx context.Context, maySwitch bool) (sssp.Oracle, 
 	return w.onSpanner(ctx, spanner.Options{Stretch: autoStretch, Loosen: true, Hurry: true, Seeds: light})
 }
 
+// hasRoomForSpanner keeps the answer of the run that a checkpoint is from, which may have reserved other amounts.
+func (w *workspace) hasRoomForSpanner() bool {
+	if next := w.engine.NextStoredStep(); next != "" {
+		return next == "build spanner"
+	}
+	n := w.engine.Vertices().Len()
+	return w.engine.Budget().EdgeLimit(n) >= n
+}
+
 func (w *workspace) onSpanner(ctx context.Context, options spanner.Options) (sssp.Oracle, error) {
 	s, err := spanner.Build(ctx, w.engine, options)
-	bulk.Release(options.Seeds.Src)
-	bulk.Release(options.Seeds.Dst)
-	bulk.Release(options.Seeds.Length)
+	collect.Release(options.Seeds)
 	if err != nil {
 		return nil, err
 	}

@@ -14,6 +14,7 @@ import (
 
 	"streamrun/algorithms/blur"
 	"streamrun/algorithms/tsd"
+	"streamrun/internal/bulk"
 	"streamrun/stream"
 )
 
@@ -38,18 +39,15 @@ type Hierarchy struct {
 	parent []uint32
 	// supportNodes counts those of all clusters.
 	supportNodes int64
+	// workBytes is [tsd.BytesPerVertex].
+	workBytes int
 }
 
 // Bytes returns about how much memory the hierarchy takes, with the work on one more level.
 func (h *Hierarchy) Bytes() int64 {
-	const (
-		nodeBytes    = 16
-		clusterBytes = 32 + 4 + 12 // with its parent, and room to grow
-		workBytes    = 240         // per vertex: the searches, the cells and the next level
-	)
-	n := int64(len(h.bottom()))
-	held := 4*n*int64(len(h.Levels)) + nodeBytes*h.supportNodes + clusterBytes*int64(len(h.parent))
-	return n*workBytes + held + held/4 // the allocator rounds up, and each level leaves garbage
+	held := bulk.Size(h.parent) + bulk.Size(h.bottom())*int64(len(h.Levels))
+	held += h.supportNodes*int64(bulk.SizeOf[tsd.Node]()) + int64(cap(h.parent)*bulk.SizeOf[tsd.Cluster]())
+	return int64(len(h.bottom())*h.workBytes) + held + held/4 // the allocator rounds up, and each level leaves garbage
 }
 
 // Nodes returns the size of [Hierarchy.HST], and a bound on that of [Hierarchy.Projected].
@@ -75,7 +73,7 @@ func Build(ctx context.Context, g *blur.Graph, options Options) (*Hierarchy, err
 	if err != nil {
 		return nil, err
 	}
-	h := &Hierarchy{parent: slices.Repeat([]uint32{stream.NoVertex}, len(d.Clusters))}
+	h := &Hierarchy{parent: slices.Repeat([]uint32{stream.NoVertex}, len(d.Clusters)), workBytes: tsd.BytesPerVertex()}
 	h.count(d.Clusters)
 	for bound := math.Inf(1); ; {
 		level := Level{Decomposition: tsd.Decomposition{Of: slices.Clone(d.Of)}, Searches: g.Calls() - searches}

@@ -11,6 +11,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"streamrun/algorithms/internal/collect"
+	"streamrun/algorithms/internal/trial"
 	"streamrun/algorithms/tree"
 	"streamrun/internal/bulk"
 	"streamrun/internal/state"
@@ -19,13 +21,20 @@ import (
 	"streamrun/stream"
 )
 
-// bytesPerVertex covers two copies of the forest, the least buffer, and the tree.
-const bytesPerVertex = 160
+// atPeak is the state during a survey, when the workers may still be reading the last one.
+func atPeak(n int) []any {
+	f := &fold{vertices: n, buffer: make([]sketch.Edge, leastBuffer(n))}
+	f.buffer[0].To = 1 // a survey needs one edge
+	f.merge()
+	return []any{f, trial.Forest(n), f.survey(), f.survey()}
+}
+
+func leastBuffer(vertices int) int { return 1 + vertices/4 }
 
 // Find returns a minimum spanning forest, as [tree.Spanning] shapes it. It holds a
 // quarter of an edge per vertex beside the forest even if the budget allows none.
 func Find(ctx context.Context, engine *passes.Engine) (*tree.Tree, error) {
-	defer engine.Budget().Reserve(bytesPerVertex)()
+	defer engine.Budget().Reserve(bulk.PerVertex(atPeak))()
 	f := &fold{budget: engine.Budget(), vertices: engine.Vertices().Len()}
 	err := engine.Step("span", state.Of(&f.forest), nil, func(func() error) error {
 		if err := engine.Run(ctx, "span", f); err != nil {
@@ -37,7 +46,7 @@ func Find(ctx context.Context, engine *passes.Engine) (*tree.Tree, error) {
 	if err != nil {
 		return nil, err
 	}
-	return tree.Spanning(engine.Vertices().Len(), f.batch()), nil
+	return f.tree(engine.Vertices().Len()), nil
 }
 
 // A bottleneck is the longest edge on a vertex's way to its root in the forest.
@@ -92,11 +101,11 @@ func (f *fold) add(edges []sketch.Edge, vertices int) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.vertices = max(f.vertices, vertices)
-	limit := max(1+f.vertices/4, min(f.budget.WorkingLimit(f.vertices), enoughPerVertex*f.vertices))
+	limit := max(leastBuffer(f.vertices), min(f.budget.WorkingLimit(f.vertices), enoughPerVertex*f.vertices))
 	for len(edges) > 0 {
 		if len(f.buffer) >= limit {
 			f.merge()
-			f.survey()
+			f.bottlenecks.Store(new(f.survey()))
 		}
 		room := min(len(edges), limit-len(f.buffer))
 		f.buffer = append(f.buffer, edges[:room]...)
@@ -127,8 +136,8 @@ func (f *fold) merge() {
 }
 
 // survey roots the forest at a short edge, which is likely to be in its thick.
-func (f *fold) survey() {
-	t, known := tree.Spanning(f.vertices, f.batch(), f.forest[0].From), make([]bottleneck, f.vertices)
+func (f *fold) survey() []bottleneck {
+	t, known := f.tree(f.vertices, f.forest[0].From), make([]bottleneck, f.vertices)
 	for node, v := range t.Vertex {
 		known[v].root = v
 		if t.Parent[node] != stream.NoVertex {
@@ -136,12 +145,14 @@ func (f *fold) survey() {
 			known[v].longest = max(known[v].longest, t.Length[node])
 		}
 	}
-	f.bottlenecks.Store(&known)
+	return known
 }
 
-func (f *fold) batch() (b stream.Batch) {
+func (f *fold) tree(n int, roots ...uint32) *tree.Tree {
+	edges := collect.Room(len(f.forest))
 	for _, e := range f.forest {
-		b.Append(e.From, e.To, e.Length)
+		edges.Append(e.From, e.To, e.Length)
 	}
-	return b
+	defer collect.Release(edges)
+	return tree.Spanning(n, edges, roots...)
 }

@@ -15,6 +15,7 @@ import (
 
 	"streamrun/algorithms/loop"
 	"streamrun/algorithms/sssp"
+	"streamrun/internal/bulk"
 	"streamrun/passes"
 	"streamrun/stream"
 )
@@ -75,7 +76,7 @@ func Exact(ctx context.Context, engine *passes.Engine, options Options) (*Result
 func isWhole(x float64) bool { return x == math.Trunc(x) && x < limit }
 
 func solve(ctx context.Context, engine *passes.Engine, options Options, first stream.Fold, run func(*solver) error) (*Result, error) {
-	defer engine.Budget().Reserve(bytesPerVertex)()
+	defer engine.Budget().Reserve(bulk.PerVertex(besideSkeleton))()
 	g, err := loop.Open(ctx, engine, "collect the graph", loop.Options{Directed: options.Directed, WholeOnly: true, HalfBudget: true, First: first})
 	if err != nil {
 		return nil, err

@@ -11,12 +11,8 @@ import (
 	"streamrun/internal/bulk"
 )
 
-const (
-	// bytesPerVertex covers the potentials, the paths and two tables of one column.
-	bytesPerVertex = 8 + 20 + 2*(cellBytes+4)
-	// edgeBytes is the room that half the edge budget, which the graph leaves, has per edge.
-	edgeBytes = 16
-)
+// edgeBytes is the room that half the edge budget, which the graph leaves, has per edge.
+const edgeBytes = 16
 
 type solver struct {
 	*loop.Graph
@@ -35,9 +31,25 @@ type solver struct {
 	paths *sssp.Forest
 }
 
+// besideSkeleton is the state apart from the skeleton's columns: a solver, and two tables of one column.
+// Under a memory cap its size decides that of the skeleton, and so is part of the checkpoint format.
+func besideSkeleton(n int) []any {
+	s := &solver{potential: make([]float64, n), paths: newPaths(n)}
+	return []any{s.newTable(1), s.newTable(1)}
+}
+
+// columnBytes returns what each vertex of the skeleton adds to a row of the table.
+func columnBytes() int {
+	return bulk.PerVertex((&solver{potential: make([]float64, 1)}).newTable)
+}
+
+func newPaths(n int) *sssp.Forest {
+	return &sssp.Forest{Distance: bulk.Filled(n, math.Inf(1)), Parent: make([]uint32, n), Length: make([]float64, n)}
+}
+
 func newSolver(g *loop.Graph, starts []sssp.Start, options Options) *solver {
 	n := g.Vertices().Len()
-	size := min(g.Engine().Budget().WorkingLimit(n)*edgeBytes/(cellBytes*max(1, n)), int(math.Sqrt(float64(n))))
+	size := min(g.Engine().Budget().WorkingLimit(n)*edgeBytes/(columnBytes()*max(1, n)), int(math.Sqrt(float64(n))))
 	s := &solver{
 		Graph: g, directed: options.Directed, starts: starts, potential: make([]float64, n), radius: math.Inf(1),
 		skeleton: slices.Clone(random.Order(g.Vertices(), options.Seed)[:size]), hops: n,
@@ -66,7 +78,7 @@ func (s *solver) explore(ctx context.Context) error {
 	// Dijkstra's algorithm on the skeleton graph, carrying all other vertices along. Ties
 	// go to the earlier column, which keeps the parents free of cycles.
 	n := len(s.potential)
-	paths := &sssp.Forest{Distance: bulk.Filled(n, math.Inf(1)), Parent: make([]uint32, n), Length: make([]float64, n)}
+	paths := newPaths(n)
 	done := make([]bool, len(s.skeleton))
 	for column, base := 0, 0.0; !math.IsInf(base, 1); {
 		for v := range n {

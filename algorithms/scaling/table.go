@@ -10,8 +10,6 @@ import (
 	"streamrun/stream"
 )
 
-const cellBytes = 20
-
 // A table holds the paths of several searches, with a row per vertex. It is the fold
 // that extends them all by at least one hop.
 type table struct {

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 	"sync"
-	"sync/atomic"
 
 	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
@@ -26,12 +25,7 @@ type contractions struct {
 }
 
 func (k *contractions) Solve(ctx context.Context, g *loop.Graph) error {
-	var claimed atomic.Int64
-	bulk.Each(g.Workers(len(k.all), workerBytes), func(int) {
-		for i := int(claimed.Add(1)) - 1; i < len(k.all); i = int(claimed.Add(1)) - 1 {
-			k.all[i].solve(ctx, g)
-		}
-	})
+	bulk.Tasks(g.Workers(len(k.all), workerBytes()), len(k.all), func(_, i int) { k.all[i].solve(ctx, g) })
 	return ctx.Err()
 }
 

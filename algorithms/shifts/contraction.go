@@ -6,6 +6,7 @@ import (
 
 	"streamrun/algorithms/internal/queue"
 	"streamrun/algorithms/internal/random"
+	"streamrun/algorithms/internal/trial"
 	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/internal/state"
@@ -13,12 +14,22 @@ import (
 	"streamrun/stream"
 )
 
-const (
-	// contractionBytes covers a forest's history, its members and its search.
-	contractionBytes = 32 + 24 + 8 + 24 + 1
-	// workerBytes covers a forest while it is planted, or else the queue and the lists of members.
-	workerBytes = 92
-)
+// contractionBytes is per vertex, during a level.
+func contractionBytes() int {
+	return bulk.PerVertex(func(n int) *contraction {
+		c := &contraction{history: newHistory(n)}
+		c.allocateLevel(n)
+		return c
+	})
+}
+
+// workerBytes is per vertex, while a forest is planted. A search takes less.
+func workerBytes() int {
+	return bulk.PerVertex(func(n int) []any {
+		center, depth := clustersIn(new(history).forestAt(n, 0))
+		return []any{trial.Forest(n), center, depth}
+	})
+}
 
 // A member is a vertex as the edges at it see it.
 type member struct {
@@ -49,7 +60,7 @@ type contraction struct {
 }
 
 func newContraction(vertices *stream.Vertices, seed uint64) *contraction {
-	return &contraction{vertices: vertices, seed: seed}
+	return &contraction{history: newHistory(vertices.Len()), vertices: vertices, seed: seed}
 }
 
 func (c *contraction) state() state.State {
@@ -88,10 +99,7 @@ func (c *contraction) solve(ctx context.Context, g *loop.Graph) {
 func (c *contraction) beginLevel() {
 	n := c.vertices.Len()
 	center, depth := clustersIn(c.forestAt(n, len(c.levelEnds)))
-	c.members = bulk.Resize(c.members, n)
-	c.distance = make([]float64, n)
-	c.changed = make([]bool, n)
-	c.links = bulk.Filled(n, noLink)
+	c.allocateLevel(n)
 	for v := range c.members {
 		c.members[v] = member{center: center[v], depth: depth[v]}
 	}
@@ -108,6 +116,13 @@ func (c *contraction) beginLevel() {
 			c.changed[v] = true
 		}
 	}
+}
+
+func (c *contraction) allocateLevel(n int) {
+	c.members = bulk.Resize(c.members, n)
+	c.distance = make([]float64, n)
+	c.changed = make([]bool, n)
+	c.links = bulk.Filled(n, noLink)
 }
 
 func (c *contraction) endLevel() {

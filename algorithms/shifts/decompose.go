@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"math"
 
+	"streamrun/algorithms/internal/random"
 	"streamrun/algorithms/sssp"
 	"streamrun/algorithms/tsd"
 	"streamrun/stream"
@@ -19,8 +20,7 @@ import (
 
 // headStart draws from the exponential distribution with mean 1, cut off at most.
 func headStart(id stream.ID, seed uint64, most float64) float64 {
-	uniform := float64(id.Hash(seed)>>11) / (1 << 53)
-	return min(most, -math.Log1p(uniform*math.Expm1(-most)))
+	return min(most, -math.Log1p(random.Unit(id.Hash(seed))*math.Expm1(-most)))
 }
 
 // cutOff is where head starts end, in means. Few of so many draws would exceed it.
@@ -49,32 +49,5 @@ func Decompose(ctx context.Context, oracle sssp.Oracle, diameter float64, seed u
 	if err != nil {
 		return nil, err
 	}
-	return clustersOf(forest), nil
-}
-
-func clustersOf(f *sssp.Forest) *tsd.Decomposition {
-	n := len(f.Order)
-	d, index := &tsd.Decomposition{Of: make([]uint32, n)}, make([]uint32, n)
-	for _, v := range f.Order {
-		node := tsd.Node{Vertex: v, Parent: stream.NoVertex}
-		if parent := f.Parent[v]; parent == stream.NoVertex {
-			d.Of[v] = uint32(len(d.Clusters))
-			d.Clusters = append(d.Clusters, tsd.Cluster{})
-		} else {
-			d.Of[v] = d.Of[parent]
-			node.Parent = index[parent]
-			node.Length = f.Length[v]
-		}
-		c := &d.Clusters[d.Of[v]]
-		index[v] = uint32(len(c.Support))
-		c.Support = append(c.Support, node)
-	}
-	height := make([]float64, n)
-	for i := n - 1; i >= 0; i-- {
-		if v := f.Order[i]; f.Parent[v] != stream.NoVertex {
-			c, up, arm := &d.Clusters[d.Of[v]], &height[f.Parent[v]], height[v]+f.Length[v]
-			c.Diameter, *up = max(c.Diameter, *up+arm), max(*up, arm)
-		}
-	}
-	return d
+	return tsd.Trees(forest), nil
 }

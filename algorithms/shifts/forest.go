@@ -10,9 +10,6 @@ import (
 	"streamrun/passes"
 )
 
-// bytesPerVertex covers one contraction, and for two workers a search and the forest in two forms.
-const bytesPerVertex = contractionBytes + 2*workerBytes
-
 // Options configures [Forests].
 type Options struct {
 	// Seed, with the vertices' IDs, decides every random choice.
@@ -39,7 +36,7 @@ type Forest struct {
 // with head starts a constant factor longer. There, crossing a cluster costs a bound on
 // its radius; here it costs the actual way to its centre and back, which is never more.
 func Forests(ctx context.Context, engine *passes.Engine, options Options, yield func(*Forest) error) error {
-	defer engine.Budget().Reserve(bytesPerVertex)()
+	defer engine.Budget().Reserve(contractionBytes() + 2*workerBytes())()
 	d, err := open(ctx, engine)
 	if err != nil {
 		return err
@@ -59,7 +56,7 @@ func open(ctx context.Context, engine *passes.Engine) (*drawing, error) {
 	// The sketch stays as it is. Head starts keep the searches to a few hops, and a forest then
 	// does not depend on which others are drawn with it.
 	d := &drawing{Graph: loop.NewGraph(engine, loop.Options{Prune: true, Fixed: true})}
-	plan := func() { d.together = d.Together(contractionBytes) }
+	plan := func() { d.together = d.Together(contractionBytes()) }
 	const name = "collect the graph"
 	err := d.Step(name, state.Since(2, state.Of(&d.together), state.Restored(plan)), func() error {
 		err := d.Collect(ctx, name)
@@ -76,7 +73,7 @@ func (d *drawing) draw(ctx context.Context, options Options, yield func(*Forest)
 		return err
 	}
 	// What the caller keeps of the forests must not count on the further ones' memory.
-	defer d.Engine().Budget().Reserve((min(d.together, count) - 1) * contractionBytes)()
+	defer d.Engine().Budget().Reserve((min(d.together, count) - 1) * contractionBytes())()
 	for first := 0; first < count; first += d.together {
 		group := new(contractions)
 		for i := first; i < min(first+d.together, count); i++ {

@@ -3,6 +3,7 @@ package shifts
 import (
 	"math"
 
+	"streamrun/algorithms/internal/collect"
 	"streamrun/algorithms/internal/random"
 	"streamrun/algorithms/tree"
 	"streamrun/internal/state"
@@ -32,6 +33,8 @@ type history struct {
 	gap float64
 }
 
+func newHistory(n int) history { return history{edges: collect.Room(n), retired: make([]uint32, 0, n)} }
+
 func (h *history) state() state.State {
 	return state.Of(&h.edges.Src, &h.edges.Dst, &h.edges.Length, &h.retired, &h.levelEnds, &h.mean, &h.gap)
 }
@@ -44,7 +47,7 @@ func (h *history) nextMean(seed uint64) float64 {
 		return growth * h.mean
 	}
 	// A random factor keeps the scales of different forests apart.
-	return h.gap * math.Pow(growth, float64(random.Seed(seed, -1)>>11)/(1<<53))
+	return h.gap * math.Pow(growth, random.Unit(random.Seed(seed, -1)))
 }
 
 // addLevel joins the clusters along their centres' links.

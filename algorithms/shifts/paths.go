@@ -5,18 +5,27 @@ import (
 	"math"
 	"math/bits"
 
+	"streamrun/algorithms/internal/collect"
+	"streamrun/algorithms/internal/trial"
 	"streamrun/algorithms/sssp"
+	"streamrun/algorithms/tree"
+	"streamrun/internal/bulk"
 	"streamrun/passes"
-	"streamrun/stream"
 )
 
 // EnoughForests is how many forests serve every one of n vertices well, with high probability.
 func EnoughForests(n int) int { return max(2, bits.Len(uint(n))/2) }
 
+// combining is the state while [Paths] searches a new forest and the best paths so far. No worker is busy then.
+func combining(n int) []any {
+	edges := trial.Edges(n, 2)
+	return []any{tree.Spanning(n, edges), edges, trial.Oracle(n, edges)}
+}
+
 // Paths is the paper's SSSPTree: every vertex gets a path that is as short as its best
 // in [EnoughForests] forests. A last pass finds out what can be certified of them.
 func Paths(ctx context.Context, engine *passes.Engine, sources []sssp.Source, seed uint64) (*sssp.Result, error) {
-	defer engine.Budget().Reserve(bytesPerVertex + 120)()
+	defer engine.Budget().Reserve(contractionBytes() + max(2*workerBytes(), bulk.PerVertex(combining)))()
 	g, err := open(ctx, engine)
 	if err != nil {
 		return nil, err
@@ -28,7 +37,7 @@ func Paths(ctx context.Context, engine *passes.Engine, sources []sssp.Source, se
 	}
 
 	var best *sssp.Forest
-	var edges stream.Batch
+	edges := collect.Room(2 * engine.Vertices().Len())
 	err = g.draw(ctx, Options{Seed: seed, Count: EnoughForests(engine.Vertices().Len())}, func(f *Forest) (err error) {
 		f.Edges(&edges)
 		if best, err = sssp.NewMemory(engine.Vertices(), edges).Explore(ctx, sssp.Search{Starts: starts, Radius: math.Inf(1)}); err == nil {

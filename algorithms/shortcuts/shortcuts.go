@@ -14,10 +14,13 @@ import (
 	"math"
 	"sync/atomic"
 
+	"streamrun/algorithms/internal/collect"
+	"streamrun/algorithms/internal/trial"
 	"streamrun/algorithms/loop"
 	"streamrun/algorithms/mst"
 	"streamrun/algorithms/sssp"
 	"streamrun/algorithms/tree"
+	"streamrun/internal/bulk"
 	"streamrun/internal/state"
 	"streamrun/passes"
 	"streamrun/stream"
@@ -25,8 +28,6 @@ import (
 
 // Ratio bounds the error.
 const Ratio = 3
-
-const bytesPerVertex = 260
 
 // A Map is a graph's spanning forest and its shortcut vertices.
 type Map struct {
@@ -41,11 +42,11 @@ type Map struct {
 
 // Survey takes two passes.
 func Survey(ctx context.Context, engine *passes.Engine) (*Map, error) {
-	defer engine.Budget().Reserve(bytesPerVertex)()
 	t, err := mst.Find(ctx, engine)
 	if err != nil {
 		return nil, err
 	}
+	// The rest takes less memory than finding the forest did.
 	isShortcut := make([]atomic.Bool, len(t.Image))
 	// An edge beside one of the forest's is no shorter, and counts as in it.
 	mark := loop.Func(func(b stream.Batch) error {
@@ -63,15 +64,28 @@ func Survey(ctx context.Context, engine *passes.Engine) (*Map, error) {
 	if loop.BestSoFar(err) != nil {
 		return nil, err
 	}
-	m := &Map{Forest: t, Complete: err == nil}
-	m.Nearest, m.Distance = nearest(t, func(v uint32) bool { return isShortcut[v].Load() })
+	m := newMap(t)
+	m.Complete = err == nil
+	for v := range isShortcut {
+		if isShortcut[v].Load() {
+			m.Nearest[v] = uint32(v)
+			m.Distance[v] = 0
+		}
+	}
+	m.spread()
 	return m, ctx.Err()
+}
+
+// linked is the state of [Paths] at its largest: the map, and a search of its forest and the links.
+func linked(n int) []any {
+	edges := trial.Edges(n, 2)
+	return []any{newMap(tree.Spanning(n, edges)), edges, trial.Oracle(n, edges)}
 }
 
 // Paths returns paths within [Ratio] of the shortest, or within less if a last pass
 // can certify that.
 func Paths(ctx context.Context, engine *passes.Engine, sources []sssp.Source) (*sssp.Result, error) {
-	defer engine.Budget().Reserve(bytesPerVertex / 2)()
+	defer engine.Budget().Reserve(bulk.PerVertex(linked))()
 	m, err := Survey(ctx, engine)
 	if err != nil {
 		return nil, err
@@ -80,7 +94,7 @@ func Paths(ctx context.Context, engine *passes.Engine, sources []sssp.Source) (*
 	if err != nil {
 		return nil, err
 	}
-	var edges stream.Batch
+	edges := collect.Room(2 * len(m.Nearest))
 	m.Forest.Edges(&edges)
 	complete, err := m.link(ctx, engine, starts, &edges)
 	if err != nil {

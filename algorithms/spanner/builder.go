@@ -7,6 +7,7 @@ import (
 	"math"
 	"sync"
 
+	"streamrun/algorithms/internal/collect"
 	"streamrun/internal/bulk"
 	"streamrun/passes"
 	"streamrun/sketch"
@@ -169,12 +170,10 @@ func (b *builder) batch(edges []sketch.Edge) stream.Batch {
 		edges[i] = sketch.Edge{From: min(e.From, e.To), To: max(e.From, e.To), Length: e.Length}
 	}
 	sortEdges(edges, byEnds, b.workers)
-	n := len(edges)
-	batch := stream.Batch{Src: make([]uint32, n), Dst: make([]uint32, n), Length: make([]float64, n), Vertices: b.vertices}
-	for i, e := range edges {
-		batch.Src[i] = e.From
-		batch.Dst[i] = e.To
-		batch.Length[i] = e.Length
+	batch := collect.Room(len(edges))
+	batch.Vertices = b.vertices
+	for _, e := range edges {
+		batch.Append(e.From, e.To, e.Length)
 	}
 	return batch
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"streamrun/algorithms/internal/queue"
+	"streamrun/algorithms/internal/random"
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
 	"streamrun/stream"
@@ -26,6 +27,8 @@ type route struct {
 	pivot    uint32
 	distance bound
 }
+
+func newPivots(n int) pivots { return pivots{routes: bulk.Make[[levels]route](n)} }
 
 func (p *pivots) knows(e sketch.Edge) bool { return int(max(e.From, e.To)) < len(p.routes) }
 
@@ -76,16 +79,20 @@ func refreshWork(g *graph, n int) int {
 // refresh finds the routes and bridges of the first n vertices anew.
 func (p *pivots) refresh(g *graph, n, workers int) {
 	p.release()
-	p.routes = bulk.Make[[levels]route](n)
+	*p = newPivots(n)
 	hubs := g.hubs(n)
-	routers := make([]router, workers)
+	routers := make([]*router, workers)
+	for i := range routers {
+		routers[i] = newRouter(n)
+		defer routers[i].release()
+	}
 	bulk.Tasks(workers, levels, func(worker, level int) {
-		r := &routers[worker]
+		r := routers[worker]
 		pivots := hubs
 		if level > 0 {
 			pivots = drawPivots(g, n, level)
 		}
-		r.search(g, n, pivots)
+		r.search(g, pivots)
 		if level > 0 { // no edge joins two components
 			p.bridges[level] = r.bridges(g, len(pivots))
 		}
@@ -93,9 +100,6 @@ func (p *pivots) refresh(g *graph, n, workers int) {
 			p.routes[v][level] = r.routeOf(uint32(v))
 		}
 	})
-	for i := range routers {
-		routers[i].release()
-	}
 }
 
 func (p *pivots) release() {
@@ -111,16 +115,12 @@ func (p *pivots) release() {
 func drawPivots(g *graph, n, level int) (pivots []uint32) {
 	chancePerArc := math.Pow(float64(n), float64(level)/levels) / float64(max(1, 2*g.size))
 	for v, arcs := range g.arcs[:n] {
-		lot := float64(stream.IntID(int64(v)).Hash(uint64(level))>>11) / (1 << 53)
-		if lot < chancePerArc*float64(len(arcs)) {
+		if random.Unit(stream.IntID(int64(v)).Hash(uint64(level))) < chancePerArc*float64(len(arcs)) {
 			pivots = append(pivots, uint32(v))
 		}
 	}
 	return pivots
 }
-
-// routerBytes is a router's memory per vertex.
-const routerBytes = 16 + queue.BytesPerVertex
 
 // A router finds the routes of one level at a time.
 type router struct {
@@ -133,15 +133,14 @@ type nearestPivot struct {
 	distance float64
 }
 
+func newRouter(n int) *router { return &router{bulk.Make[nearestPivot](n), queue.New(n)} }
+
 func (r *router) routeOf(v uint32) route {
 	return route{r.nearest[v].pivot, boundOf(r.nearest[v].distance)}
 }
 
 // search is Dijkstra's algorithm from all pivots at once.
-func (r *router) search(g *graph, n int, pivots []uint32) {
-	if r.queue == nil {
-		r.nearest, r.queue = bulk.Make[nearestPivot](n), queue.New(n)
-	}
+func (r *router) search(g *graph, pivots []uint32) {
 	for v := range r.nearest {
 		r.nearest[v] = nearestPivot{stream.NoVertex, math.Inf(1)}
 	}
@@ -185,8 +184,6 @@ func (r *router) bridges(g *graph, pivots int) bridges {
 }
 
 func (r *router) release() {
-	if r.queue != nil {
-		bulk.Release(r.nearest)
-		r.queue.Release()
-	}
+	bulk.Release(r.nearest)
+	r.queue.Release()
 }

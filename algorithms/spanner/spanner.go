@@ -50,15 +50,22 @@ type Spanner struct {
 	Whole *stream.Batch
 }
 
-// bytesPerVertex covers the lists' headers, the routes, the bridges and the routers.
-const bytesPerVertex = 32 + 8*levels + 52 + routers*routerBytes
+// bytesPerVertex is the most that a builder takes beside the edges, which is while it refreshes the pivots.
+func bytesPerVertex() int {
+	kept := bulk.PerVertex(func(n int) (g graph) {
+		g.grow(bulk.Headroom(n))
+		return g
+	})
+	// Only the finer half of the levels have as many pairs of pivots as there are vertices.
+	return kept + bulk.PerVertex(newPivots) + levels/2*bulk.PerVertex(newBridges) + routers*bulk.PerVertex(newRouter)
+}
 
 // Build reads the graph once.
 func Build(ctx context.Context, engine *passes.Engine, options Options) (*Spanner, error) {
 	if options.Stretch != 0 && !(options.Stretch >= 1) {
 		return nil, fmt.Errorf("the stretch must be at least 1, not %v", options.Stretch)
 	}
-	defer engine.Budget().Reserve(bytesPerVertex)()
+	defer engine.Budget().Reserve(bytesPerVertex())()
 	s := new(Spanner)
 	if err := engine.Step("build spanner", s.state(), nil, func(func() error) error { return s.build(ctx, engine, options) }); err != nil {
 		return nil, err

@@ -23,10 +23,9 @@ func empty() Stats { return Stats{MinLength: math.Inf(1), MaxLength: math.Inf(-1
 
 // Measure reads the graph once.
 func Measure(ctx context.Context, engine *passes.Engine, directed bool) (Stats, error) {
-	const bytesPerVertex = 20 // the degrees, while they are copied to grow
-	defer engine.Budget().Reserve(bytesPerVertex)()
-	c := &counting{Stats: empty(), directed: directed}
-	c.Grow(engine.Vertices().Len())
+	defer engine.Budget().Reserve(bulk.PerVertexGrowing(newCounting))()
+	c := newCounting(engine.Vertices().Len())
+	c.directed = directed
 	err := engine.Run(ctx, "count", c)
 	for _, degree := range c.degrees {
 		c.MaxDegree = max(c.MaxDegree, degree)
@@ -40,7 +39,9 @@ type counting struct {
 	degrees  []uint64
 }
 
-func (c *counting) Grow(n int) { c.degrees = bulk.Grow(c.degrees, n, 0) }
+func newCounting(n int) *counting { return &counting{Stats: empty(), degrees: bulk.Make[uint64](n)} }
+
+func (c *counting) Grow(n int) { c.degrees = bulk.Extend(c.degrees, n) }
 
 // Renumber has nothing to do: only the greatest degree matters.
 func (*counting) Renumber([]uint32) {}

@@ -38,22 +38,34 @@ func (d depth) below(above depth) float64 { return (d.high - above.high) + (d.lo
 // 90 good bits after thousands of additions, and a distance needs 53.
 const trustedShare = 1.0 / (1 << 32)
 
-func newDepths(m *Metric) *depths {
-	parents := make([]uint32, len(m.nodes))
-	defer bulk.Release(parents)
+// A scaffold is what [newDepths] needs of every node, but does not keep.
+type scaffold struct {
+	parents, order []uint32
+	depths         []depth
+}
+
+func newScaffold(m *Metric) scaffold {
+	s := scaffold{parents: make([]uint32, len(m.nodes)), depths: bulk.Make[depth](len(m.nodes))}
 	for x, node := range m.nodes {
-		parents[x] = node.parent
+		s.parents[x] = node.parent
 		if node.depth == 0 {
-			parents[x] = stream.NoVertex
+			s.parents[x] = stream.NoVertex
 		}
 	}
-	index, places := ancestry.New(parents, m.image)
+	s.order = ancestry.TopDown(s.parents)
+	return s
+}
+
+func newDepths(m *Metric) *depths {
+	s := newScaffold(m)
+	defer bulk.Release(s.parents)
+	defer bulk.Release(s.order)
+	defer bulk.Release(s.depths)
+	index, places := ancestry.New(s.parents, m.image)
 	defer bulk.Release(places)
-	d := &depths{Metric: m, index: index}
-	all := bulk.Make[depth](len(parents))
-	defer bulk.Release(all)
-	for _, x := range ancestry.TopDown(parents) {
-		if parent := parents[x]; parent != stream.NoVertex {
+	d, all := &depths{Metric: m, index: index}, s.depths
+	for _, x := range s.order {
+		if parent := s.parents[x]; parent != stream.NoVertex {
 			all[x] = all[parent].plus(m.nodes[x].toParent)
 		}
 	}

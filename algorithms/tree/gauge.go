@@ -105,27 +105,3 @@ func (g *Gauge) Fork() stream.Partial {
 	}
 	return stream.Partial{Add: add, Merge: merge}
 }
-
-// Size is what decides the memory of a tree.
-type Size struct {
-	Nodes, Vertices int64
-	IsProjected     bool
-}
-
-// Size returns the tree's.
-func (t *Tree) Size() Size {
-	return Size{int64(len(t.Parent)), int64(len(t.Image)), t.MayBeProjected()}
-}
-
-// Bytes returns the memory of the tree and its [Metric].
-func (s Size) Bytes() int64 { return (16+32)*s.Nodes + 4*s.Vertices }
-
-// GaugeBytes returns what the tree takes in a [Gauge], and how much more while that is prepared.
-func (s Size) GaugeBytes() (lasting, passing int64) {
-	const vertexBytes, linkBytes, nodeBytes = 64, 48, 28
-	lasting = vertexBytes * s.Vertices
-	if s.IsProjected {
-		lasting += linkBytes * s.Nodes
-	}
-	return lasting, nodeBytes * s.Nodes
-}

@@ -1,7 +1,6 @@
 package tree
 
 import (
-	"streamrun/internal/bulk"
 	"streamrun/sketch"
 	"streamrun/stream"
 )
@@ -17,10 +16,7 @@ func Spanning(n int, edges stream.Batch, roots ...uint32) *Tree {
 
 // Across is [Spanning] for the breadth-first forest of a sketch.
 func Across(graph *sketch.Sketch, n int, roots ...uint32) *Tree {
-	t := &Tree{
-		Parent: make([]uint32, 0, n), Length: make([]float64, 0, n), Vertex: make([]uint32, 0, n),
-		Image: bulk.Filled[uint32](n, stream.NoVertex),
-	}
+	t := withRoom(n)
 	grow := func(root uint32) {
 		if t.Image[root] != stream.NoVertex {
 			return

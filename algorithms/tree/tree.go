@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"streamrun/internal/bulk"
 	"streamrun/stream"
 )
 
@@ -21,6 +22,14 @@ type Tree struct {
 	Vertex []uint32
 	// Image is, for each graph vertex, the node where its distances are measured.
 	Image []uint32
+}
+
+// withRoom returns an empty tree with room for a node for each of n vertices.
+func withRoom(n int) *Tree {
+	return &Tree{
+		Parent: make([]uint32, 0, n), Length: make([]float64, 0, n), Vertex: make([]uint32, 0, n),
+		Image: bulk.Filled[uint32](n, stream.NoVertex),
+	}
 }
 
 // Add appends a node and returns its number.

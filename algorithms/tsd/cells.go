@@ -10,9 +10,9 @@ import (
 
 // cells is the forest of one round. Its trees are the cells.
 type cells struct {
-	at    []place // by vertex
-	nodes []node  // each after its parent
-	count int
+	at      []place // by vertex
+	nodes   []node  // each after its parent
+	tallies []tally // by cell
 }
 
 type place struct {
@@ -30,22 +30,23 @@ type node struct {
 }
 
 func newCells(n, active int) cells {
-	return cells{at: bulk.Make[place](n), nodes: make([]node, 0, active)}
+	return cells{at: bulk.Make[place](n), nodes: make([]node, 0, active), tallies: make([]tally, 0, active)}
 }
 
 func (c *cells) release() {
 	bulk.Release(c.at)
 	bulk.Release(c.nodes)
+	bulk.Release(c.tallies)
 }
 
 // take copies a forest and makes all its vertices members.
 func (c *cells) take(forest *sssp.Forest) {
 	c.nodes = c.nodes[:0]
-	c.count = 0
+	c.tallies = c.tallies[:0]
 	for i, v := range forest.Order {
-		x := node{vertex: v, parent: stream.NoVertex, cell: uint32(c.count), length: forest.Length[v]}
+		x := node{vertex: v, parent: stream.NoVertex, cell: uint32(len(c.tallies)), length: forest.Length[v]}
 		if parent := forest.Parent[v]; parent == stream.NoVertex {
-			c.count++
+			c.tallies = append(c.tallies, tally{})
 		} else {
 			x.parent, x.cell = c.at[parent].index, c.at[parent].cell
 		}
@@ -62,8 +63,7 @@ type tally struct {
 }
 
 // measure works from the leaves up.
-func (c *cells) measure() []tally {
-	tallies := make([]tally, c.count)
+func (c *cells) measure() {
 	for i := range slices.Backward(c.nodes) {
 		x := &c.nodes[i]
 		if c.at[x.vertex].member {
@@ -72,7 +72,7 @@ func (c *cells) measure() []tally {
 		if x.branches == 0 {
 			continue
 		}
-		t := &tallies[x.cell]
+		t := &c.tallies[x.cell]
 		t.size++
 		if x.parent == stream.NoVertex {
 			continue
@@ -84,14 +84,14 @@ func (c *cells) measure() []tally {
 		parent.height = max(parent.height, reach)
 		parent.branches++
 	}
-	return tallies
 }
 
 // support adds a cluster to d for each cell that has members. Cells whose
 // diameter exceeds the bound lose their members instead, and it reports whether
 // there were any.
 func (c *cells) support(bound float64, d *Decomposition) (dissolved bool) {
-	tallies, total := c.measure(), 0
+	c.measure()
+	tallies, total := c.tallies, 0
 	for _, t := range tallies {
 		if t.diameter <= bound {
 			total += int(t.size)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"streamrun/algorithms/blur"
+	"streamrun/algorithms/internal/random"
 	"streamrun/algorithms/sssp"
 	"streamrun/internal/bulk"
 )
@@ -26,19 +27,21 @@ type refiner struct {
 	// band labels the vertices near a border with their cells, during a round.
 	band   []uint32
 	starts []sssp.Start
+	// near lists the band, and seeds its vertices that are still members.
+	near, seeds []uint32
 }
 
 func newRefiner(d *Decomposition, g *blur.Graph, options Options) *refiner {
 	n := len(d.Of)
 	r := &refiner{
 		Decomposition: d, graph: g, bound: options.Diameter, random: rand.New(rand.NewPCG(options.Seed, uint64(len(d.Clusters)))),
-		band: bulk.Filled[uint32](n, sssp.Excluded),
+		band: bulk.Filled[uint32](n, sssp.Excluded), active: make([]uint32, 0, n), near: make([]uint32, 0, n), seeds: make([]uint32, 0, n),
 	}
 	r.live = sssp.Subgraph{Labels: bulk.Filled[uint32](n, sssp.Excluded), MaxLength: &r.longest}
 	sizes, largest := make([]uint32, len(d.Clusters)), uint32(0)
 	for v, c := range d.Of {
 		if d.Clusters[c].Diameter > r.bound {
-			r.active = bulk.Append(r.active, uint32(v))
+			r.active = append(r.active, uint32(v))
 			r.live.Labels[v] = c
 			sizes[c]++
 			largest = max(largest, sizes[c])
@@ -58,6 +61,8 @@ func (r *refiner) release() {
 	bulk.Release(r.band)
 	bulk.Release(r.live.Labels)
 	bulk.Release(r.starts)
+	bulk.Release(r.near)
+	bulk.Release(r.seeds)
 }
 
 func (r *refiner) round(ctx context.Context) error {
@@ -78,7 +83,7 @@ func (r *refiner) round(ctx context.Context) error {
 
 // uniform returns a number in (0, 1] that belongs to v's ID.
 func (r *refiner) uniform(v uint32, seed uint64) float64 {
-	return float64(r.graph.Vertices().ID(v).Hash(seed)>>11+1) / (1 << 53)
+	return random.Unit(r.graph.Vertices().ID(v).Hash(seed)) + 0x1p-53
 }
 
 // drawCells searches from all active vertices, with exponential head starts.
@@ -117,7 +122,7 @@ func (r *refiner) trimCells(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	near := slices.Clone(forest.Order)
+	near := append(r.near, forest.Order...)
 	for _, v := range near {
 		r.band[v] = r.cells.at[v].cell
 		if forest.Distance[v] <= inner && r.cells.at[v].member {
@@ -126,7 +131,7 @@ func (r *refiner) trimCells(ctx context.Context) error {
 			}
 		}
 	}
-	seeds := slices.DeleteFunc(slices.Clone(near), func(v uint32) bool { return !r.cells.at[v].member })
+	seeds := slices.DeleteFunc(append(r.seeds, near...), func(v uint32) bool { return !r.cells.at[v].member })
 	grown, err := r.graph.Grow(ctx, seeds, r.margin*(1-r.graph.Alpha()), &sssp.Subgraph{Labels: r.band, MaxLength: &r.longest}, r.random)
 	for _, v := range grown {
 		for u := range r.graph.Group(v) {

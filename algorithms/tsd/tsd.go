@@ -19,7 +19,10 @@ import (
 
 	"streamrun/algorithms/blur"
 	"streamrun/algorithms/internal/distance"
+	"streamrun/algorithms/internal/trial"
+	"streamrun/algorithms/sssp"
 	"streamrun/internal/bulk"
+	"streamrun/sketch"
 	"streamrun/stream"
 )
 
@@ -66,9 +69,20 @@ type Decomposition struct {
 	Clusters []Cluster
 }
 
+// undivided has all of n vertices in one cluster, which is wider than any bound.
+func undivided(n int) *Decomposition {
+	return &Decomposition{Of: make([]uint32, n), Clusters: []Cluster{{Diameter: math.Inf(1)}}}
+}
+
+// BytesPerVertex returns the memory of the work on a decomposition, with its graph and an
+// oracle, but without the edges and the clusters.
+func BytesPerVertex() int {
+	return sketch.BytesPerVertex + bulk.PerVertex(func(n int) *refiner { return newRefiner(undivided(n), trial.Graph(n), Options{}) })
+}
+
 // Decompose partitions the graph. No edge of length 0 is cut.
 func Decompose(ctx context.Context, g *blur.Graph, options Options) (*Decomposition, error) {
-	d := &Decomposition{Of: make([]uint32, g.Vertices().Len()), Clusters: []Cluster{{Diameter: math.Inf(1)}}}
+	d := undivided(g.Vertices().Len())
 	if err := d.Refine(ctx, g, options); err != nil {
 		return nil, err
 	}
@@ -98,11 +112,21 @@ func (d *Decomposition) Refine(ctx context.Context, g *blur.Graph, options Optio
 // Components returns the decomposition into connected components, each supported
 // by a tree of paths from one vertex that are within twice the shortest.
 func Components(ctx context.Context, g *blur.Graph, seed uint64) (*Decomposition, error) {
-	d := &Decomposition{Of: make([]uint32, g.Vertices().Len()), Clusters: []Cluster{{Diameter: math.Inf(1)}}}
+	d := undivided(g.Vertices().Len())
 	r := newRefiner(d, g, Options{Diameter: math.MaxFloat64, Seed: seed})
 	defer r.release()
 	d.Clusters = nil
 	return d, r.spanComponents(ctx)
+}
+
+// Trees returns the decomposition whose clusters are the trees of a forest that spans all vertices.
+func Trees(forest *sssp.Forest) *Decomposition {
+	n := len(forest.Order)
+	d, c := &Decomposition{Of: make([]uint32, n)}, newCells(n, n)
+	defer c.release()
+	c.take(forest)
+	c.support(math.Inf(1), d)
+	return d
 }
 
 // Load returns the greatest number of supporting trees that share an edge, among

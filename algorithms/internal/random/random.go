@@ -12,6 +12,9 @@ import (
 // Seed derives the i-th of many independent seeds.
 func Seed(seed uint64, i int) uint64 { return stream.IntID(int64(i)).Hash(seed) }
 
+// Unit turns random bits into a number in [0, 1).
+func Unit(bits uint64) float64 { return float64(bits>>11) / (1 << 53) }
+
 // Order returns the vertices in random order.
 func Order(vertices *stream.Vertices, seed uint64) []uint32 {
 	type draw struct {

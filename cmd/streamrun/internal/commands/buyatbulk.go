@@ -12,6 +12,7 @@ import (
 	"streamrun/cmd/streamrun/internal/job"
 	"streamrun/cmd/streamrun/internal/output"
 	"streamrun/cmd/streamrun/internal/report"
+	"streamrun/internal/bulk"
 	"streamrun/internal/table"
 	"streamrun/sources"
 	"streamrun/stream"
@@ -160,20 +161,18 @@ func readTraffic(j *job.Job, path string) (demands []buyatbulk.Demand, err error
 			options.Weight = name
 		}
 	}
-	const rowBytes = 260 // a list is there up to three times while it grows, and the IDs may be names
-	room := j.Engine.Budget().Allow("the demands so far")
+	account := bulk.NewAccount(j.Engine.Budget().Allow("the demands so far"))
 	traffic, err := j.OpenSideFile(path, options)
 	if err != nil {
 		return nil, err
 	}
 	err = j.EachBatch(traffic, func(rows *stream.Rows) error {
-		if err := room.Cover(int64(len(demands)+len(rows.Length)) * rowBytes); err != nil {
-			return err
+		err := account.Add(int64(len(rows.Src.Text) + len(rows.Dst.Text)))
+		for row := 0; row < len(rows.Length) && err == nil; row++ {
+			demand := buyatbulk.Demand{From: rows.Src.At(row), To: rows.Dst.At(row), Amount: rows.Length[row]}
+			demands, err = bulk.AppendIn(account, demands, demand)
 		}
-		for row, amount := range rows.Length {
-			demands = append(demands, buyatbulk.Demand{From: rows.Src.At(row), To: rows.Dst.At(row), Amount: amount})
-		}
-		return rows.Check()
+		return cmp.Or(err, rows.Check())
 	})
 	return demands, err
 }

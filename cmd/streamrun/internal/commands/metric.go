@@ -1,14 +1,18 @@
 package commands
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/spf13/pflag"
 
 	"streamrun/algorithms/metric"
+	"streamrun/algorithms/sssp"
 	"streamrun/cmd/streamrun/internal/job"
 	"streamrun/cmd/streamrun/internal/output"
 	"streamrun/cmd/streamrun/internal/report"
+	"streamrun/internal/bulk"
+	"streamrun/passes"
 	"streamrun/stream"
 )
 
@@ -25,19 +29,18 @@ func (f *sourceFlags) declare(flags *pflag.FlagSet) {
 
 // open reads the vertices, prepares the graph, and counts their memory.
 func (f *sourceFlags) open(j *job.Job) (ids []stream.ID, err error) {
-	const (
-		bytesPerSource = 80 // beside its text: in the list and as a number, with room to grow
-		programBytes   = 28 << 20
-	)
-	ids = parseIDs(f.from)
-	var bytes int64
-	add := func(id stream.ID) error {
-		ids = append(ids, id)
-		bytes += bytesPerSource + int64(len(id.String()))
-		if need := programBytes + bytes; j.Limits.Memory > 0 && need > j.Limits.Memory {
-			return fmt.Errorf("the sources do not fit the memory cap: those so far need %dMiB", need>>20+1)
+	// The graph is not open yet, so an engine without edges lends its budget.
+	early := passes.New(nil, passes.Options{Memory: j.Limits.Memory, Workers: j.Limits.Workers, KeepGC: true})
+	account := bulk.NewAccount(early.Budget().Allow("the sources so far"))
+	add := func(id stream.ID) (err error) {
+		ids, err = bulk.AppendIn(account, ids, id)
+		// Beside the list, there is the text, and the start of a search.
+		return cmp.Or(err, account.Add(int64(len(id.String())+bulk.SizeOf[sssp.Start]())))
+	}
+	for _, id := range parseIDs(f.from) {
+		if err := add(id); err != nil {
+			return nil, err
 		}
-		return nil
 	}
 	if f.file != "" {
 		file, err := j.OpenTable(f.file, "vertex", "")
@@ -51,7 +54,7 @@ func (f *sourceFlags) open(j *job.Job) (ids []stream.ID, err error) {
 	if err := j.Open(); err != nil {
 		return nil, err
 	}
-	return ids, j.Engine.Budget().Allow("the sources").Cover(bytes)
+	return ids, j.Engine.Budget().Allow("the sources").Cover(account.Bytes())
 }
 
 func metricCommand() *job.Command {

@@ -10,6 +10,7 @@ import (
 	"streamrun/cmd/streamrun/internal/job"
 	"streamrun/cmd/streamrun/internal/output"
 	"streamrun/cmd/streamrun/internal/report"
+	"streamrun/internal/bulk"
 	"streamrun/sources"
 	"streamrun/stream"
 )
@@ -75,13 +76,14 @@ func runTransship(j *job.Job, path string) error {
 
 // readDemands reserves their memory for the rest of the run.
 func readDemands(j *job.Job, file *sources.Table) (demands []transship.Demand, err error) {
-	const rowBytes = 130 // a list is there up to three times while it grows
-	room, bytes := j.Engine.Budget().Allow("the demands so far"), 0
+	account := bulk.NewAccount(j.Engine.Budget().Allow("the demands so far"))
 	err = file.EachRow(j.Context, []string{"vertex", "demand"}, func(cells [][]byte) error {
 		amount, err := file.Number("demand", cells[1])
-		demands = append(demands, transship.Demand{Vertex: stream.ParseID(string(cells[0])), Amount: amount})
-		bytes += rowBytes + len(cells[0])
-		return errors.Join(stream.CheckName(cells[0]), err, room.Cover(int64(bytes)))
+		if err := errors.Join(stream.CheckName(cells[0]), err, account.Add(int64(len(cells[0])))); err != nil {
+			return err
+		}
+		demands, err = bulk.AppendIn(account, demands, transship.Demand{Vertex: stream.ParseID(string(cells[0])), Amount: amount})
+		return err
 	})
 	return demands, err
 }

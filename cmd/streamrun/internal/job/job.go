@@ -21,6 +21,7 @@ import (
 	"streamrun/cmd/streamrun/internal/metrics"
 	"streamrun/cmd/streamrun/internal/report"
 	"streamrun/cmd/streamrun/internal/spark"
+	"streamrun/internal/bulk"
 	"streamrun/internal/remote"
 	"streamrun/internal/table"
 	"streamrun/passes"
@@ -92,8 +93,7 @@ func (j *Job) Given(flag string) bool { return j.flags.Changed(flag) }
 
 func (j *Job) execute() (err error) {
 	if memory := j.Limits.Memory; memory > 0 {
-		const programBytes = 16 << 20 // mapped from the executable, so not the runtime's to count
-		defer debug.SetMemoryLimit(debug.SetMemoryLimit(max(memory-programBytes, memory/2)))
+		defer debug.SetMemoryLimit(debug.SetMemoryLimit(max(memory-bulk.MappedBytes, memory/2)))
 	}
 	if j.Source.Kafka, err = j.kafka.options(); err != nil {
 		return err
