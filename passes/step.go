@@ -84,6 +84,14 @@ func (e *Engine) Salvage(read func(step string) (result state.State, known bool)
 	return nil
 }
 
+// SkipStoredStep serves this module's algorithms. It goes past [Engine.NextStoredStep] without its
+// result. If that is the last step of the checkpoint, it loads the working state.
+func (e *Engine) SkipStoredStep(working state.State) error {
+	_, err := e.restore(e.steps, e.NextStoredStep(), nil, working)
+	e.steps++
+	return err
+}
+
 func (e *Engine) restore(index int, name string, result, working codec.Func) (finished bool, err error) {
 	store := e.options.Checkpoint
 	if index == 0 && store.Passes() > 0 {

@@ -55,9 +55,9 @@ const (
 	Relax
 	// MBF iterates to the fixed point, one hop at a time (section 8.1).
 	MBF
-	// Oracle adds a hop set and finds the lists of the simulated graph (sections 4 to 7).
+	// Oracle finds the lists of the simulated graph, whose levels hand shortcuts down (sections 4 to 7).
 	Oracle
-	// Skeleton runs Oracle among the first √n vertices, then spreads their lists
+	// Skeleton finds the lists of the first √n vertices, and spreads them from there
 	// (section 8.3).
 	Skeleton
 	// SkeletonSpanner uses a 3-spanner among those vertices instead (section 8.2).

@@ -37,11 +37,26 @@ type Lists struct {
 	local  []uint32 // the kernel's number for each vertex, or nil if that is its own
 }
 
-func (l *Lists) list(v uint32) lists.List {
+// numberOf returns the number by which the kernel knows v.
+func (l *Lists) numberOf(v uint32) uint32 {
 	if l.local != nil {
-		v = l.local[v]
+		return l.local[v]
 	}
-	return l.kernel.Of(v)
+	return v
+}
+
+func (l *Lists) list(v uint32) lists.List { return l.kernel.Of(l.numberOf(v)) }
+
+// first returns the kernel's numbers for the first vertices of the order.
+func (l *Lists) first(count int) []uint32 {
+	if l.local == nil {
+		return l.byRank[:count]
+	}
+	numbers := make([]uint32, count)
+	for rank := range numbers {
+		numbers[rank] = l.local[l.byRank[rank]]
+	}
+	return numbers
 }
 
 // Of returns v's list from the nearest centre, at distance 0, to the farthest.
@@ -55,9 +70,6 @@ func (l *Lists) Of(v uint32) iter.Seq[Entry] {
 	}
 }
 
-// listBytes is the memory per vertex of one order and its lists.
-func listBytes(n int) int { return 4 + lists.Bytes(lists.LeastElements(n)) }
-
 // drawOrder returns a sample's random choices, without lists yet.
 func drawOrder(vertices *stream.Vertices, seed uint64, sample int) *Lists {
 	seed = random.Seed(seed, sample)
@@ -67,13 +79,7 @@ func drawOrder(vertices *stream.Vertices, seed uint64, sample int) *Lists {
 // begin starts each list with its own vertex.
 func (l *Lists) begin(options lists.Options) (err error) {
 	n := len(l.byRank)
-	options.Order = l.byRank
-	if l.local != nil {
-		options.Order = make([]uint32, n)
-		for rank, v := range l.byRank {
-			options.Order[rank] = l.local[v]
-		}
-	}
+	options.Order = l.first(n)
 	l.kernel, err = lists.New(n, options.Detours.Entries(n), options)
 	return err
 }

@@ -23,7 +23,7 @@ type iterating struct {
 }
 
 func sampleHopByHop(ctx context.Context, engine *passes.Engine, options Options, yield func(*Lists) error) error {
-	defer engine.Budget().Reserve(listBytes(typicalVertices) + builderBytes)()
+	defer engine.Budget().Reserve(listBytes(Sketch, typicalVertices) + builderBytes())()
 	g, err := mbf.NewLiteralGraph(ctx, engine, false)
 	if err != nil {
 		return err

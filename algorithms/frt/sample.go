@@ -7,17 +7,13 @@ import (
 	"streamrun/algorithms/loop"
 	"streamrun/internal/state"
 	"streamrun/passes"
-	"streamrun/sketch"
 )
-
-// typicalVertices sizes the lists before the first pass has counted the vertices.
-const typicalVertices = 1 << 22
 
 // localFrom is about where the lists and the sketch, at half a kilobyte per vertex, outgrow the cache.
 const localFrom = 1 << 14
 
-// tieBytes is the memory per vertex with which the loop breaks ties, and that of the detours and the local numbers.
-const tieBytes = 24 + 4 + 2*4
+// checkingLists is the purpose of the passes.
+const checkingLists = "check LE lists"
 
 // A sampler computes lists on the loop.
 type sampler struct {
@@ -27,17 +23,11 @@ type sampler struct {
 	detours    lists.Detours
 	// together is how many samples share their passes.
 	together int
-	// oracle is shared by all samples of that method.
-	oracle *simulation
 }
 
 func sampleOnLoop(ctx context.Context, engine *passes.Engine, options Options, yield func(*Lists) error) error {
-	defer engine.Budget().Reserve(bytesPerVertex(typicalVertices))()
-	graphOptions := loop.Options{Prune: true}
-	if options.Method == Sketch { // the paper's methods know the vertices by their own numbers
-		graphOptions.LocalFrom = localFrom
-	}
-	s := &sampler{Options: options, graph: loop.NewGraph(engine, graphOptions)}
+	defer engine.Budget().Reserve(bytesPerVertex(options.Method, typicalVertices))()
+	s := &sampler{Options: options, graph: loop.NewGraph(engine, loop.Options{Prune: true, LocalFrom: localFrom})}
 	defer s.graph.Release()
 	if err := s.graph.Step("collect sketch", state.Of(&s.detours, &s.together, state.Since(2, s.graph.LocalState(), nil)), func() error { return s.open(ctx) }); err != nil {
 		return err
@@ -49,17 +39,10 @@ func sampleOnLoop(ctx context.Context, engine *passes.Engine, options Options, y
 // SampleOn is [Sample] by the default method, from sample number first on. It serves this
 // module's algorithms that go on to use the graph's sketch.
 func SampleOn(ctx context.Context, g *loop.Graph, options Options, first int, yield func(*Lists) error) error {
-	defer g.Engine().Budget().Reserve(bytesPerVertex(g.Vertices().Len()))()
-	s := &sampler{Options: options, graph: g, together: g.Together(bytesPerVertex(g.Vertices().Len())), keepsGraph: true}
+	bytes := bytesPerVertex(Sketch, g.Vertices().Len())
+	defer g.Engine().Budget().Reserve(bytes)()
+	s := &sampler{Options: options, graph: g, together: g.Together(bytes), keepsGraph: true}
 	return s.sample(ctx, first, yield)
-}
-
-// BytesPerVertex returns what [SampleOn] will reserve at most.
-func BytesPerVertex() int { return bytesPerVertex(typicalVertices) }
-
-func bytesPerVertex(n int) int {
-	solverBytes := lists.SolverBytes(lists.LeastElements(n)) + tieBytes + sketch.BytesPerVertex
-	return listBytes(n) + max(solverBytes, builderBytes)
 }
 
 func (s *sampler) sample(ctx context.Context, first int, yield func(*Lists) error) error {
@@ -68,6 +51,7 @@ func (s *sampler) sample(ctx context.Context, first int, yield func(*Lists) erro
 		group := make([]*Lists, min(s.together, count-first))
 		for i := range group {
 			group[i] = drawOrder(s.graph.Vertices(), s.Seed, first+i)
+			group[i].local = s.graph.Local()
 		}
 		if err := s.solve(ctx, group); err != nil {
 			return err
@@ -90,12 +74,7 @@ func (s *sampler) open(ctx context.Context) error {
 		return err
 	}
 	s.graph.Localize()
-	n := s.graph.Vertices().Len()
-	bytesEach := listBytes(n) + lists.SolverBytes(lists.LeastElements(n))
-	if s.Method >= Oracle {
-		bytesEach = simulationBytes(s.Method, n)
-	}
-	s.together = s.graph.Together(bytesEach)
+	s.together = s.graph.Together(sampleBytes(s.Method, s.graph.Vertices().Len()))
 	var err error
 	s.detours, err = lists.FindDetours(ctx, s.graph)
 	return err
@@ -116,9 +95,22 @@ func (s *sampler) collect(ctx context.Context) error {
 
 // solve gives a group of samples their lists.
 func (s *sampler) solve(ctx context.Context, group []*Lists) error {
-	if err := s.begin(ctx, group); err != nil {
-		return err
+	switch s.Method {
+	case Oracle, Skeleton:
+		return s.solveLevels(ctx, group)
+	case SkeletonSpanner:
+		return s.solveWithSpanners(ctx, group)
 	}
+	for _, l := range group {
+		if err := l.begin(lists.Options{Detours: s.detours}); err != nil {
+			return err
+		}
+	}
+	return s.solveBegun(ctx, group)
+}
+
+// solveBegun takes lists that have their kernels to their certificates.
+func (s *sampler) solveBegun(ctx context.Context, group []*Lists) error {
 	kernels := make([]loop.Kernel, len(group))
 	for i, l := range group {
 		kernels[i] = l.kernel
@@ -128,31 +120,11 @@ func (s *sampler) solve(ctx context.Context, group []*Lists) error {
 		Result:  state.Each(group, func(l *Lists) state.State { return l.kernel.Version1() }),
 		Working: state.Of(new(uint32), new([]uint32)), // when each vertex last changed
 	}
-	if err := loop.BestSoFar(s.graph.SolveMigrating(ctx, version1, "check LE lists", kernels...)); err != nil {
+	if err := loop.BestSoFar(s.graph.SolveMigrating(ctx, version1, checkingLists, kernels...)); err != nil {
 		return err
 	}
 	for _, l := range group {
 		l.Exact = l.kernel.Certified()
-		if s.Method == Oracle || s.Method == Skeleton {
-			l.Figures["oracle_iterations"] = float64(iterationsOnH(l))
-		}
-		if s.Method == Skeleton || s.Method == SkeletonSpanner {
-			l.Figures["iterations"] = float64(mostHops(l))
-		}
-	}
-	return nil
-}
-
-// begin starts the lists, on the graph that the method defines.
-func (s *sampler) begin(ctx context.Context, group []*Lists) error {
-	if s.Method >= Oracle {
-		return s.beginSimulations(ctx, group)
-	}
-	for _, l := range group {
-		l.local = s.graph.Local()
-		if err := l.begin(lists.Options{Detours: s.detours}); err != nil {
-			return err
-		}
 	}
 	return nil
 }

@@ -2,55 +2,64 @@ package frt
 
 import (
 	"context"
+	"math"
 
 	"streamrun/algorithms/internal/lists"
+	"streamrun/algorithms/loop"
 	"streamrun/sketch"
-	"streamrun/stream"
 )
 
-// The skeleton is the first vertices of an order. Section 8 joins every two of them by an edge
-// that is nearly their distance, and lengthens the graph's own edges by as much as those may be
-// off. No path then gains by leaving the skeleton. That complete graph is never built here.
+// The skeleton is the first vertices of an order. Section 8 joins every two of them by a path that is nearly
+// as short as in the graph, and lengthens the graph's own edges by at least as much as those may be off.
+// No path then gains by leaving the skeleton, so that the lists have only a short way to go.
 
 const skeletonStretch = 3
 
-func (s *sampler) simulateSkeletons(ctx context.Context, group []*Lists) ([]*simulation, error) {
-	n := s.graph.Vertices().Len()
-	size := skeletonSize(n)
-	skeletons := make([][]uint32, len(group))
-	for i, l := range group {
-		skeletons[i] = l.byRank[:size]
-	}
-	what, tiers, edgesOf, simulate := "hop set", lists.HopSetTiers, (*lists.Lists).HopSet, s.oracleOnSkeleton
-	if s.Method == SkeletonSpanner {
-		what, tiers, edgesOf, simulate = "skeleton spanner", lists.SpannerTiers, (*lists.Lists).Spanner, s.spannerOnSkeleton
-	}
-	edges, err := s.findBunches(ctx, what, skeletons, tiers, edgesOf)
+// skeletonSize is how many of the first vertices of an order form its skeleton.
+func skeletonSize(n int) int { return min(n, 2*int(math.Ceil(math.Sqrt(float64(n))))) }
+
+// solveWithSpanners is section 8.2: a spanner among the skeleton, and the graph at its stretch.
+func (s *sampler) solveWithSpanners(ctx context.Context, group []*Lists) error {
+	spanners, err := s.findSpanners(ctx, group)
 	if err != nil {
+		return err
+	}
+	for i, l := range group {
+		if err := l.begin(lists.Options{Factor: skeletonStretch, Links: spanners[i], Detours: s.detours}); err != nil {
+			return err
+		}
+	}
+	if err := s.solveBegun(ctx, group); err != nil {
+		return err
+	}
+	for _, l := range group {
+		l.Ratio, l.Figures = skeletonStretch, l.spannerFigures()
+	}
+	return nil
+}
+
+func (s *sampler) findSpanners(ctx context.Context, group []*Lists) ([]*sketch.Sketch, error) {
+	n := s.graph.Vertices().Len()
+	// The first sample's lists are reserved already.
+	if err := s.graph.Engine().Budget().Afford("the skeleton's spanner", float64(n*(spannerBytes(n)-listBytes(Sketch, n)))); err != nil {
 		return nil, err
 	}
-	simulations := make([]*simulation, len(group))
-	for i, skeleton := range skeletons {
-		simulations[i] = simulate(skeleton, edges[i])
-		simulations[i].figures["skeleton_vertices"] = float64(size)
+	tiers, entries := lists.SpannerTiers(skeletonSize(n))
+	kernels := make([]loop.Kernel, len(group))
+	for i, l := range group {
+		bunches, err := lists.New(n, entries, lists.Options{Order: l.first(skeletonSize(n)), Tiers: tiers, Detours: s.detours})
+		if err != nil {
+			return nil, err
+		}
+		defer bunches.Release()
+		kernels[i] = bunches
 	}
-	return simulations, nil
-}
-
-// oracleOnSkeleton is section 8.3: H, with only the skeleton above level 0.
-func (s *sampler) oracleOnSkeleton(skeleton []uint32, hopSet stream.Batch) *simulation {
-	h := s.drawLevels(skeleton, 1)
-	h.shortcuts = sketch.Of(hopSet.Vertices, hopSet)
-	h.figures["skeleton_edges"] = float64(len(skeleton) * (len(skeleton) - 1) / 2)
-	h.figures["hopset_edges"], h.figures["hop_bound"], h.figures["hop_error"] = float64(len(hopSet.Length)), 1, 0
-	return h
-}
-
-// spannerOnSkeleton is section 8.2: a spanner among the skeleton, and the graph at its stretch.
-func (s *sampler) spannerOnSkeleton(_ []uint32, spanner stream.Batch) *simulation {
-	return &simulation{
-		factors: []float64{skeletonStretch},
-		links:   sketch.Of(spanner.Vertices, spanner),
-		figures: map[string]float64{"skeleton_edges": float64(len(spanner.Length))},
+	if err := loop.BestSoFar(s.graph.SolveStored(ctx, "solve skeleton spanner", "check skeleton spanner", kernels...)); err != nil {
+		return nil, err
 	}
+	spanners := make([]*sketch.Sketch, len(group))
+	for i, k := range kernels {
+		spanners[i] = sketch.Of(n, k.(*lists.Lists).Edges())
+	}
+	return spanners, nil
 }

@@ -24,9 +24,6 @@ const (
 	Textbook
 )
 
-// builderBytes is the memory per vertex of a member and two tree nodes.
-const builderBytes = 32 + 2*16 + 4
-
 // Tree returns the FRT tree of the lists, with one root per component.
 //
 // At level i a vertex follows the lowest-ranked centre within β·2^i, and a
@@ -35,13 +32,9 @@ const builderBytes = 32 + 2*16 + 4
 // are the vertices' images, and parents come before their children.
 func (l *Lists) Tree(lengths Lengths) *tree.Tree {
 	n := len(l.byRank)
-	b := builder{Lists: l, lengths: lengths, tree: &tree.Tree{
-		Parent: make([]uint32, 0, 2*n),
-		Length: make([]float64, 0, 2*n),
-		Vertex: make([]uint32, 0, 2*n),
-		Image:  make([]uint32, n),
-	}}
-	members := make([]member, n)
+	b := newBuilder(n)
+	b.Lists, b.lengths = l, lengths
+	members := b.members
 	defer bulk.Release(members)
 	nearest := stream.MaxLength
 	for v := range uint32(n) {
@@ -87,7 +80,17 @@ type builder struct {
 	*Lists
 	lengths Lengths
 	bottom  int // the level of the leaves, below every positive distance
+	members []member
 	tree    *tree.Tree
+}
+
+func newBuilder(n int) *builder {
+	return &builder{members: make([]member, n), tree: &tree.Tree{
+		Parent: make([]uint32, 0, 2*n),
+		Length: make([]float64, 0, 2*n),
+		Vertex: make([]uint32, 0, 2*n),
+		Image:  make([]uint32, n),
+	}}
 }
 
 func (b *builder) radius(level int) float64 { return math.Ldexp(b.beta, level) }

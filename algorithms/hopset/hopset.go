@@ -34,7 +34,7 @@ func Build(ctx context.Context, g *mbf.Graph, seed uint64) (*HopSet, error) {
 	order := random.Order(g.Vertices(), seed)
 	tiers, entries := lists.HopSetTiers(n)
 	graph := (*loop.Graph)(g)
-	bytesPerVertex := float64(lists.BytesWithTrees(entries) + lists.SolverBytes(entries))
+	bytesPerVertex := float64(lists.BunchBytes(entries))
 	if graph.Options().WholeOnly {
 		bytesPerVertex += entries * mbf.MapBytes
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"streamrun/algorithms/internal/collect"
+	"streamrun/internal/bulk"
 	"streamrun/internal/state"
 	"streamrun/passes"
 	"streamrun/sketch"
@@ -44,6 +45,12 @@ type Graph struct {
 	heldOnly bool
 	// sharers is how many kernels are being solved at once, or 0.
 	sharers int
+}
+
+// BytesPerVertex returns the most that a graph takes per vertex beside its edges: the sketch's index, the
+// local numbers, and what breaks ties.
+func BytesPerVertex() int {
+	return sketch.BytesPerVertex + bulk.SizeOf[uint32]() + bulk.SizeOf[standing]()
 }
 
 // NewGraph returns a graph that holds no edges yet.

@@ -37,6 +37,11 @@ func (g *Graph) SolveMigrating(ctx context.Context, version1 Step, purpose strin
 	})
 }
 
+// SkipStoredSolve goes past a step of [Graph.SolveStored] that today's algorithms no longer take, and keeps its sketch.
+func (g *Graph) SkipStoredSolve() error {
+	return g.engine.SkipStoredStep(state.Of(new(ties), g.sketch.CodePart))
+}
+
 // A storable kernel describes all of itself that changes.
 type storable interface{ State() state.State }
 

@@ -18,7 +18,7 @@ import (
 )
 
 // formatVersion rises with any change to what a step stores, or to the steps of a run.
-const formatVersion = 3
+const formatVersion = 4
 
 const manifestName, lockName = "checkpoint.json", "lock"
 

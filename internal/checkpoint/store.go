@@ -156,10 +156,10 @@ func (s *Store) Restore(index int, name string, result, working codec.Func) (pas
 	if steps[index].Name != name {
 		return 0, false, s.Refuse("is from a run that went another way: its step %d is %q, not %q", index+1, steps[index].Name, name)
 	}
-	if err = s.read(steps[index].Result, steps[index].Version, result); err == nil && index == len(steps)-1 {
+	if passes, err = s.Salvage(index, result); err == nil && index == len(steps)-1 {
 		err = s.read(s.committed.Working, steps[index].Version, working)
 	}
-	return steps[index].Passes, steps[index].Finished, err
+	return passes, steps[index].Finished, err
 }
 
 // Salvage loads the result of a stored step that today's algorithms no longer take, unless

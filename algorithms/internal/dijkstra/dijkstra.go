@@ -70,6 +70,9 @@ func (s *Solver) Push(v uint32, value float64) {
 	s.queue.Push(v, value)
 }
 
+// Waits reports whether v is due for a turn.
+func (s *Solver) Waits(v uint32) bool { return s.queue.Has(v) }
+
 // Offer takes a step if it is good enough, and reports whether it was.
 func (s *Solver) Offer(step Step) bool {
 	if !s.accepts(step) {

@@ -68,9 +68,10 @@ func SpannerTiers(centers int) (tiers []uint32, entries float64) {
 	return []uint32{0, uint32(first)}, 2 * first
 }
 
-// Spanner joins each centre to its bunch. Two centres that are not joined then have a path by
-// way of the first tier that is at most three times their distance.
-func (l *Lists) Spanner() stream.Batch {
+// Edges joins each centre to the others in its list, in the order of the centres. With the tiers of a
+// spanner, two centres that are not joined have a path by way of the first tier that is at most three
+// times their distance.
+func (l *Lists) Edges() stream.Batch {
 	edges := stream.Batch{Vertices: l.vertices}
 	for _, v := range l.Order {
 		for _, e := range l.Of(v) {

@@ -6,8 +6,6 @@ import (
 
 	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
-	"streamrun/internal/state"
-	"streamrun/passes"
 	"streamrun/stream"
 )
 
@@ -22,15 +20,8 @@ func (l *Lists) EndPass() {
 	l.certified = !slices.ContainsFunc(l.changed, func(d depth) bool { return d != unchanged })
 }
 
-// IsStale serves package loop.
-func (l *Lists) IsStale(v uint32) bool {
-	for node := int(v); node < len(l.stale); node += l.vertices {
-		if l.stale[node] != unchanged {
-			return true
-		}
-	}
-	return false
-}
+// IsStale implements [loop.Selective].
+func (l *Lists) IsStale(v uint32) bool { return l.stale[v] != unchanged }
 
 // A test is an edge between two nodes, and its place in a batch.
 type test struct {
@@ -57,29 +48,23 @@ type checker struct {
 // end, carried over it, misses the other end's list.
 func (l *Lists) Checker() loop.Checker { return (&checker{Lists: l}).check }
 
-// HeldChecker serves package loop.
+// HeldChecker implements [loop.Selective].
 func (l *Lists) HeldChecker() loop.Checker { return (&checker{Lists: l, leastDepth: wholeList}).check }
 
 func (c *checker) check(b stream.Batch, ratings []loop.Rating) (violations int64) {
-	for copyIndex, factor := range c.Factors {
-		c.selectTests(b, copyIndex)
-		if c.Detours != nil {
-			c.dropDetoured(b)
-		}
-		violations += c.run(b, factor, ratings)
+	c.selectTests(b)
+	if c.Detours != nil {
+		c.dropDetoured(b)
 	}
-	return violations
+	return c.run(b, ratings)
 }
 
 // selectTests lists the edges whose ends' lists must be read.
-func (c *checker) selectTests(b stream.Batch, copyIndex int) {
+func (c *checker) selectTests(b stream.Batch) {
 	tests, count := bulk.Resize(c.tests, len(b.Src)), 0
 	stale, leastDepth, dst := c.stale, c.leastDepth, b.Dst[:len(b.Src)]
 	for i, u := range b.Src {
 		v := dst[i]
-		if copyIndex > 0 {
-			u, v = c.node(u, copyIndex), c.node(v, copyIndex)
-		}
 		depth := depth(max(uint32(stale[u]), uint32(stale[v])))
 		tests[count] = test{u, v, uint32(i), depth | leastDepth}
 		count += bulk.One(depth != unchanged) & bulk.One(u != v)
@@ -107,7 +92,7 @@ func (c *checker) dropDetoured(b stream.Batch) {
 }
 
 // run takes the tests a group at a time. While it compares one group's lists, it fetches the next one's.
-func (c *checker) run(b stream.Batch, factor float64, ratings []loop.Rating) (violations int64) {
+func (c *checker) run(b stream.Batch, ratings []loop.Rating) (violations int64) {
 	var tests []test
 	for rest, turn := c.tests, 0; len(tests)+len(rest) > 0; turn = 1 - turn {
 		next := rest[:min(groupSize, len(rest))]
@@ -115,7 +100,7 @@ func (c *checker) run(b stream.Batch, factor float64, ratings []loop.Rating) (vi
 		for i, t := range next {
 			p := &nextProbes[i]
 			p.u, p.v = c.Of(t.u), c.Of(t.v)
-			p.length = math.Abs(scaled(factor, b.Length[t.index]))
+			p.length = math.Abs(scaled(c.Factor, b.Length[t.index]))
 			p.limit, p.entries = t.depth.limit(), uint32(c.entriesTo(t.depth))
 		}
 		for _, t := range rest[len(next):min(2*groupSize, len(rest))] {
@@ -227,18 +212,4 @@ func (l *Lists) entering(list, entries List, length float64) List {
 		}
 	}
 	return kept
-}
-
-func init() { passes.Register[Lists]() }
-
-// Setup implements [passes.Portable].
-func (l *Lists) Setup(*passes.Engine) state.State {
-	shape := state.Of(&l.vertices, &l.room, &l.Tiers, &l.Factors, &l.Levels, &l.Detours)
-	return state.Of(shape, state.Restored(func() { l.allocate(l.room) }), &l.stale, l.entriesState())
-}
-
-// Findings implements [passes.Portable]. The entries that a pass makes are the fresh ones.
-func (l *Lists) Findings() state.State {
-	vertexOf := func(p placed) uint32 { return uint32(p.node % uint64(l.vertices)) } // or at least the same for all its entries
-	return state.ItemsByVertex(l.each(Entry.isFresh), vertexOf, func(p placed) { l.offer(uint32(p.node), p.path) })
 }

@@ -12,7 +12,10 @@ import (
 // Detours holds, for each vertex, the length of a path to one hub, rounded up. An edge that
 // is longer than the way round by the hub is on no shortest path, and so matters to no list.
 // In a small world that is nearly every edge.
-type Detours []float32
+type Detours []Detour
+
+// A Detour is one of those lengths.
+type Detour = float32
 
 func (d Detours) beat(u, v uint32, length float64) bool { return float64(d[u])+float64(d[v]) < length }
 

@@ -18,15 +18,20 @@ import (
 	"streamrun/stream"
 )
 
-// solve leaves the lists so little room that most of them have to move.
-func solve(t *rapid.T, edges stream.Edges, options func(*stream.Vertices) lists.Options) (*lists.Lists, *stream.Vertices) {
+func open(t *rapid.T, edges stream.Edges) *loop.Graph {
 	engine := graphtest.DrawAnyEngine(t, edges, graphtest.DrawOptions(t))
 	g, err := loop.Open(context.Background(), engine, "collect", loop.Options{Prune: true})
 	graphtest.Check(t, err)
+	return g
+}
+
+// solve leaves the lists so little room that most of them have to move.
+func solve(t *rapid.T, edges stream.Edges, options func(*stream.Vertices) lists.Options) (*lists.Lists, *stream.Vertices) {
+	g := open(t, edges)
 	l, err := lists.New(g.Vertices().Len(), 1, options(g.Vertices()))
 	graphtest.Check(t, err)
 	graphtest.Check(t, g.Solve(context.Background(), "check", l))
-	graphtest.CheckBudget(t, engine)
+	graphtest.CheckBudget(t, g.Engine())
 	return l, g.Vertices()
 }
 
@@ -74,7 +79,7 @@ func TestSpannerOfTheCentresHasStretchThree(t *testing.T) {
 			tiers, _ := lists.SpannerTiers(len(order))
 			return lists.Options{Order: order, Tiers: tiers}
 		})
-		kept, err := graphtest.Read(stream.Numbered(vertices, l.Spanner()))
+		kept, err := graphtest.Read(stream.Numbered(vertices, l.Edges()))
 		graphtest.Check(t, err)
 		got, want := graphtest.NewOracle(kept, vertices, false).AllPairs(), graphtest.NewOracle(edges, vertices, false).AllPairs()
 		for _, u := range l.Order {
@@ -89,29 +94,37 @@ func TestSpannerOfTheCentresHasStretchThree(t *testing.T) {
 
 // The reference is the paper's oracle, with each level iterated hop by hop to its fixed point.
 // Whole lengths and a penalty of 2 keep all sums exact.
-func TestCopiesGiveTheListsOfTheSimulatedGraph(t *testing.T) {
+func TestLevelsGiveTheListsOfTheSimulatedGraph(t *testing.T) {
 	graphtest.Property(t, func(t *rapid.T) {
 		ctx, edges := context.Background(), graphtest.Draw(t, 40)
 		for i := range edges {
 			edges[i].Length = math.Mod(math.Ceil(edges[i].Length), 50)
 		}
-		g, err := mbf.NewLiteralGraph(ctx, passes.New(edges, passes.Options{}), false)
+		literal, err := mbf.NewLiteralGraph(ctx, passes.New(edges, passes.Options{}), false)
 		graphtest.Check(t, err)
-		h, err := simulated.New(ctx, g, 0.1, rapid.Uint64().Draw(t, "levels"))
+		h, err := simulated.New(ctx, literal, 0.1, 1)
 		graphtest.Check(t, err)
-		h.Hops, h.Penalty = mbf.Unbounded, 2
-		order := drawOrder(t, g.Vertices())
-		want, _, err := h.Solve(ctx, mbf.LeastElements(len(order), order))
-		graphtest.Check(t, err)
+		order := drawOrder(t, literal.Vertices())
+		n := len(order)
+		sizes := append(slices.Sorted(slices.Values(rapid.SliceOfN(rapid.IntRange(1, n), 0, 3).Draw(t, "sizes"))), n)
+		h.Hops, h.Penalty, h.Top = mbf.Unbounded, 2, len(sizes)-1
 
-		options := lists.Options{Order: order, Levels: h.Levels}
-		for level := range h.Top + 1 {
-			options.Factors = append(options.Factors, math.Ldexp(1, h.Top-level))
+		var levels lists.Levels
+		clear(h.Levels)
+		for below, size := range sizes {
+			level, err := lists.New(n, 1, lists.Options{Order: order[:size], Factor: math.Ldexp(1, below)})
+			graphtest.Check(t, err)
+			levels = append(levels, level)
+			for _, v := range level.Order {
+				h.Levels[v] = max(h.Levels[v], uint8(h.Top-below))
+			}
 		}
-		l, _ := solve(t, edges, func(*stream.Vertices) lists.Options { return options })
+		want, _, err := h.Solve(ctx, mbf.LeastElements(n, order))
+		graphtest.Check(t, err)
+		graphtest.Check(t, open(t, edges).Solve(ctx, "check", &levels))
 		for v := range want {
 			same := func(a lists.Entry, b mbf.Entry) bool { return a.Rank == b.Source && a.Distance == b.Distance }
-			if got := l.Of(uint32(v)); !slices.EqualFunc(got, want[v], same) {
+			if got := levels[h.Top].Of(uint32(v)); !slices.EqualFunc(got, want[v], same) {
 				t.Fatalf("vertex %d: got %v, want %v", v, got, want[v])
 			}
 		}

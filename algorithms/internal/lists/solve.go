@@ -3,10 +3,11 @@ package lists
 import (
 	"context"
 	"math"
+	"slices"
 	"sync/atomic"
 
 	"streamrun/algorithms/internal/collect"
-	"streamrun/algorithms/internal/queue"
+	"streamrun/algorithms/internal/dijkstra"
 	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
@@ -24,9 +25,6 @@ func (l *Lists) Solve(ctx context.Context, g *loop.Graph) error {
 	defer bulk.Release(start)
 	defer bulk.Release(holders)
 	held := g.Held()
-	if l.Shortcuts != nil {
-		held = append(held, l.Shortcuts)
-	}
 	if l.keepsLengths() && !g.Whole() {
 		trees := l.trees()
 		defer trees.Release()
@@ -35,8 +33,8 @@ func (l *Lists) Solve(ctx context.Context, g *loop.Graph) error {
 
 	var next atomic.Int64
 	const smallGraph = 1 << 11 // nodes, for which starting a worker takes longer than the work
-	bulk.Each(g.Workers(1+len(l.heads)/smallGraph, workerBytes*len(l.Factors)), func(int) {
-		s := &search{Lists: l, held: held, queue: queue.New(len(l.heads)), ceiling: bulk.Filled(len(l.heads), math.Inf(1))}
+	bulk.Each(g.Workers(1+len(l.heads)/smallGraph, workerBytes()), func(int) {
+		s := l.newSearch(l.vertices, held)
 		defer s.release()
 		for ctx.Err() == nil {
 			// Late centres have little to do, so a worker takes many of them at once.
@@ -46,7 +44,9 @@ func (l *Lists) Solve(ctx context.Context, g *loop.Graph) error {
 				return
 			}
 			for rank := first; rank < min(first+int(count), len(l.Order)); rank++ {
-				s.run(ctx, uint32(rank), holders[start[rank]:start[rank+1]])
+				if s.run(ctx, uint32(rank), holders[start[rank]:start[rank+1]]) != nil {
+					return
+				}
 			}
 		}
 	})
@@ -63,16 +63,13 @@ func (l *Lists) trees() *sketch.Sketch {
 }
 
 func (l *Lists) listLastEdges(edges *stream.Batch) {
-	n := uint32(l.vertices)
 	listedFor := bulk.Filled[uint32](l.vertices, stream.NoVertex)
 	defer bulk.Release(listedFor)
-	for v := range n {
-		for node := v; int(node) < len(l.heads); node += n {
-			for i, e := range l.Of(node) {
-				if u := e.Via() % n; u != v && listedFor[u] != v {
-					listedFor[u] = v
-					edges.Append(u, v, l.pathAt(l.head(node), i).length)
-				}
+	for v := range uint32(l.vertices) {
+		for i, e := range l.Of(v) {
+			if u := e.Via(); u != v && listedFor[u] != v {
+				listedFor[u] = v
+				edges.Append(u, v, l.pathAt(l.head(v), i).length)
 			}
 		}
 	}
@@ -103,172 +100,125 @@ func (l *Lists) takeFresh() (start []int, holders []uint32) {
 	return start, holders
 }
 
-// A search is one worker's Dijkstra search, for one centre after another.
+// A search is one worker's solver, for one centre after another.
+//
+// The solver's value for a vertex is at least the distance that the centre must beat there, so most
+// arcs are turned away without reading a list. The bounds of LE lists only fall as the ranks rise.
 type search struct {
 	*Lists
-	held  []*sketch.Sketch
-	queue *queue.Queue
-	// ceiling is at least each node's bound for the current rank, so most arcs are turned
-	// away without reading a list. The bounds of LE lists only fall as the ranks rise.
-	ceiling []float64
-	// lowered has the nodes whose ceilings hold for this centre alone, within a tier.
+	solver *dijkstra.Solver
+	rank   uint32
+	// lowered has the vertices whose values hold for this centre alone, within a tier.
 	lowered []uint32
-
-	batch    []visit
-	vertices []uint32
-	steps    []step
-	shorter  [256]uint8
+	shorter [256]uint8
 }
 
-type visit struct {
-	node     uint32
-	distance float64
+func (l *Lists) newSearch(n int, held []*sketch.Sketch) *search {
+	s := &search{Lists: l, solver: dijkstra.New(dijkstra.Unreached(n), held...)}
+	s.solver.Steps, s.solver.Take, s.solver.Loose = s.steps, s.take, true
+	return s
 }
 
-// A step is an edge that may offer a shorter path.
-type step struct {
-	from, to         uint32
-	length, distance float64
-}
-
-func (s *search) run(ctx context.Context, rank uint32, holders []uint32) {
-	for i, node := range holders {
+// run carries a centre's entries on from the vertices that hold them.
+func (s *search) run(ctx context.Context, rank uint32, holders []uint32) error {
+	s.rank = rank
+	for i, v := range holders {
 		// The holders of the next ranks follow, and most ranks have only a few.
 		const ahead = 8
 		if coming := holders[i:cap(holders)]; len(coming) > 2*ahead {
 			bulk.Prefetch(&s.heads[coming[2*ahead]])
-			s.prefetch(coming[ahead], rank)
+			s.prefetch(coming[ahead])
 		}
-		h := s.lock(node)
+		h := s.lock(v)
 		e, found := s.entries(h).Find(rank) // an earlier centre may have displaced it meanwhile
-		s.unlock(node, h)
+		s.unlock(v, h)
 		if found {
-			s.lower(node, e.Distance)
-			s.queue.Push(node, e.Distance)
+			s.noteLowered(v)
+			s.solver.Push(v, e.Distance)
 		}
 	}
-	for batches := 1; !s.queue.Empty(); batches++ {
-		if batches%(1<<10) == 0 && ctx.Err() != nil {
-			return
-		}
-		s.popSome()
-		s.listSteps()
-		s.takeSteps(rank)
-	}
-	for _, node := range s.lowered {
-		s.ceiling[node] = s.tierCeiling(node, rank)
+	err := s.solver.Run(ctx)
+	for _, v := range s.lowered {
+		s.solver.Value[v] = s.tierBound(v)
 	}
 	s.lowered = s.lowered[:0]
+	return err
 }
 
-func (s *search) lower(node uint32, bound float64) {
-	s.ceiling[node] = bound
+func (s *search) noteLowered(v uint32) {
 	if s.Tiers != nil {
-		s.lowered = append(s.lowered, node)
+		s.lowered = append(s.lowered, v)
 	}
 }
 
-// tierCeiling returns the bound that all centres of a rank's tier have in common.
-func (s *search) tierCeiling(node, rank uint32) float64 {
-	start := s.tierStart(rank)
+// tierBound returns the distance that all centres of the current tier must beat.
+func (s *search) tierBound(v uint32) float64 {
+	start := s.tierStart(s.rank)
 	if start == 0 {
 		return math.Inf(1)
 	}
-	h := s.lock(node)
-	defer s.unlock(node, h)
+	h := s.lock(v)
+	defer s.unlock(v, h)
 	return s.entries(h).Nearest(start - 1)
 }
 
-func (s *search) popSome() {
-	s.batch = s.batch[:0]
-	s.vertices = s.vertices[:0]
-	for range s.queue.Few() {
-		node, distance := s.queue.Pop()
-		s.batch = append(s.batch, visit{node, distance})
-		s.vertices = append(s.vertices, node%uint32(s.Lists.vertices))
+// steps is [dijkstra.Solver.Steps].
+func (s *search) steps(steps []dijkstra.Step, u uint32) []dijkstra.Step {
+	for _, edges := range s.solver.Held {
+		for _, arcs := range edges.Arcs(u) {
+			steps = s.stepsAlong(steps, u, arcs, s.Factor)
+		}
 	}
+	if s.Links != nil {
+		for _, arcs := range s.Links.Arcs(u) {
+			steps = s.stepsAlong(steps, u, arcs, 1)
+		}
+	}
+	return steps
 }
 
-// listSteps works in stages, which lets the cache misses of each stage overlap.
-func (s *search) listSteps() {
-	s.steps = s.steps[:0]
-	for _, edges := range s.held {
-		edges.Prefetch(s.vertices)
-	}
-	for i, from := range s.batch {
-		u := s.vertices[i]
-		first := int(from.node-u) / s.Lists.vertices
-		last := first
-		if first == 0 && s.Levels != nil {
-			last = min(int(s.Levels[u]), len(s.Factors)-1)
-		}
-		for copyIndex := first; copyIndex <= last; copyIndex++ {
-			for _, edges := range s.held {
-				for _, arcs := range edges.Arcs(u) {
-					s.addSteps(from, arcs, copyIndex, s.Factors[copyIndex])
-				}
-			}
-		}
-		if s.Links != nil {
-			for _, arcs := range s.Links.Arcs(u) {
-				s.addSteps(from, arcs, 0, 1)
-			}
+// stepsAlong appends the steps that may enter a list, and starts loading those lists.
+func (s *search) stepsAlong(steps []dijkstra.Step, u uint32, arcs []sketch.Arc, factor float64) []dijkstra.Step {
+	distance := s.solver.Value[u]
+	for part := range slices.Chunk(arcs, len(s.shorter)) {
+		for _, i := range s.findShorter(distance, part, factor) {
+			arc := &part[i]
+			steps = append(steps, dijkstra.Step{From: u, To: arc.To, Length: arc.Length(), Value: distance + scaled(factor, arc.Length())})
+			s.prefetch(arc.To)
 		}
 	}
+	return steps
 }
 
-func (s *search) addSteps(from visit, arcs []sketch.Arc, copyIndex int, factor float64) {
-	const part = 256 // arcs, so that a byte can name one
-	for ; len(arcs) > 0; arcs = arcs[min(part, len(arcs)):] {
-		count := s.findShorter(from.distance, arcs[:min(part, len(arcs))], copyIndex, factor)
-		for _, i := range s.shorter[:count] {
-			arc := &arcs[i]
-			s.steps = append(s.steps, step{from.node, s.node(arc.To, copyIndex), arc.Length(), from.distance + scaled(factor, arc.Length())})
-		}
-	}
-}
-
-// findShorter lists the arcs that lead below their ends' ceilings. No branch waits for a ceiling.
-func (s *search) findShorter(distance float64, arcs []sketch.Arc, copyIndex int, factor float64) (count int) {
-	ceiling := s.ceiling
+// findShorter returns which arcs lead below their ends' values. No branch waits for a value.
+func (s *search) findShorter(distance float64, arcs []sketch.Arc, factor float64) []uint8 {
+	values, count := s.solver.Value, 0
 	for i := range arcs {
-		to := arcs[i].To
-		if copyIndex > 0 {
-			to = s.node(to, copyIndex)
-		}
 		s.shorter[uint8(count)] = uint8(i)
-		count += bulk.One(bitsOf(distance+scaled(factor, arcs[i].Length())) < bitsOf(ceiling[to]))
+		count += bulk.One(bitsOf(distance+scaled(factor, arcs[i].Length())) < bitsOf(values[arcs[i].To]))
 	}
-	return count
+	return s.shorter[:count]
 }
 
-// scaled rounds the product, which keeps a processor from fusing it with a later sum.
-func scaled(factor, length float64) float64 { return float64(factor * length) }
-
-// prefetch starts loading the part of a list that matters to a rank.
-func (s *search) prefetch(node, rank uint32) {
-	list := s.Of(node)
-	bulk.PrefetchAll(list[:min(len(list), s.entriesTo(depthOf(rank)))])
+// prefetch starts loading the part of a list that matters to the current centre.
+func (s *search) prefetch(v uint32) {
+	list := s.Of(v)
+	bulk.PrefetchAll(list[:min(len(list), s.entriesTo(depthOf(s.rank)))])
 }
 
-func (s *search) takeSteps(rank uint32) {
-	for _, st := range s.steps {
-		s.prefetch(st.to, rank)
+// take is [dijkstra.Solver.Take]. A list that refuses a step tells the solver its bound.
+func (s *search) take(step dijkstra.Step) bool {
+	entered, bound := s.offer(step.To, path{Entry{s.rank, step.From, step.Value}, step.Length})
+	s.noteLowered(step.To)
+	// While a vertex waits, its value must stay this centre's distance. Another worker's centre may be closer.
+	if !entered && !s.solver.Waits(step.To) {
+		s.solver.Value[step.To] = bound
 	}
-	for _, st := range s.steps {
-		if st.distance >= s.ceiling[st.to] {
-			continue
-		}
-		entered, bound := s.offer(st.to, path{Entry{rank, st.from, st.distance}, st.length})
-		s.lower(st.to, bound)
-		if entered {
-			s.queue.Push(st.to, st.distance)
-		}
-	}
+	return entered
 }
 
 func (s *search) release() {
-	s.queue.Release()
-	bulk.Release(s.ceiling)
+	bulk.Release(s.solver.Value)
 	bulk.Release(s.lowered)
+	s.solver.Release()
 }

@@ -58,9 +58,6 @@ func wholeLines(entries int) int { return (entries + lineEntries - 1) / lineEntr
 // sums of independent chances, and so vary by the square root of their mean.
 func roomFor(entries float64) int { return wholeLines(int(entries + math.Sqrt(entries)/2)) }
 
-// storeBytes is the memory per list, with the moves of those that outgrow their room.
-func storeBytes(entries float64, entryBytes int) int { return 8 + entryBytes*roomFor(entries)*4/3 }
-
 func (s *store) allocate(nodes, room int, keepsLengths bool) {
 	s.heads = bulk.Make[atomic.Uint64](nodes)
 	s.room = room

@@ -37,6 +37,9 @@ func New(n int) *Queue {
 // Empty reports whether no vertex is queued.
 func (q *Queue) Empty() bool { return len(q.heap) == 0 }
 
+// Has reports whether v is queued.
+func (q *Queue) Has(v uint32) bool { return q.position[v] != 0 }
+
 // Least returns the least key.
 func (q *Queue) Least() float64 { return q.heap[0].distance() }
 

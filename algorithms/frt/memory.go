@@ -1,0 +1,46 @@
+package frt
+
+import (
+	"streamrun/algorithms/internal/lists"
+	"streamrun/algorithms/loop"
+	"streamrun/internal/bulk"
+)
+
+// All figures here are bytes per vertex.
+
+// typicalVertices sizes the lists before the first pass has counted the vertices.
+const typicalVertices = 1 << 22
+
+// BytesPerVertex returns what [SampleOn] will reserve at most.
+func BytesPerVertex() int { return bytesPerVertex(Sketch, typicalVertices) }
+
+// bytesPerVertex is what a run reserves: one sample's lists, which are first solved and then made a tree.
+func bytesPerVertex(method Method, n int) int {
+	solving := lists.SolverBytes(lists.LeastElements(n)) + loop.BytesPerVertex() + bulk.SizeOf[lists.Detour]()
+	return listBytes(method, n) + max(solving, builderBytes())
+}
+
+// sampleBytes is what each further sample takes that shares the passes.
+func sampleBytes(method Method, n int) int {
+	bytes := listBytes(method, n) + lists.SolverBytes(lists.LeastElements(n))
+	if method == SkeletonSpanner { // the bunches are gone before the lists begin
+		return max(bytes, spannerBytes(n))
+	}
+	return bytes
+}
+
+// listBytes covers an order, by both kinds of numbers, and the lists of all levels.
+func listBytes(method Method, n int) int {
+	bytes := 2 * bulk.SizeOf[uint32]()
+	for _, size := range levelSizes(method, n) {
+		bytes += lists.Bytes(lists.LeastElements(size))
+	}
+	return bytes
+}
+
+func spannerBytes(n int) int {
+	_, entries := lists.SpannerTiers(skeletonSize(n))
+	return lists.BunchBytes(1.5 * entries) // these vary so much in length that half of them have to move
+}
+
+func builderBytes() int { return bulk.PerVertex(newBuilder) }
