@@ -117,7 +117,20 @@ func Nearest(n int, sources []uint32, k int, radius float64) Algorithm[Map] {
 		}
 		return x
 	}
+	a.guide = nearestGuide{k, radius}
 	return a
+}
+
+// quickNearest is [Nearest] for this package's own use. Among paths of equal length and hops, Via may name any.
+func quickNearest(n int, sources []uint32, k int, radius float64) Algorithm[Map] {
+	a, guide := Nearest(n, sources, k, radius), nearestGuide{k, radius}
+	a.Equal = func(a, b Map) bool { return slices.EqualFunc(a, b, equallyFar) }
+	a.isFutile = func(from, to Map, length float64) bool { return guide.slack(from, to, length) > 0 }
+	return a
+}
+
+func equallyFar(a, b Entry) bool {
+	return a.Source == b.Source && a.Distance == b.Distance && a.Hops == b.Hops
 }
 
 // ByDistance orders entries from near to far.

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"streamrun/algorithms/loop"
+	"streamrun/internal/bulk"
 	"streamrun/passes"
 	"streamrun/sketch"
 	"streamrun/stream"
@@ -31,9 +32,6 @@ func open(ctx context.Context, engine *passes.Engine, options loop.Options) (*Gr
 }
 
 func (g *Graph) inner() *loop.Graph { return (*loop.Graph)(g) }
-
-// isLiteral reports whether runs without a hop limit go hop by hop too. In memory they always do.
-func (g *Graph) isLiteral() bool { return g.inner().Whole() || g.inner().Options().WholeOnly }
 
 // Vertices returns the numbering.
 func (g *Graph) Vertices() *stream.Vertices { return g.inner().Vertices() }
@@ -76,24 +74,20 @@ func (g *Graph) iterateHeld(ctx context.Context, held []*sketch.Sketch, steps []
 	}
 	workers := min(g.inner().Engine().Workers(), 1+work/chunk)
 	var merging sync.Mutex
-	var wg sync.WaitGroup
-	for worker := range workers {
-		wg.Go(func() {
-			// Workers begin at different runs, so that they rarely share states.
-			for turn := range steps {
-				i := (turn + worker*len(steps)/workers) % len(steps)
-				senders := steps[i].senders()
-				send, merge := steps[i].sender()
-				for lo := int(claimed[i].Add(chunk)) - chunk; lo < len(senders) && ctx.Err() == nil; lo = int(claimed[i].Add(chunk)) - chunk {
-					sendFrom(held, senders[lo:min(lo+chunk, len(senders))], send)
-				}
-				merging.Lock()
-				merge()
-				merging.Unlock()
+	bulk.Each(workers, func(worker int) {
+		// Workers begin at different runs, so that they rarely share states.
+		for turn := range steps {
+			i := (turn + worker*len(steps)/workers) % len(steps)
+			senders := steps[i].senders()
+			send, merge := steps[i].sender()
+			for lo := int(claimed[i].Add(chunk)) - chunk; lo < len(senders) && ctx.Err() == nil; lo = int(claimed[i].Add(chunk)) - chunk {
+				sendFrom(held, senders[lo:min(lo+chunk, len(senders))], send)
 			}
-		})
-	}
-	wg.Wait()
+			merging.Lock()
+			merge()
+			merging.Unlock()
+		}
+	})
 	return ctx.Err()
 }
 

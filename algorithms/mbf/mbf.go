@@ -40,6 +40,11 @@ type Algorithm[M any] struct {
 	// late must give the same result.
 	Filter func(x M) M
 	Equal  func(a, b M) bool
+
+	guide guide[M] // or nil
+	// isFutile, if set, tells cheaply of most arrivals that they add nothing. It is wrong once
+	// a function above is replaced, so no algorithm that a caller can change has it.
+	isFutile func(from, to M, length float64) bool
 }
 
 // Unbounded is the number of hops that runs to the fixed point.
@@ -101,7 +106,8 @@ func Solve[M any](ctx context.Context, g *Graph, algorithm Algorithm[M], hops in
 
 // Advance takes several runs up to so many further iterations, sharing each pass.
 func Advance[M any](ctx context.Context, g *Graph, hops int, runs ...*Run[M]) error {
-	if hops == Unbounded && !g.isLiteral() {
+	isGuided := len(runs) > 0 && runs[0].algorithm.guide != nil
+	if hops == Unbounded && !g.inner().Options().WholeOnly && (isGuided || !g.inner().Whole()) {
 		return converge(ctx, g, runs)
 	}
 	done := 0
@@ -201,6 +207,9 @@ func (s *step[M]) sender() (send func(u, v uint32, length float64) bool, merge f
 	a := &s.algorithm
 	send = func(u, v uint32, length float64) bool {
 		// Most arrivals add nothing to the settled state, which needs no lock to read.
+		if a.isFutile != nil && a.isFutile(s.States[u], s.States[v], length) {
+			return false
+		}
 		own.arrived = a.Propagate(own.arrived, s.States[u], u, length)
 		own.combined = a.Filter(a.Aggregate(own.combined, s.States[v], own.arrived))
 		if a.Equal(own.combined, s.States[v]) {

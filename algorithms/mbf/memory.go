@@ -12,7 +12,7 @@ import (
 )
 
 // iterationBytes covers the sketch's index, and a run's lists and marks, per vertex.
-const iterationBytes = sketch.BytesPerVertex + 96
+const iterationBytes = sketch.BytesPerVertex + 120
 
 // mostEntriesAhead bounds the entries per vertex that are reserved before the graph is known, which
 // may have fewer vertices than were asked for. Larger results are checked after the first pass.

@@ -18,7 +18,7 @@ const fewSources = 2 * searches.Width
 // passes. Among paths of equal length and hops, Via may then name any.
 func SolveNearest(ctx context.Context, g *Graph, sources []uint32, k int, radius float64) (*Run[Map], error) {
 	n := g.Vertices().Len()
-	algorithm := Nearest(n, sources, k, radius)
+	algorithm := quickNearest(n, sources, k, radius)
 	keepsAll := k >= len(sources) && math.IsInf(radius, 1)
 	bytesPerVertex := searches.BytesPerVertex + min(k+1, len(sources))*entryBytes
 	fits := g.Budget().Afford("the searches", float64(n)*float64(bytesPerVertex)) == nil

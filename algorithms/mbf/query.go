@@ -106,6 +106,9 @@ func (q Query) Widest(ctx context.Context, engine *passes.Engine) (*Answer[Map],
 		return nil, err
 	}
 	defer release()
+	if g, err = g.narrowedToWidest(ctx); err != nil {
+		return nil, err
+	}
 	algorithm := func(sources []uint32) Algorithm[Map] { return Widest(g.Vertices().Len(), sources) }
 	run, err := mapQuery{graph: g, sources: sources, algorithm: algorithm, hops: q.hops(), perVertex: len(sources), isLimited: q.Hops != nil}.solve(ctx)
 	return answer(run, sources, err)
@@ -135,6 +138,6 @@ func (q Query) Walks(ctx context.Context, engine *passes.Engine, k int, distinct
 	if err := g.Budget().Afford("the walks", float64(g.Vertices().Len())*(float64(k)+1)*MapBytes); err != nil {
 		return nil, err
 	}
-	run, err := Solve(ctx, g, ShortestWalks(source, k, distinct), q.hops())
+	run, err := Solve(ctx, g, quickWalks(source, k, distinct), q.hops())
 	return answer(run, []uint32{source}, err)
 }

@@ -24,6 +24,8 @@ func compareWalks(a, b Walk) int {
 	return cmp.Or(cmp.Compare(a.Hops, b.Hops), cmp.Compare(a.identity, b.identity))
 }
 
+func equallyLong(a, b Walk) bool { return a.Length == b.Length && a.Hops == b.Hops }
+
 func mergeWalks(into, a, b []Walk) []Walk {
 	into = emptyWithRoom(into, max(len(a), len(b)))
 	for len(a) > 0 && len(b) > 0 {
@@ -70,6 +72,21 @@ func ShortestWalks(source uint32, k int, distinct bool) Algorithm[[]Walk] {
 			return slices.CompactFunc(mergeWalks(into, a, b), same)
 		},
 		Filter: func(x []Walk) []Walk { return x[:min(k, len(x))] },
-		Equal:  slices.Equal[[]Walk],
+		// Trading a walk for one as long would be no progress, and in a graph with many ties would go on for long.
+		Equal: func(a, b []Walk) bool { return slices.EqualFunc(a, b, equallyLong) },
+		guide: walksGuide{},
 	}
+}
+
+// quickWalks is [ShortestWalks] for this package's own use.
+func quickWalks(source uint32, k int, distinct bool) Algorithm[[]Walk] {
+	a := ShortestWalks(source, k, distinct)
+	a.isFutile = func(from, to []Walk, length float64) bool {
+		if len(from) == 0 || len(to) == 0 || len(to) < k {
+			return len(from) == 0
+		}
+		best, worst := from[0], to[k-1]
+		return best.Length+length > worst.Length || best.Length+length == worst.Length && best.Hops+1 >= worst.Hops
+	}
+	return a
 }
