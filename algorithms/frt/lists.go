@@ -77,10 +77,9 @@ func drawOrder(vertices *stream.Vertices, seed uint64, sample int) *Lists {
 }
 
 // begin starts each list with its own vertex.
-func (l *Lists) begin(options lists.Options) (err error) {
+func (l *Lists) begin(detours lists.Detours) (err error) {
 	n := len(l.byRank)
-	options.Order = l.first(n)
-	l.kernel, err = lists.New(n, options.Detours.Entries(n), options)
+	l.kernel, err = lists.New(n, detours.Entries(n), lists.Options{Order: l.first(n), Detours: detours})
 	return err
 }
 

@@ -37,7 +37,7 @@ func sampleHopByHop(ctx context.Context, engine *passes.Engine, options Options,
 		if err := loop.BestSoFar(err); err != nil {
 			return err
 		}
-		if err := l.begin(lists.Options{}); err != nil {
+		if err := l.begin(nil); err != nil {
 			return err
 		}
 		l.adopt(states)

@@ -22,11 +22,7 @@ func bytesPerVertex(method Method, n int) int {
 
 // sampleBytes is what each further sample takes that shares the passes.
 func sampleBytes(method Method, n int) int {
-	bytes := listBytes(method, n) + lists.SolverBytes(lists.LeastElements(n))
-	if method == SkeletonSpanner { // the bunches are gone before the lists begin
-		return max(bytes, spannerBytes(n))
-	}
-	return bytes
+	return listBytes(method, n) + lists.SolverBytes(lists.LeastElements(n))
 }
 
 // listBytes covers an order, by both kinds of numbers, and the lists of all levels.
@@ -36,11 +32,6 @@ func listBytes(method Method, n int) int {
 		bytes += lists.Bytes(lists.LeastElements(size))
 	}
 	return bytes
-}
-
-func spannerBytes(n int) int {
-	_, entries := lists.SpannerTiers(skeletonSize(n))
-	return lists.BunchBytes(1.5 * entries) // these vary so much in length that half of them have to move
 }
 
 func builderBytes() int { return bulk.PerVertex(newBuilder) }

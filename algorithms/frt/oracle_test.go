@@ -12,6 +12,7 @@ import (
 	"streamrun/internal/graphtest"
 	"streamrun/passes"
 	"streamrun/sources"
+	"streamrun/stream"
 )
 
 var pipelineMethods = []frt.Method{frt.Oracle, frt.Skeleton, frt.SkeletonSpanner}
@@ -44,6 +45,49 @@ func TestPipelineListsAreWithinTheirRatio(t *testing.T) {
 			return nil
 		}))
 		graphtest.CheckBudget(t, engine)
+	})
+}
+
+// thorupZwick returns the 3-spanner among a skeleton whose first vertices are the upper tier.
+func thorupZwick(skeleton []uint32, vertices *stream.Vertices, distances [][]float64) (spanner stream.Edges) {
+	upper := int(math.Ceil(math.Sqrt(float64(len(skeleton)))))
+	for _, u := range skeleton {
+		nearest := math.Inf(1)
+		for rank, v := range skeleton {
+			d := distances[u][v]
+			if rank < upper {
+				nearest = min(nearest, d)
+			}
+			if (rank < upper || d < nearest) && !math.IsInf(d, 1) {
+				spanner = append(spanner, stream.Edge{Src: vertices.ID(u), Dst: vertices.ID(v), Length: d})
+			}
+		}
+	}
+	return spanner
+}
+
+// Whole lengths keep all sums exact.
+func TestSkeletonSpannerGivesTheListsOfTheWholeSpanner(t *testing.T) {
+	graphtest.Property(t, func(t *rapid.T) {
+		edges, seed := graphtest.Draw(t, 50), rapid.Uint64().Draw(t, "seed")
+		var tripled stream.Edges
+		for i := range edges {
+			edges[i].Length = math.Mod(math.Ceil(edges[i].Length), 50)
+			tripled = append(tripled, stream.Edge{Src: edges[i].Src, Dst: edges[i].Dst, Length: 3 * edges[i].Length})
+		}
+		engine := graphtest.DrawEngine(t, edges, graphtest.DrawOptions(t))
+		graphtest.Check(t, frt.Sample(context.Background(), engine, frt.Options{Seed: seed, Method: frt.SkeletonSpanner}, func(lists *frt.Lists) error {
+			vertices := engine.Vertices()
+			order := ranks(t, vertices, frt.Options{Seed: seed})[0]
+			spanner := thorupZwick(order[:int(lists.Figures["skeleton_vertices"])], vertices, graphtest.NewOracle(edges, vertices, false).AllPairs())
+			distances := graphtest.NewOracle(append(tripled, spanner...), vertices, false).AllPairs()
+			for v := range uint32(len(order)) {
+				if got, want := slices.Collect(lists.Of(v)), bruteForceList(distances, order, v); !slices.Equal(got, want) {
+					t.Fatalf("vertex %d: got %v, want %v", v, got, want)
+				}
+			}
+			return nil
+		}))
 	})
 }
 

@@ -95,24 +95,14 @@ func (s *sampler) collect(ctx context.Context) error {
 
 // solve gives a group of samples their lists.
 func (s *sampler) solve(ctx context.Context, group []*Lists) error {
-	switch s.Method {
-	case Oracle, Skeleton:
+	if s.Method >= Oracle {
 		return s.solveLevels(ctx, group)
-	case SkeletonSpanner:
-		return s.solveWithSpanners(ctx, group)
 	}
-	for _, l := range group {
-		if err := l.begin(lists.Options{Detours: s.detours}); err != nil {
-			return err
-		}
-	}
-	return s.solveBegun(ctx, group)
-}
-
-// solveBegun takes lists that have their kernels to their certificates.
-func (s *sampler) solveBegun(ctx context.Context, group []*Lists) error {
 	kernels := make([]loop.Kernel, len(group))
 	for i, l := range group {
+		if err := l.begin(s.detours); err != nil {
+			return err
+		}
 		kernels[i] = l.kernel
 	}
 	version1 := loop.Step{

@@ -61,24 +61,3 @@ func (l *Lists) wantsShortcut(own uint32, bunch List, i int) bool {
 	})
 	return !earlierAsClose && !laterCloser
 }
-
-// SpannerTiers returns the tiers of a 3-spanner among so many centres, and the mean length of a bunch.
-func SpannerTiers(centers int) (tiers []uint32, entries float64) {
-	first := math.Ceil(math.Sqrt(float64(centers)))
-	return []uint32{0, uint32(first)}, 2 * first
-}
-
-// Edges joins each centre to the others in its list, in the order of the centres. With the tiers of a
-// spanner, two centres that are not joined have a path by way of the first tier that is at most three
-// times their distance.
-func (l *Lists) Edges() stream.Batch {
-	edges := stream.Batch{Vertices: l.vertices}
-	for _, v := range l.Order {
-		for _, e := range l.Of(v) {
-			if center := l.Order[e.Rank]; center != v {
-				edges.Append(v, center, e.Distance)
-			}
-		}
-	}
-	return edges
-}

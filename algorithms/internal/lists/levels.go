@@ -45,6 +45,14 @@ func (l *Lists) jumpStart(above *Lists) {
 	}
 }
 
+// Shortcuts counts the entries that l's centres hand to the next level, but for their own.
+func (l *Lists) Shortcuts() (count int) {
+	for _, v := range l.Order {
+		count += len(l.Of(v)) - 1
+	}
+	return count
+}
+
 // Checker implements [loop.Kernel].
 func (all *Levels) Checker() loop.Checker { return all.inTurn((*Lists).Checker) }
 

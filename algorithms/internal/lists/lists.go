@@ -3,7 +3,7 @@
 // The centres come in an order, which is divided into tiers. A centre enters a vertex's list
 // if it is strictly closer than every centre of an earlier tier. With one centre per tier,
 // those are the least-element (LE) lists of an FRT tree. With tiers that grow geometrically,
-// they are the bunches of a hop set or a spanner. Edges are undirected.
+// they are the bunches of a hop set. Edges are undirected.
 //
 // In memory, each centre has a Dijkstra search that stops where it cannot enter a list. A
 // pass holds both ends' lists against each edge, and mends them in place.
@@ -14,8 +14,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-
-	"streamrun/sketch"
 )
 
 // Options configures [New].
@@ -26,8 +24,6 @@ type Options struct {
 	Tiers []uint32
 	// Factor multiplies the lengths of the graph's edges; 0 means 1.
 	Factor float64
-	// Links, if set, has further edges, which keep their own lengths.
-	Links *sketch.Sketch
 	// Detours, if set, spares the tests of most edges in a small world.
 	Detours Detours
 }

@@ -71,27 +71,6 @@ func TestBunchesEqualBruteForce(t *testing.T) {
 	})
 }
 
-func TestSpannerOfTheCentresHasStretchThree(t *testing.T) {
-	graphtest.Property(t, func(t *rapid.T) {
-		edges := graphtest.Draw(t, 60)
-		l, vertices := solve(t, edges, func(vertices *stream.Vertices) lists.Options {
-			order := drawOrder(t, vertices)[:rapid.IntRange(1, vertices.Len()).Draw(t, "centres")]
-			tiers, _ := lists.SpannerTiers(len(order))
-			return lists.Options{Order: order, Tiers: tiers}
-		})
-		kept, err := graphtest.Read(stream.Numbered(vertices, l.Edges()))
-		graphtest.Check(t, err)
-		got, want := graphtest.NewOracle(kept, vertices, false).AllPairs(), graphtest.NewOracle(edges, vertices, false).AllPairs()
-		for _, u := range l.Order {
-			for _, v := range l.Order {
-				if !graphtest.AtMost(want[u][v], got[u][v]) || !graphtest.AtMost(got[u][v], 3*want[u][v]) {
-					t.Fatalf("from %d to %d: %v in the spanner, %v in the graph", u, v, got[u][v], want[u][v])
-				}
-			}
-		}
-	})
-}
-
 // The reference is the paper's oracle, with each level iterated hop by hop to its fixed point.
 // Whole lengths and a penalty of 2 keep all sums exact.
 func TestLevelsGiveTheListsOfTheSimulatedGraph(t *testing.T) {

@@ -166,24 +166,19 @@ func (s *search) tierBound(v uint32) float64 {
 func (s *search) steps(steps []dijkstra.Step, u uint32) []dijkstra.Step {
 	for _, edges := range s.solver.Held {
 		for _, arcs := range edges.Arcs(u) {
-			steps = s.stepsAlong(steps, u, arcs, s.Factor)
-		}
-	}
-	if s.Links != nil {
-		for _, arcs := range s.Links.Arcs(u) {
-			steps = s.stepsAlong(steps, u, arcs, 1)
+			steps = s.stepsAlong(steps, u, arcs)
 		}
 	}
 	return steps
 }
 
 // stepsAlong appends the steps that may enter a list, and starts loading those lists.
-func (s *search) stepsAlong(steps []dijkstra.Step, u uint32, arcs []sketch.Arc, factor float64) []dijkstra.Step {
+func (s *search) stepsAlong(steps []dijkstra.Step, u uint32, arcs []sketch.Arc) []dijkstra.Step {
 	distance := s.solver.Value[u]
 	for part := range slices.Chunk(arcs, len(s.shorter)) {
-		for _, i := range s.findShorter(distance, part, factor) {
+		for _, i := range s.findShorter(distance, part) {
 			arc := &part[i]
-			steps = append(steps, dijkstra.Step{From: u, To: arc.To, Length: arc.Length(), Value: distance + scaled(factor, arc.Length())})
+			steps = append(steps, dijkstra.Step{From: u, To: arc.To, Length: arc.Length(), Value: distance + scaled(s.Factor, arc.Length())})
 			s.prefetch(arc.To)
 		}
 	}
@@ -191,8 +186,8 @@ func (s *search) stepsAlong(steps []dijkstra.Step, u uint32, arcs []sketch.Arc, 
 }
 
 // findShorter returns which arcs lead below their ends' values. No branch waits for a value.
-func (s *search) findShorter(distance float64, arcs []sketch.Arc, factor float64) []uint8 {
-	values, count := s.solver.Value, 0
+func (s *search) findShorter(distance float64, arcs []sketch.Arc) []uint8 {
+	values, factor, count := s.solver.Value, s.Factor, 0
 	for i := range arcs {
 		s.shorter[uint8(count)] = uint8(i)
 		count += bulk.One(bitsOf(distance+scaled(factor, arcs[i].Length())) < bitsOf(values[arcs[i].To]))
