@@ -122,8 +122,8 @@ func (r *refiner) trimCells(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	near := append(r.near, forest.Order...)
-	for _, v := range near {
+	r.near = append(r.near[:0], forest.Order...)
+	for _, v := range r.near {
 		r.band[v] = r.cells.at[v].cell
 		if forest.Distance[v] <= inner && r.cells.at[v].member {
 			for u := range r.graph.Group(v) {
@@ -131,7 +131,7 @@ func (r *refiner) trimCells(ctx context.Context) error {
 			}
 		}
 	}
-	seeds := slices.DeleteFunc(append(r.seeds, near...), func(v uint32) bool { return !r.cells.at[v].member })
+	seeds := slices.DeleteFunc(append(r.seeds, r.near...), func(v uint32) bool { return !r.cells.at[v].member })
 	grown, err := r.graph.Grow(ctx, seeds, r.margin*(1-r.graph.Alpha()), &sssp.Subgraph{Labels: r.band, MaxLength: &r.longest}, r.random)
 	for _, v := range grown {
 		for u := range r.graph.Group(v) {
@@ -141,7 +141,7 @@ func (r *refiner) trimCells(ctx context.Context) error {
 			r.cells.at[u].member = r.live.Labels[u] != sssp.Excluded && r.cells.at[u].cell == r.cells.at[v].cell
 		}
 	}
-	for _, v := range near {
+	for _, v := range r.near {
 		r.band[v] = sssp.Excluded
 	}
 	return err
