@@ -1,7 +1,6 @@
 package decompose
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 
@@ -22,8 +21,8 @@ type workspace struct {
 	engine *passes.Engine
 	work   Work
 	solver *sssp.Solver // nil on a spanner
-	// whole, if set, passes all input edges to a function without a pass.
-	whole func(visit func(stream.Batch)) error
+	// whole, if set, feeds all input edges to a fold without a pass.
+	whole func(stream.Fold) error
 	// mayRenumber is for callers that restore their results.
 	mayRenumber bool
 	renumbering
@@ -78,9 +77,8 @@ func (w *workspace) onSketch(ctx context.Context, maySwitch bool) (sssp.Oracle, 
 		return nil, err
 	}
 	held, isWhole := solver.InMemory()
-	edges := func(visit func(stream.Batch)) error { return held.Edges(ctx, nil, nil, visit) }
 	if isWhole {
-		w.whole = edges
+		w.whole = func(fold stream.Fold) error { return held.Scan(ctx, nil, nil, fold) }
 	}
 	if isWhole || !maySwitch || w.engine.PassesLeft() == 0 || !w.hasRoomForSpanner() {
 		w.solver = solver
@@ -89,7 +87,7 @@ func (w *workspace) onSketch(ctx context.Context, maySwitch bool) (sssp.Oracle, 
 	}
 
 	light := collect.Room(w.engine.Budget().WorkingLimit(w.engine.Vertices().Len()))
-	err := edges(func(b stream.Batch) {
+	err := held.Edges(ctx, nil, nil, func(b stream.Batch) {
 		light.Src = append(light.Src, b.Src...)
 		light.Dst = append(light.Dst, b.Dst...)
 		light.Length = append(light.Length, b.Length...)
@@ -122,9 +120,10 @@ func (w *workspace) onSpanner(ctx context.Context, options spanner.Options) (sss
 	w.work.SpannerEdges = held
 	if whole := s.Whole; whole != nil {
 		held = len(whole.Length) // which has those of the spanner too
-		w.whole = func(visit func(stream.Batch)) error {
-			visit(*whole)
-			return nil
+		w.whole = func(fold stream.Fold) error {
+			partial := fold.Fork()
+			defer partial.Merge()
+			return partial.Add(*whole)
 		}
 	}
 	w.engine.Budget().Held(held, 0)
@@ -156,13 +155,8 @@ func (w *workspace) measure(ctx context.Context, folds ...stream.Fold) (isMeasur
 		return true, w.engine.Run(ctx, "measure", folds...)
 	}
 	for _, fold := range folds {
-		partial := fold.Fork()
-		scanErr := w.whole(func(b stream.Batch) { err = cmp.Or(err, partial.Add(b)) })
-		if scanErr != nil || err != nil {
-			return false, cmp.Or(scanErr, err)
-		}
-		if partial.Merge != nil {
-			partial.Merge()
+		if err := w.whole(fold); err != nil {
+			return false, err
 		}
 	}
 	return true, nil

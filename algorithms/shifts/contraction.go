@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"streamrun/algorithms/internal/queue"
+	"streamrun/algorithms/internal/dijkstra"
 	"streamrun/algorithms/internal/random"
 	"streamrun/algorithms/internal/trial"
 	"streamrun/algorithms/loop"
@@ -85,7 +85,9 @@ func (c *contraction) solve(ctx context.Context, g *loop.Graph) {
 		if c.distance == nil {
 			c.beginLevel()
 		}
-		c.search(g.Sketch())
+		if c.search(ctx, g.Sketch()) != nil {
+			return
+		}
 		c.findRoots()
 		if !g.Whole() {
 			return
@@ -135,34 +137,35 @@ func (c *contraction) endLevel() {
 	c.nextGap = 0
 }
 
-// search is Dijkstra's algorithm on the clusters, from those that have changed.
-func (c *contraction) search(held *sketch.Sketch) {
-	n := len(c.members)
-	q := queue.New(n)
-	defer q.Release()
+// search settles the clusters, from those that have changed.
+func (c *contraction) search(ctx context.Context, held *sketch.Sketch) error {
+	solver := dijkstra.New(c.distance)
+	defer solver.Release()
 	// A cluster's members form a list from its centre.
-	next := bulk.Filled[uint32](n, stream.NoVertex)
+	next := bulk.Filled[uint32](len(c.members), stream.NoVertex)
 	defer bulk.Release(next)
-	for v := range uint32(n) {
+	for v := range uint32(len(next)) {
 		if center := c.members[v].center; center != v {
 			next[v] = next[center]
 			next[center] = v
 		} else if c.changed[v] {
-			q.Push(v, c.distance[v])
-		}
-	}
-	for !q.Empty() {
-		center, distance := q.Pop()
-		for u := center; u != stream.NoVertex; u = next[u] {
-			for _, arcs := range held.Arcs(u) {
-				c.relaxArcs(u, distance, arcs, q)
-			}
+			solver.Push(v, c.distance[v])
 		}
 	}
 	clear(c.changed)
+	// A link has more to it than a step, and a large cluster has too many to list. So each is offered at once.
+	solver.Steps = func(none []dijkstra.Step, center uint32) []dijkstra.Step {
+		for u := center; u != stream.NoVertex; u = next[u] {
+			for _, arcs := range held.Arcs(u) {
+				c.offerArcs(solver, u, c.distance[center], arcs)
+			}
+		}
+		return none
+	}
+	return solver.Run(ctx)
 }
 
-func (c *contraction) relaxArcs(u uint32, distance float64, arcs []sketch.Arc, q *queue.Queue) {
+func (c *contraction) offerArcs(solver *dijkstra.Solver, u uint32, distance float64, arcs []sketch.Arc) {
 	from := &c.members[u]
 	for i := range arcs {
 		length := arcs[i].Length()
@@ -171,9 +174,8 @@ func (c *contraction) relaxArcs(u uint32, distance float64, arcs []sketch.Arc, q
 		}
 		to := &c.members[arcs[i].To]
 		if step := between(from, to, length); step <= c.longest && distance+step < c.distance[to.center] {
-			c.distance[to.center] = distance + step
 			c.links[to.center] = link{arcs[i].To, u, length, step}
-			q.Push(to.center, distance+step)
+			solver.Push(to.center, distance+step)
 		}
 	}
 }

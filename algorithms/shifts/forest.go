@@ -8,6 +8,7 @@ import (
 	"streamrun/algorithms/tree"
 	"streamrun/internal/state"
 	"streamrun/passes"
+	"streamrun/sketch"
 )
 
 // Options configures [Forests].
@@ -36,7 +37,7 @@ type Forest struct {
 // with head starts a constant factor longer. There, crossing a cluster costs a bound on
 // its radius; here it costs the actual way to its centre and back, which is never more.
 func Forests(ctx context.Context, engine *passes.Engine, options Options, yield func(*Forest) error) error {
-	defer engine.Budget().Reserve(contractionBytes() + 2*workerBytes())()
+	defer engine.Budget().Reserve(sketch.BytesPerVertex + contractionBytes() + 2*workerBytes())()
 	d, err := open(ctx, engine)
 	if err != nil {
 		return err

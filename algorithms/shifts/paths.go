@@ -11,6 +11,7 @@ import (
 	"streamrun/algorithms/tree"
 	"streamrun/internal/bulk"
 	"streamrun/passes"
+	"streamrun/sketch"
 )
 
 // EnoughForests is how many forests serve every one of n vertices well, with high probability.
@@ -25,7 +26,7 @@ func combining(n int) []any {
 // Paths is the paper's SSSPTree: every vertex gets a path that is as short as its best
 // in [EnoughForests] forests. A last pass finds out what can be certified of them.
 func Paths(ctx context.Context, engine *passes.Engine, sources []sssp.Source, seed uint64) (*sssp.Result, error) {
-	defer engine.Budget().Reserve(contractionBytes() + max(2*workerBytes(), bulk.PerVertex(combining)))()
+	defer engine.Budget().Reserve(sketch.BytesPerVertex + contractionBytes() + max(2*workerBytes(), bulk.PerVertex(combining)))()
 	g, err := open(ctx, engine)
 	if err != nil {
 		return nil, err

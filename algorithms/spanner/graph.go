@@ -12,21 +12,16 @@ func edgeOf(b *stream.Batch, i int) sketch.Edge {
 	return sketch.Edge{From: b.Src[i], To: b.Dst[i], Length: b.Length[i]}
 }
 
-type arc struct {
-	to     uint32
-	length float64
-}
-
 // A graph is the kept edges, as lists that can grow.
 type graph struct {
-	arcs       [][]arc
+	arcs       [][]sketch.Arc
 	components sketch.Partition
 	size       int
 	longest    float64
 }
 
 func (g *graph) grow(n int) {
-	g.arcs = append(g.arcs, make([][]arc, max(0, n-len(g.arcs)))...)
+	g.arcs = append(g.arcs, make([][]sketch.Arc, max(0, n-len(g.arcs)))...)
 	g.components.Grow(n)
 }
 
@@ -36,7 +31,7 @@ func (g *graph) reserve(degrees []uint32) {
 	for _, degree := range degrees {
 		total += int(degree)
 	}
-	storage := bulk.Make[arc](total)
+	storage := bulk.Make[sketch.Arc](total)
 	for v, degree := range degrees {
 		g.arcs[v] = storage[:0:degree]
 		storage = storage[degree:]
@@ -44,8 +39,8 @@ func (g *graph) reserve(degrees []uint32) {
 }
 
 func (g *graph) add(e sketch.Edge) {
-	g.arcs[e.From] = append(g.arcs[e.From], arc{e.To, e.Length})
-	g.arcs[e.To] = append(g.arcs[e.To], arc{e.From, e.Length})
+	g.arcs[e.From] = append(g.arcs[e.From], sketch.NewArc(e.To, e.Length))
+	g.arcs[e.To] = append(g.arcs[e.To], sketch.NewArc(e.From, e.Length))
 	g.components.Union(e.From, e.To)
 	g.size++
 	g.longest = max(g.longest, e.Length)
@@ -79,8 +74,8 @@ func (g *graph) drain() []sketch.Edge {
 	edges := make([]sketch.Edge, 0, g.size)
 	for u, arcs := range g.arcs {
 		for _, a := range arcs {
-			if uint32(u) < a.to {
-				edges = append(edges, sketch.Edge{From: uint32(u), To: a.to, Length: a.length})
+			if uint32(u) < a.To {
+				edges = append(edges, sketch.Edge{From: uint32(u), To: a.To, Length: a.Length()})
 			}
 		}
 	}

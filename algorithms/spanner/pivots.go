@@ -1,9 +1,10 @@
 package spanner
 
 import (
+	"context"
 	"math"
 
-	"streamrun/algorithms/internal/queue"
+	"streamrun/algorithms/internal/dijkstra"
 	"streamrun/algorithms/internal/random"
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
@@ -124,59 +125,46 @@ func drawPivots(g *graph, n, level int) (pivots []uint32) {
 
 // A router finds the routes of one level at a time.
 type router struct {
-	nearest []nearestPivot
-	queue   *queue.Queue
+	*dijkstra.Solver
+	pivot []uint32 // each vertex's nearest
 }
 
-type nearestPivot struct {
-	pivot    uint32
-	distance float64
+func newRouter(n int) *router {
+	r := &router{dijkstra.New(bulk.Make[float64](n)), bulk.Make[uint32](n)}
+	r.Loose = true
+	// If the step's start has found a nearer pivot since, the step is a bound for that one too.
+	r.Take = func(step dijkstra.Step) bool {
+		r.pivot[step.To] = r.pivot[step.From]
+		return true
+	}
+	return r
 }
 
-func newRouter(n int) *router { return &router{bulk.Make[nearestPivot](n), queue.New(n)} }
+func (r *router) routeOf(v uint32) route { return route{r.pivot[v], boundOf(r.Value[v])} }
 
-func (r *router) routeOf(v uint32) route {
-	return route{r.nearest[v].pivot, boundOf(r.nearest[v].distance)}
-}
-
-// search is Dijkstra's algorithm from all pivots at once.
+// search starts from all pivots at once.
 func (r *router) search(g *graph, pivots []uint32) {
-	for v := range r.nearest {
-		r.nearest[v] = nearestPivot{stream.NoVertex, math.Inf(1)}
+	for v := range r.pivot {
+		r.pivot[v] = stream.NoVertex
+		r.Value[v] = math.Inf(1)
 	}
 	for _, v := range pivots {
-		r.nearest[v] = nearestPivot{v, 0}
-		r.queue.Push(v, 0)
+		r.pivot[v] = v
+		r.Push(v, 0)
 	}
-	var batch []uint32
-	for !r.queue.Empty() {
-		batch = r.queue.PopSome(batch)
-		g.prefetch(batch)
-		for _, u := range batch {
-			for _, a := range g.arcs[u] {
-				bulk.Prefetch(&r.nearest[a.to])
-			}
-		}
-		for _, u := range batch {
-			from := r.nearest[u]
-			for _, a := range g.arcs[u] {
-				if d := from.distance + a.length; d < r.nearest[a.to].distance {
-					r.nearest[a.to] = nearestPivot{from.pivot, d}
-					r.queue.Push(a.to, d)
-				}
-			}
-		}
-	}
+	r.Prefetch = g.prefetch
+	r.Steps = func(steps []dijkstra.Step, u uint32) []dijkstra.Step { return r.SumsAlong(steps, u, g.arcs[u]) }
+	_ = r.Run(context.Background()) // which fails only with its context
 }
 
 // bridges returns those that lead over a single edge between two cells.
 func (r *router) bridges(g *graph, pivots int) bridges {
-	table := newBridges(min(pivots*pivots, len(r.nearest)))
-	for u, arcs := range g.arcs[:len(r.nearest)] {
+	table := newBridges(min(pivots*pivots, len(r.pivot)))
+	for u, arcs := range g.arcs[:len(r.pivot)] {
 		ours := r.routeOf(uint32(u))
 		for _, a := range arcs {
-			if ours.pivot < r.nearest[a.to].pivot {
-				table.note(ours, r.routeOf(a.to), a.length)
+			if ours.pivot < r.pivot[a.To] {
+				table.note(ours, r.routeOf(a.To), a.Length())
 			}
 		}
 	}
@@ -184,6 +172,7 @@ func (r *router) bridges(g *graph, pivots int) bridges {
 }
 
 func (r *router) release() {
-	bulk.Release(r.nearest)
-	r.queue.Release()
+	bulk.Release(r.pivot)
+	bulk.Release(r.Value)
+	r.Release()
 }

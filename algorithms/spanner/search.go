@@ -83,11 +83,11 @@ func (s *searcher) search(g *graph, e sketch.Edge, limit float64) float64 {
 			}
 			arcsLeft--
 			s.work++
-			d := from.distance[side] + a.length
+			d := from.distance[side] + a.Length()
 			if d > limit {
 				continue
 			}
-			i := s.visit(a.to)
+			i := s.visit(a.To)
 			to := &s.table[i]
 			if through := d + to.distance[1-side]; through <= limit {
 				return through
@@ -95,7 +95,7 @@ func (s *searcher) search(g *graph, e sketch.Edge, limit float64) float64 {
 			if d < to.distance[side] {
 				to.distance[side] = d
 				s.fronts[side] = append(s.fronts[side], i)
-				bulk.Prefetch(&g.arcs[a.to])
+				bulk.Prefetch(&g.arcs[a.To])
 			}
 		}
 	}

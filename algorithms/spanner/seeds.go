@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"streamrun/internal/bulk"
+	"streamrun/sketch"
 	"streamrun/stream"
 )
 
@@ -62,12 +63,12 @@ func cutoffsOf(seeds stream.Batch, n, few, workers int) []cutoff {
 				row(v)[i] = math.Inf(1)
 			}
 		}
-		eachEnd(seeds, first, end, func(ends []arc) {
+		eachEnd(seeds, first, end, func(ends []sketch.Arc) {
 			for i, a := range ends {
 				if i+ahead < len(ends) {
-					bulk.Prefetch(&row(ends[i+ahead].to)[few-1])
+					bulk.Prefetch(&row(ends[i+ahead].To)[few-1])
 				}
-				insert(row(a.to), a.length)
+				insert(row(a.To), a.Length())
 			}
 		})
 		for v := first; v < end; v++ {
@@ -81,15 +82,15 @@ func cutoffsOf(seeds stream.Batch, n, few, workers int) []cutoff {
 }
 
 // eachEnd visits the arcs that lead to a range of vertices, some at a time. It leaves out loops.
-func eachEnd(edges stream.Batch, first, end uint32, visit func([]arc)) {
+func eachEnd(edges stream.Batch, first, end uint32, visit func([]sketch.Arc)) {
 	const part = 1024
-	ends := make([]arc, 2*part)
+	ends := make([]sketch.Arc, 2*part)
 	for lo := 0; lo < len(edges.Length); lo += part {
 		count := 0
 		for i := lo; i < min(lo+part, len(edges.Length)); i++ {
 			e := edgeOf(&edges, i)
 			for _, v := range [...]uint32{e.From, e.To} {
-				ends[count] = arc{v, e.Length}
+				ends[count] = sketch.NewArc(v, e.Length)
 				count += bulk.One(v-first < end-first) & bulk.One(e.From != e.To)
 			}
 		}

@@ -42,6 +42,8 @@ type Solver struct {
 	// Loose gives a few of the least vertices their turns together, so that their cache misses
 	// overlap. Some may then need a second turn.
 	Loose bool
+	// Prefetch, if set, starts loading what Steps will read for such a batch, beside Held.
+	Prefetch func(batch []uint32)
 
 	queue   *queue.Queue
 	reached []uint32
@@ -130,25 +132,33 @@ func (s *Solver) next() []uint32 {
 	for _, edges := range s.Held {
 		edges.Prefetch(s.batch)
 	}
+	if s.Prefetch != nil {
+		s.Prefetch(s.batch)
+	}
 	return s.batch
 }
 
 // Sums appends a step for each held edge from u that is no longer than the gap between its ends' values.
 func (s *Solver) Sums(steps []Step, u uint32) []Step {
-	values, own, ties := s.Value, s.Value[u], bulk.One(s.Ties)
 	for _, edges := range s.Held {
 		for _, arcs := range edges.Arcs(u) {
-			count := len(steps)
-			steps = bulk.Resize(steps, count+len(arcs))
-			for i := range arcs {
-				v, length := arcs[i].To, arcs[i].Length()
-				steps[count] = Step{u, v, length, own + length}
-				count += bulk.One(own+length < values[v]) | bulk.One(own+length == values[v])&ties
-			}
-			steps = steps[:count]
+			steps = s.SumsAlong(steps, u, arcs)
 		}
 	}
 	return steps
+}
+
+// SumsAlong is [Solver.Sums] for some edges from u, which need not be held.
+func (s *Solver) SumsAlong(steps []Step, u uint32, arcs []sketch.Arc) []Step {
+	values, own, ties := s.Value, s.Value[u], bulk.One(s.Ties)
+	count := len(steps)
+	steps = bulk.Resize(steps, count+len(arcs))
+	for i := range arcs {
+		v, length := arcs[i].To, arcs[i].Length()
+		steps[count] = Step{u, v, length, own + length}
+		count += bulk.One(own+length < values[v]) | bulk.One(own+length == values[v])&ties
+	}
+	return steps[:count]
 }
 
 // Reached returns the vertices whose values have fallen from +Inf since [Solver.Forget], in that order.
