@@ -157,7 +157,7 @@ func findDirect(direct []atomic.Uint32, ids []int64, out []uint32) (done int, wo
 // put records that key k, stored as word, is vertex v. There must be room.
 func (x *index) put(k *key, word uint64, v uint32) {
 	if x.isDirect(k.kind, word) {
-		x.direct[word].Store(v + 1)
+		publish(&x.direct[word], v+1)
 		return
 	}
 	if k.isShortName() {

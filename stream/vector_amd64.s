@@ -42,6 +42,11 @@ stop:
 	VZEROUPPER
 	RET
 
+// AHEAD prefetches the entry of ID i of the group at DX. A gather alone keeps few cache misses under way.
+#define AHEAD(i) \
+	MOVQ       (8*i)(SI)(DX*8), R8; \
+	PREFETCHT0 (BX)(R8*4)
+
 // func findDirectAVX2(ids []int64, out []uint32, direct *atomic.Uint32, last uint32) (done int, worst uint32)
 TEXT ·findDirectAVX2(SB), NOSPLIT, $0-76
 	MOVQ         ids_base+0(FP), SI
@@ -57,6 +62,17 @@ TEXT ·findDirectAVX2(SB), NOSPLIT, $0-76
 next:
 	CMPQ       AX, CX
 	JE         stop
+	LEAQ       64(AX), DX
+	CMPQ       DX, CX
+	CMOVQGE    AX, DX
+	AHEAD(0)
+	AHEAD(1)
+	AHEAD(2)
+	AHEAD(3)
+	AHEAD(4)
+	AHEAD(5)
+	AHEAD(6)
+	AHEAD(7)
 	VMOVDQU    (SI)(AX*8), Y0
 	VMOVDQU    32(SI)(AX*8), Y1
 	NARROW

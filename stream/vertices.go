@@ -30,7 +30,7 @@ var ErrUnknownVertex = errors.New("not a vertex of the graph")
 // in ID order. From then on they depend on nothing but the set of IDs.
 type Vertices struct {
 	index atomic.Pointer[index]
-	count atomic.Int64
+	count atomic.Uint32
 
 	mu        sync.Mutex // held by the writer
 	kinds     []idKind
@@ -145,7 +145,7 @@ func (vs *Vertices) add(k *key) uint32 {
 	}
 	vs.kinds = append(vs.kinds, k.kind)
 	vs.words = append(vs.words, word)
-	vs.count.Store(int64(v) + 1) // first, since others can find the number as soon as it is put
+	publish(&vs.count, v+1) // first, since others can find the number as soon as it is put
 	x.put(k, word, v)
 	return v
 }
