@@ -8,7 +8,6 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -31,7 +30,7 @@ const (
 func Main() int {
 	// An engine would do this for large graphs, but the process is all ours, and stored trees are read without one.
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(10)
+		paceCollector()
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
