@@ -19,6 +19,8 @@ type localFile struct {
 	mode   fs.FileMode // of the file being replaced, or 0
 	file   *os.File
 	hidden string // the name of file, if it has one
+	// Of the bytes written, the disk has been told to store the first ones.
+	written, storing int64
 }
 
 func newLocalFile(path string) (*localFile, error) {
@@ -80,6 +82,12 @@ func (f *localFile) Write(p []byte) (int, error) {
 		return 0, err
 	}
 	n, err := f.file.Write(p)
+	f.written += int64(n)
+	const storeBytes = 4 << 20 // enough to keep a disk efficient
+	if !f.direct && f.written-f.storing >= storeBytes {
+		startStoring(f.file, f.storing, f.written)
+		f.storing = f.written
+	}
 	return n, f.explain(err)
 }
 
@@ -121,6 +129,8 @@ func (f *localFile) Discard() {
 	}
 	f.file = nil
 	f.hidden = ""
+	f.written = 0
+	f.storing = 0
 }
 
 func (f *localFile) isDirect() bool { return f.direct }

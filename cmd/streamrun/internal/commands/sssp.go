@@ -105,7 +105,7 @@ func pathSchema(format string) table.Schema {
 
 func writePath(rows output.Rows, result *sssp.Result, v uint32) {
 	rows.Float(result.Distance[v])
-	rows.Vertex(result.Parent[v])
+	rows.VertexAt(result.Parent, v)
 }
 
 func findPaths(j *job.Job, query sssp.Query) (*sssp.Result, error) {

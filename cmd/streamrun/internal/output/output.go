@@ -3,6 +3,7 @@ package output
 
 import (
 	"math"
+	"runtime"
 
 	"streamrun/internal/table"
 	"streamrun/stream"
@@ -27,7 +28,14 @@ func Float(name string) table.Column { return table.Column{Name: name, Kind: tab
 
 // IDTypeOf returns the type of all the vertices' IDs.
 func IDTypeOf(vertices *stream.Vertices) table.IDType {
-	return table.TypeOf(vertices.Len(), vertices.ID)
+	var t table.IDType
+	for v := range uint32(vertices.Len()) {
+		id := vertices.ID(v)
+		if x, ok := id.Int(); !ok || x < 0 { // the others fit every type
+			t = table.Widen(t, id)
+		}
+	}
+	return t
 }
 
 // Rows takes a result cell by cell, left to right.
@@ -44,7 +52,13 @@ func Begin(d *table.Destination, schema table.Schema, vertices *stream.Vertices)
 }
 
 // ID writes an ID.
-func (r Rows) ID(id stream.ID) { table.PutID(r.Rows, id) }
+func (r Rows) ID(id stream.ID) {
+	if x, ok := id.Int(); ok { // the common kind, at half the cost
+		r.Int(x)
+		return
+	}
+	table.PutID(r.Rows, id)
+}
 
 // Vertex writes the ID of v, or a null for [stream.NoVertex].
 func (r Rows) Vertex(v uint32) {
@@ -53,6 +67,20 @@ func (r Rows) Vertex(v uint32) {
 		return
 	}
 	r.ID(r.Vertices.ID(v))
+}
+
+// VertexAt is [Rows.Vertex] for row i of a column that is written in order. It looks up the IDs of
+// many rows ahead, so that their cache misses overlap.
+func (r Rows) VertexAt(column []uint32, i uint32) {
+	const ahead = 256
+	if i%ahead == 0 {
+		for _, v := range column[i:min(int(i)+ahead, len(column))] {
+			if v != stream.NoVertex {
+				runtime.KeepAlive(r.Vertices.ID(v))
+			}
+		}
+	}
+	r.Vertex(column[i])
 }
 
 // Figure writes a float, or a null for NaN.

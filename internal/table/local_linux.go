@@ -28,3 +28,8 @@ func link(f *os.File, path string) error {
 }
 
 func handle(f *os.File) string { return "/proc/self/fd/" + strconv.Itoa(int(f.Fd())) }
+
+// startStoring has the disk begin on a part of the file, so that Sync has less to wait for.
+func startStoring(f *os.File, from, to int64) {
+	_ = unix.SyncFileRange(int(f.Fd()), from, to-from, unix.SYNC_FILE_RANGE_WRITE) // Sync reports any failure
+}
