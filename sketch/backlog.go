@@ -22,15 +22,9 @@ const (
 	edgeBytes = 16
 	// chunkEdges lets a batch become a chunk.
 	chunkEdges = stream.BatchSize
-	// spillFloor is how many edges may be spilled whatever the budget.
-	spillFloor = 1 << 21
 )
 
 // A backlog holds all edges read so far, while the graph may yet fit.
-//
-// The budget follows the vertices seen, so a graph that fits in the end can
-// overflow on the way, if its dense part comes first. The excess is spilled on
-// disk, up to a limit, until the pass shows which case it is.
 type backlog struct {
 	chunks [][]Edge
 	held   int
@@ -57,6 +51,17 @@ func (b *backlog) hold(edges []Edge) {
 		n := min(len(edges), chunkEdges-len(*last))
 		*last, edges = append(*last, edges[:n]...), edges[n:]
 	}
+}
+
+// fill holds edges up to a limit, and returns the others. They are the end of a worker's buffer, which it may swap for another.
+func (b *backlog) fill(edges []Edge, buffer *[]Edge, limit int) (rest []Edge) {
+	room := min(len(edges), max(0, limit-b.held))
+	if room == len(*buffer) {
+		*buffer = b.adopt(edges)
+	} else {
+		b.hold(edges[:room])
+	}
+	return edges[room:]
 }
 
 // adopt is [backlog.hold] for a buffer, and returns one to use instead. A buffer that is nearly
@@ -98,37 +103,22 @@ func (b *backlog) newChunk() []Edge {
 
 // filter replaces each chunk in memory by the start of it that keep returns.
 func (b *backlog) filter(workers int, keep func([]Edge) []Edge) {
-	chunks := b.chunks
+	parts := make([]backlog, workers)
 	bulk.Each(workers, func(worker int) {
-		for i := worker; i < len(chunks); i += workers {
-			chunks[i] = keep(chunks[i])
+		part := &parts[worker]
+		// The edges move up, and the emptied chunks stay for the next ones.
+		for i := worker; i < len(b.chunks); i += workers {
+			part.free = append(part.free, b.chunks[i][:0])
+			part.hold(keep(b.chunks[i]))
 		}
 	})
-	// The edges move up, and the emptied chunks stay for the next ones.
 	b.chunks = nil
 	b.held = 0
-	for _, chunk := range chunks {
-		b.free = append(b.free, chunk[:0])
-		b.hold(chunk)
+	for _, part := range parts {
+		b.chunks = append(b.chunks, part.chunks...)
+		b.free = append(b.free, part.free...)
+		b.held += part.held
 	}
-}
-
-// spill writes edges to a file in dir and reports whether that worked.
-func (b *backlog) spill(edges []Edge, dir string, limit int) bool {
-	if dir == "" || b.spilled+len(edges) > spillFloor+limit/2 {
-		return false
-	}
-	var err error
-	if b.file == nil {
-		if b.file, err = scratch.Create(dir); err != nil {
-			return false
-		}
-	}
-	if _, err = b.file.Write(bulk.Bytes(edges)); err != nil {
-		return false
-	}
-	b.spilled += len(edges)
-	return true
 }
 
 // take removes and returns some edges, or nil if there are none.
@@ -140,21 +130,6 @@ func (b *backlog) take() []Edge {
 	chunk := b.chunks[last]
 	b.chunks[last], b.chunks = nil, b.chunks[:last]
 	b.held -= len(chunk)
-	return chunk
-}
-
-// unspill removes and returns some spilled edges, or nil if there are none.
-func (b *backlog) unspill() []Edge {
-	if b.spilled == 0 {
-		return nil
-	}
-	chunk := make([]Edge, min(b.spilled, chunkEdges))
-	b.spilled -= len(chunk)
-	if _, err := b.file.ReadAt(bulk.Bytes(chunk), int64(b.spilled)*edgeBytes); err != nil {
-		b.spilled = 0
-		b.lost = true
-		return nil
-	}
 	return chunk
 }
 

@@ -11,6 +11,9 @@ import (
 
 // A Collector is the fold that fills a sketch. It holds every edge for as long
 // as the budget allows, and from then on thins the edges into slots.
+//
+// Three things refine that, each in a file of its own. Spilling and pruning let more graphs fit,
+// and sampling is a cheaper end for those that do not.
 type Collector struct {
 	// Prune, if set to the engine's numbering, lets a graph that does not fit lose
 	// edges that are on no shortest path. All distances stay as they are.
@@ -45,10 +48,10 @@ type Collector struct {
 type phase int
 
 const (
-	holding phase = iota
-	thinning
-	sampling
-	skipping
+	holding  phase = iota // every edge that is not pruned
+	thinning              // into slots
+	sampling              // for [Collector.Cheap]
+	skipping              // all edges, having given up
 )
 
 // Collect empties s and returns the fold that fills it, given the n vertices
@@ -58,50 +61,6 @@ func (s *Sketch) Collect(n int) *Collector {
 	s.Release()
 	s.vertices = n
 	return &Collector{sketch: s, capacity: n}
-}
-
-// Fork implements [stream.Fold].
-func (c *Collector) Fork() stream.Partial {
-	var edges []Edge
-	var offers []Offer
-	filter := Filter{Detours: true}
-	phase, read := holding, 0
-	sift := func(rows *stream.Rows) *stream.Rows {
-		if h := c.hub.Load(); h != nil {
-			read = len(rows.Length)
-			return filter.Rows(h.quantized.Load(), rows, 0)
-		}
-		return rows
-	}
-	return stream.Partial{Sift: sift, Add: func(b stream.Batch) error {
-		if phase == skipping {
-			return nil
-		}
-		if h := c.hub.Load(); h != nil {
-			h.advance(c.Prune, max(read, len(b.Length)))
-			edges = h.prune(withoutLoops(edges, filter.Batch(h.quantized.Load(), b, 0)))
-		} else {
-			edges = withoutLoops(edges, b)
-		}
-		var rest []Edge
-		rest, phase = c.hold(&edges, b.Vertices, b.Forecast)
-		if phase == thinning || phase == sampling {
-			c.drainBacklog()
-			offers = c.reduce(rest, offers)
-		}
-		return nil
-	}}
-}
-
-func withoutLoops(edges []Edge, b stream.Batch) []Edge {
-	edges = bulk.Resize(edges, len(b.Length))
-	dst, length := b.Dst[:len(b.Src)], b.Length[:len(b.Src)]
-	count := 0
-	for i, u := range b.Src {
-		edges[count] = Edge{u, dst[i], length[i]}
-		count += bulk.One(u != dst[i])
-	}
-	return edges[:count]
 }
 
 // Skipping reports whether the collector has given up, leaving the sketch empty.
@@ -120,58 +79,35 @@ func (c *Collector) SmallWorld() bool { return c.smallWorld }
 func (c *Collector) hold(buffer *[]Edge, n int, forecast int64) ([]Edge, phase) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	edges := *buffer
 	c.forest.expect(n)
 	c.forecast = forecast
-	s, b := c.sketch, &c.backlog
+	rest := *buffer
 	if c.phase == holding {
-		s.vertices = max(s.vertices, n)
-		c.recent.note(len(edges), s.vertices)
+		c.sketch.vertices = max(c.sketch.vertices, n)
+		c.recent.note(len(rest), c.sketch.vertices)
 		c.pruneEarly()
 	}
 	for c.phase == holding {
-		limit := s.budget.EdgeLimit(s.vertices)
-		room := min(len(edges), max(0, limit-b.held))
-		if room == len(edges) {
-			*buffer = b.adopt(edges)
-		} else {
-			b.hold(edges[:room])
-		}
-		edges = edges[room:]
+		limit := c.limit()
+		rest = c.backlog.fill(rest, buffer, limit)
 		// Under a memory cap, more vertices can lower the limit.
-		fits := b.held <= limit && (len(edges) == 0 || limit > 0 && c.mayYetFit(limit) && b.spill(edges, s.budget.ScratchDir(), limit))
-		s.budget.Held(b.held, int64(b.spilled)*edgeBytes)
+		fits := c.backlog.held <= limit && (len(rest) == 0 || c.spill(rest))
+		c.sketch.budget.Held(c.backlog.held, int64(c.backlog.spilled)*edgeBytes)
 		if fits {
-			break
+			return nil, holding
 		}
 		c.overflow()
 	}
-	return edges, c.phase
+	return rest, c.phase
 }
 
-// mayYetFit spares the spilling of a large graph whose vertices have all but
-// stopped coming.
-func (c *Collector) mayYetFit(limit int) bool {
-	const slack = 4
-	return limit < spillFloor || c.recent.vertices*(limit/c.sketch.vertices)*slack >= discoveryEdges
-}
-
-// discovery tracks how many vertices the last million edges or so brought.
-type discovery struct{ vertices, edges, known int }
-
-const discoveryEdges = 1 << 20
-
-func (d *discovery) note(edges, known int) {
-	d.edges += edges
-	if d.edges >= discoveryEdges {
-		*d = discovery{vertices: known - d.known, known: known}
-	}
-}
+// limit returns how many edges may be held for the vertices so far.
+func (c *Collector) limit() int { return c.sketch.budget.EdgeLimit(c.sketch.vertices) }
 
 // overflow makes room, or else ends the holding phase.
 func (c *Collector) overflow() {
 	c.smallWorld = c.smallWorld || (c.Cheap || c.Prune != nil) && c.backlog.smallWorld(c.sketch.vertices)
-	if limit := c.sketch.budget.EdgeLimit(c.sketch.vertices); limit < 4 || !c.prune(limit) {
+	if !c.prune() {
 		c.endHolding()
 	}
 }
@@ -191,17 +127,6 @@ func (c *Collector) endHolding() {
 		c.sketch.slots = &slots{width: c.width(), spare: 1, multigraph: c.Multigraph} // one is for the forest
 	}
 	c.growReduction()
-}
-
-// width returns the slots per vertex.
-func (c *Collector) width() int {
-	limit := c.sketch.budget.EdgeLimit
-	// A budget may allow more in the hope that the whole graph fits. Slots are searched one by
-	// one, so more of them would cost time, and memory that searches can use.
-	if b, ok := c.sketch.budget.(interface{ WorkingLimit(n int) int }); ok {
-		limit = b.WorkingLimit
-	}
-	return limit(c.capacity) / max(1, c.capacity)
 }
 
 // drainBacklog runs before any new edge is reduced, which keeps the total within
@@ -226,16 +151,7 @@ func (c *Collector) reduce(edges []Edge, offers []Offer) []Offer {
 		c.sample(edges)
 		return offers
 	}
-	slots, undirected := c.sketch.slots, !c.sketch.directed
-	edges = c.forest.addAll(edges)
-	offers = bulk.Resize(offers, len(edges))
-	for i, e := range edges {
-		// One endpoint is enough, so ask the one that is easier to please.
-		swap := (e.From ^ e.To) & -uint32(bulk.One(undirected)&bulk.One(slots.threshold(e.From) > slots.threshold(e.To)))
-		offers[i] = Offer{e.From ^ swap, e.To ^ swap, e.Length, ScoreOf(e.Length * float64(e.lot()))}
-	}
-	slots.offerAll(offers)
-	return offers
+	return c.thin(edges, offers)
 }
 
 // Grow implements [stream.Growing].
@@ -284,33 +200,20 @@ func (c *Collector) Abandon() {
 
 // Finish makes the sketch ready for use.
 func (c *Collector) Finish() {
-	s, b := c.sketch, &c.backlog
-	switch limit := s.budget.EdgeLimit(s.vertices); {
-	case c.phase != holding:
-	case b.held+b.spilled > limit:
+	if c.phase == holding && c.backlog.held+c.backlog.spilled > c.limit() {
 		c.overflow()
-	case c.hub.Load() != nil: // the paths have improved since most edges were held
-		c.prune(limit)
+	} else if c.phase == holding && c.hub.Load() != nil { // the paths have improved since most edges were held
+		c.prune()
 	}
-	if h := c.hub.Swap(nil); h != nil {
-		bulk.Release(h.distance)
-	}
-	b.trim()
+	c.hub.Swap(nil).release()
+	c.backlog.trim()
 	if c.phase == holding {
-		for chunk := b.unspill(); chunk != nil; chunk = b.unspill() {
-			b.hold(chunk)
-		}
-		s.budget.Held(b.held, 0)
-		if !b.lost {
-			c.index()
-			s.form = complete
-			return
-		}
-	}
-	if c.phase == holding { // with spilled edges lost
-		c.endHolding()
+		c.takeBackSpilled()
 	}
 	switch c.phase {
+	case holding:
+		c.index()
+		c.sketch.form = complete
 	case thinning:
 		c.finishPartial()
 	case sampling:
@@ -322,7 +225,7 @@ func (c *Collector) Finish() {
 func (c *Collector) index() {
 	s, chunks := c.sketch, c.backlog.chunks
 	// One list for both directions is quicker to search, but takes more to build.
-	oneList := !s.directed && 3*c.backlog.held <= s.budget.EdgeLimit(s.vertices)
+	oneList := !s.directed && 3*c.backlog.held <= c.limit()
 	if oneList { // there is room to take the memory at once, in huge pages
 		s.forward.arcs = bulk.Make[Arc](2 * c.backlog.held)
 	}
@@ -345,26 +248,4 @@ func (c *Collector) index() {
 	if !s.directed && !oneList {
 		s.backward.reverse(s.vertices, s.budget.Workers(), s.forward.of)
 	}
-}
-
-func (c *Collector) finishPartial() {
-	s := c.sketch
-	c.drainBacklog()
-	c.backlog.release()
-
-	if !s.directed {
-		c.forest.orient()
-	}
-	s.slots.setSpare(0)
-	for _, e := range c.forest.links {
-		if e.From != e.To {
-			s.slots.offer(e.To, NewArc(e.From, e.Length), bestScore)
-		}
-	}
-	c.forest.release()
-	if c.to != nil {
-		s.slots.renumber(c.to)
-	}
-	s.form = partial
-	s.Commit()
 }

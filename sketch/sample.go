@@ -28,7 +28,7 @@ func draw(edges []Edge, threshold uint32) []Edge {
 
 // firstBar returns the threshold that should just fill the sample, so that it seldom has to be drawn again.
 func (c *Collector) firstBar() uint32 {
-	limit := float64(c.sketch.budget.EdgeLimit(c.sketch.vertices))
+	limit := float64(c.limit())
 	return uint32(math.MaxUint32 / sampledShare * limit / max(1, limit, float64(c.forecast)))
 }
 

@@ -108,7 +108,7 @@ func (r *relaxation) Certify() float64 {
 }
 
 func (r *relaxation) draw() {
-	r.quantized.Store(sketch.Quantize(r.engine.Vertices(), r.paths.distance, r.coarse))
+	r.quantized.Swap(sketch.Quantize(r.engine.Vertices(), r.paths.distance, r.coarse)).Release()
 }
 
 // noteLowered quantizes the distances again once they are stale enough to hide the tightest edges from the

@@ -1,4 +1,15 @@
+#include "go_asm.h"
 #include "textflag.h"
+
+// BEGIN loads the task at R12. AX is where the next position goes, and CX counts the edges left.
+#define BEGIN \
+	MOVQ    task_marked(R12), AX; \
+	MOVQ    task_codes(R12), BX;  \
+	MOVQ    task_src(R12), SI;    \
+	MOVQ    task_dst(R12), DI;    \
+	MOVQ    task_length(R12), DX; \
+	MOVQ    task_edges(R12), CX;  \
+	MOVBLZX task_isWide(R12), R9
 
 // NARROW loads eight 64-bit IDs into Y. One that does not fit becomes all ones.
 #define NARROW(ids, Y) \
@@ -40,25 +51,22 @@
 	VMINPD      Y11, Y, Y;     \
 	VCVTTPD2DQY Y, X
 
-// func markAVX2(marks *byte, codes, src, dst unsafe.Pointer, length *float64, groups int, threshold, scale float64, sign, doubt, last, mask, shift int32, wide bool)
-TEXT ·markAVX2(SB), NOSPLIT, $32-85
-	MOVQ         marks+0(FP), AX
-	MOVQ         codes+8(FP), BX
-	MOVQ         src+16(FP), SI
-	MOVQ         dst+24(FP), DI
-	MOVQ         length+32(FP), DX
-	MOVQ         groups+40(FP), CX
-	VBROADCASTSD threshold+48(FP), Y15
-	VBROADCASTSD scale+56(FP), Y14
-	VBROADCASTSS sign+64(FP), Y9
-	VBROADCASTSS doubt+68(FP), Y12
-	VBROADCASTSS last+72(FP), Y8
+// func markAVX2(t *task, setBits *[256][8]byte) (marked int)
+TEXT ·markAVX2(SB), NOSPLIT, $32-24
+	MOVQ         t+0(FP), R12
+	MOVQ         setBits+8(FP), R13
+	BEGIN
+	VBROADCASTSD task_threshold(R12), Y15
+	VBROADCASTSD task_scale(R12), Y14
+	VBROADCASTSS task_sign(R12), Y9
+	VBROADCASTSS task_doubt(R12), Y12
+	VBROADCASTSS task_last(R12), Y8
+	VBROADCASTSS task_greatest(R12), Y13
+	VBROADCASTSS task_shift(R12), Y7
 	VPCMPEQD     Y10, Y10, Y10
-	VBROADCASTSS mask+76(FP), Y13
-	VBROADCASTSS shift+80(FP), Y7
 	VPSRLD       $1, Y10, Y11
-	VCVTDQ2PD    X11, Y11      // the greatest integer
-	MOVBLZX      wide+84(FP), R9
+	VCVTDQ2PD    X11, Y11                 // the greatest integer
+	VPXOR        Y6, Y6, Y6               // the group's first position
 
 loop:
 	TESTL   R9, R9
@@ -92,11 +100,115 @@ test:
 	VPCMPGTD  Y2, Y0, Y2
 	VPOR      Y2, Y5, Y2
 	VMOVMSKPS Y2, R8
-	MOVB      R8, (AX)
 
-	INCQ AX
+	VPMOVZXBD (R13)(R8*8), Y0
+	VPADDD    Y6, Y0, Y0
+	VMOVDQU   Y0, (AX)
+	POPCNTL   R8, R8
+	LEAQ      (AX)(R8*4), AX
+	VPSLLD    $3, Y10, Y0
+	VPSUBD    Y0, Y6, Y6
+
 	ADDQ $64, DX
-	DECQ CX
+	SUBQ $8, CX
 	JNZ  loop
+
+	SUBQ task_marked(R12), AX
+	SHRQ $2, AX
+	MOVQ AX, marked+16(FP)
+	VZEROUPPER
+	RET
+
+// NARROW16 loads sixteen 64-bit IDs into Z. One out of range becomes the last index.
+#define NARROW16(ids, Z) \
+	VPMINUQ  (ids), Z16, Z;    \
+	VPMINUQ  64(ids), Z16, Z0; \
+	VPERMT2D Z0, Z17, Z
+
+// CODES16 replaces sixteen indexes in range by their codes.
+#define CODES16(Z) \
+	VPSLLVD    Z7, Z, Z0;         \
+	KXNORW     K0, K0, K1;        \
+	VPXORD     Z, Z, Z;           \
+	VPGATHERDD (BX)(Z0*1), K1, Z; \
+	VPANDD     Z13, Z, Z
+
+// LENGTHS8 is LENGTHS for eight.
+#define LENGTHS8(offset, Z, Y) \
+	VMOVUPD    offset(DX), Z; \
+	VSUBPD     Z15, Z, Z;     \
+	VMULPD     Z14, Z, Z;     \
+	VMINPD     Z11, Z, Z;     \
+	VCVTTPD2DQ Z, Y
+
+DATA counting<>+0(SB)/8, $0x0706050403020100
+DATA counting<>+8(SB)/8, $0x0f0e0d0c0b0a0908
+GLOBL counting<>(SB), RODATA|NOPTR, $16
+
+// func markAVX512(t *task) (marked int)
+TEXT ·markAVX512(SB), NOSPLIT, $0-16
+	MOVQ         t+0(FP), R12
+	BEGIN
+	VBROADCASTSD task_threshold(R12), Z15
+	VBROADCASTSD task_scale(R12), Z14
+	VPBROADCASTD task_sign(R12), Z9
+	VPBROADCASTD task_doubt(R12), Z12
+	VPBROADCASTD task_last(R12), Z8
+	VPBROADCASTD task_greatest(R12), Z13
+	VPBROADCASTD task_shift(R12), Z7
+	VPMOVZXDQ    Y8, Z16
+	VPMOVZXBD    counting<>(SB), Z6       // the group's positions
+	VPADDD       Z6, Z6, Z17              // the low halves of sixteen IDs
+	MOVL         $16, R8
+	VPBROADCASTD R8, Z10
+	MOVL         $0x7fffffff, R8
+	VPBROADCASTD R8, Z11
+	VCVTDQ2PD    Y11, Z11                 // the greatest integer
+
+loop:
+	TESTL   R9, R9
+	JNZ     wide
+	VPMINUD (SI), Z8, Z2
+	VPMINUD (DI), Z8, Z3
+	ADDQ    $64, SI
+	ADDQ    $64, DI
+	JMP     test
+
+wide:
+	NARROW16(SI, Z2)
+	NARROW16(DI, Z3)
+	ADDQ $128, SI
+	ADDQ $128, DI
+
+test:
+	CODES16(Z2)
+	CODES16(Z3)
+	VPMAXUD  Z2, Z3, Z5
+	VPCMPEQD Z13, Z5, K2
+	VPMULLD  Z9, Z3, Z3
+	VPADDD   Z2, Z3, Z1
+	VPABSD   Z1, Z1
+	VPADDD   Z12, Z1, Z1
+
+	LENGTHS8(0, Z2, Y2)
+	LENGTHS8(64, Z3, Y3)
+	VINSERTI64X4 $1, Y3, Z2, Z2
+
+	VPCMPGTD      Z2, Z1, K3
+	KORW          K2, K3, K2
+	VPCOMPRESSD.Z Z6, K2, Z1
+	VMOVDQU32     Z1, (AX)
+	KMOVW         K2, R8
+	POPCNTL       R8, R8
+	LEAQ          (AX)(R8*4), AX
+	VPADDD        Z10, Z6, Z6
+
+	ADDQ $128, DX
+	SUBQ $16, CX
+	JNZ  loop
+
+	SUBQ task_marked(R12), AX
+	SHRQ $2, AX
+	MOVQ AX, marked+8(FP)
 	VZEROUPPER
 	RET

@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"sync"
 
 	"streamrun/internal/bulk"
 	"streamrun/stream"
@@ -21,6 +22,9 @@ type Distances struct {
 	byID       table[uint16]
 	coarseByID table[uint8]
 	bandBits   int
+
+	mu       sync.RWMutex // filters hold it for reading
+	released bool
 }
 
 // A table ends in a code for all that it does not cover, and in padding for the
@@ -35,7 +39,7 @@ const padding = 4
 
 // newTable leaves the first size codes to be filled in.
 func newTable[Code uint8 | uint16](size int, scale float64) table[Code] {
-	codes := bulk.Make[Code](size + padding)
+	codes := bulk.MakeTable[Code](size + padding)
 	for i := size; i < len(codes); i++ {
 		codes[i] = ^Code(0)
 	}
@@ -61,6 +65,19 @@ func New(vertices *stream.Vertices, distance []float64, coarse bool) *Distances 
 		o.byID.exact = fine.exact
 	}
 	return o
+}
+
+// Release frees a snapshot, which may be nil, as soon as no filter is using it. From then on it rules out no edge.
+func (o *Distances) Release() {
+	if o == nil {
+		return
+	}
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.released = true
+	bulk.Release(o.byVertex.codes)
+	bulk.Release(o.byID.codes)
+	bulk.Release(o.coarseByID.codes)
 }
 
 // encode returns the fine table, and whether the leading bytes of its codes are exact already.

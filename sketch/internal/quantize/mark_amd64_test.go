@@ -1,18 +1,22 @@
 package quantize
 
 import (
-	"bytes"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
 func TestVectorMarksAreThePlainOnes(t *testing.T) {
-	for seed := range uint64(200) {
-		compareMarks[uint8, uint32](t, seed)
-		compareMarks[uint8, int64](t, seed)
-		compareMarks[uint16, uint32](t, seed)
-		compareMarks[uint16, int64](t, seed)
+	widest := lanes
+	defer func() { lanes = widest }()
+	for ; lanes >= 8; lanes /= 2 {
+		for seed := range uint64(200) {
+			compareMarks[uint8, uint32](t, seed)
+			compareMarks[uint8, int64](t, seed)
+			compareMarks[uint16, uint32](t, seed)
+			compareMarks[uint16, int64](t, seed)
+		}
 	}
 }
 
@@ -38,10 +42,10 @@ func compareMarks[Code uint8 | uint16, Index uint32 | int64](t *testing.T, seed 
 	length[0] = 1e290
 
 	threshold := []float64{0, 0, 2.5 / codes.scale, math.MaxFloat64}[random.IntN(4)]
-	vector, plain := Filter{Detours: seed%3 == 0}, Filter{Detours: seed%3 == 0}
-	markAll(begin(&vector, codes, threshold, edges), src, dst, length)
-	mark(begin(&plain, codes, threshold, edges), src, dst, length, 0)
-	if !bytes.Equal(vector.marks, plain.marks) {
-		t.Fatalf("seed %d, %T by %T:\n%x\n%x", seed, Code(0), Index(0), vector.marks, plain.marks)
+	test := newTest(codes, threshold, seed%3 == 0)
+	vector := markAll(new(Filter), test, src, dst, length)
+	plain := mark(test, src, dst, length, 0, make([]uint32, 0, edges))
+	if !slices.Equal(vector, plain) {
+		t.Fatalf("seed %d, %T by %T, %d lanes:\n%v\n%v", seed, Code(0), Index(0), lanes, vector, plain)
 	}
 }
