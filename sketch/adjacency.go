@@ -38,17 +38,27 @@ func (a *adjacency) prefetch(v uint32) {
 func (s *Sketch) PrefetchAhead(vertices []uint32, i int) {
 	const ahead = 8 // vertices that take as long as memory does to answer
 	if i+2*ahead < len(vertices) {
-		s.forward.prefetch(vertices[i+2*ahead])
-		s.backward.prefetch(vertices[i+2*ahead])
+		s.PrefetchPlace(vertices[i+2*ahead])
 	}
 	if i == 0 {
 		s.Prefetch(vertices[:min(ahead, len(vertices))])
 	}
 	if i+ahead < len(vertices) {
-		for _, arcs := range s.Arcs(vertices[i+ahead]) {
-			if len(arcs) > 0 {
-				bulk.PrefetchAll(arcs)
-			}
+		s.PrefetchArcs(vertices[i+ahead])
+	}
+}
+
+// PrefetchPlace starts loading where v's arcs are, which [Sketch.PrefetchArcs] must know.
+func (s *Sketch) PrefetchPlace(v uint32) {
+	s.forward.prefetch(v)
+	s.backward.prefetch(v)
+}
+
+// PrefetchArcs starts loading v's arcs.
+func (s *Sketch) PrefetchArcs(v uint32) {
+	for _, arcs := range s.Arcs(v) {
+		if len(arcs) > 0 {
+			bulk.PrefetchAll(arcs)
 		}
 	}
 }

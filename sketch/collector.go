@@ -21,6 +21,8 @@ type Collector struct {
 	// Cheap spares the slots of a graph that still does not fit. The sketch is left empty
 	// if there are few hops between most vertices, and is otherwise sampled.
 	Cheap bool
+	// SkipSmallWorld is the first half of Cheap: it samples no graph.
+	SkipSmallWorld bool
 	// WholeOnly leaves the sketch empty unless the graph fits.
 	WholeOnly bool
 	// Multigraph lets slots keep parallel edges of different lengths, and not just the shortest.
@@ -116,7 +118,7 @@ func (c *Collector) endHolding() {
 	const leastToSample = 8 // edges per vertex
 	c.backlog.trim()
 	switch {
-	case c.width() == 0 || c.WholeOnly || c.Cheap && c.smallWorld:
+	case c.width() == 0 || c.WholeOnly || (c.Cheap || c.SkipSmallWorld) && c.smallWorld:
 		c.Abandon()
 		return
 	case c.Cheap && c.width() >= leastToSample && !c.backlog.manyTies():

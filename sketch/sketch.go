@@ -9,6 +9,8 @@ package sketch
 
 import (
 	"math"
+	"sync"
+	"unsafe"
 
 	"streamrun/internal/bulk"
 	"streamrun/stream"
@@ -16,6 +18,9 @@ import (
 
 // BytesPerVertex is the most that a sketch takes per vertex, beside its edges.
 const BytesPerVertex = 32
+
+// BytesPerArc is the most that an [Arc] takes, which is while it is being sorted.
+const BytesPerArc = int(unsafe.Sizeof(Arc{}) + unsafe.Sizeof(uint16(0)))
 
 // A Budget limits a sketch and is told what the sketch holds.
 type Budget interface {
@@ -97,6 +102,24 @@ func of(n int, edges stream.Batch, directed bool) *Sketch {
 	return s
 }
 
+// Rebuild makes s the complete sketch of other edges between n vertices, in the memory that it has.
+// List appends those that belong to a range of the vertices. It is called concurrently, and twice for each range.
+func (s *Sketch) Rebuild(n, workers int, list func(edges []Edge, lo, hi uint32) []Edge) {
+	const part = 64 // vertices, whose edges stay in the nearest cache
+	s.vertices = n
+	s.form = complete
+	lists := sync.Pool{New: func() any { return new([]Edge) }}
+	s.forward.build(n, workers, (n+part-1)/part, func(i int, _ bool, items []placing) []placing {
+		edges := lists.Get().(*[]Edge)
+		defer lists.Put(edges)
+		*edges = list((*edges)[:0], uint32(i*part), uint32(min(n, (i+1)*part)))
+		for _, e := range *edges {
+			items = e.appendTo(items, !s.directed)
+		}
+		return items
+	})
+}
+
 // Pruned reports whether edges were left out as [Collector.Prune] allows.
 func (s *Sketch) Pruned() bool { return s.pruned }
 
@@ -160,15 +183,10 @@ func (s *Sketch) OfferAll(offers []Offer) { s.slots.offerAll(offers) }
 // Prefetch starts loading the arcs of some vertices into the cache.
 func (s *Sketch) Prefetch(vertices []uint32) {
 	for _, v := range vertices {
-		s.forward.prefetch(v)
-		s.backward.prefetch(v)
+		s.PrefetchPlace(v)
 	}
 	for _, v := range vertices {
-		for _, arcs := range s.Arcs(v) {
-			if len(arcs) > 0 {
-				bulk.PrefetchAll(arcs)
-			}
-		}
+		s.PrefetchArcs(v)
 	}
 }
 

@@ -12,11 +12,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
 	"streamrun/algorithms/frt"
-	"streamrun/algorithms/sssp"
+	"streamrun/algorithms/internal/searches"
+	"streamrun/algorithms/loop"
 	"streamrun/algorithms/tree"
 	"streamrun/passes"
 	"streamrun/stream"
@@ -61,8 +63,6 @@ type Result struct {
 	Certified  bool
 }
 
-const bytesPerVertex = 200
-
 // greatestCost leaves room for the sums of a search for a cheaper route.
 const greatestCost = math.MaxFloat64 / 4
 
@@ -72,7 +72,7 @@ func Solve(ctx context.Context, engine *passes.Engine, options Options) (*Result
 	if err != nil {
 		return nil, err
 	}
-	defer engine.Budget().Reserve(bytesPerVertex / 2)()
+	defer engine.Budget().Reserve(treeBytes)()
 	p := &problem{catalog: catalog, engine: engine, room: engine.Budget().Allow("the routes so far")}
 	defer p.room.Release()
 	if err := p.hold(len(options.Demands) * demandBytes); err != nil {
@@ -83,21 +83,22 @@ func Solve(ctx context.Context, engine *passes.Engine, options Options) (*Result
 		return nil, err
 	}
 
-	defer engine.Budget().Reserve(bytesPerVertex / 2)()
+	defer engine.Budget().Reserve(searches.BytesPerVertex)()
 	if err := p.makeRoomForRoutes(); err != nil {
 		return nil, err
 	}
-	solver := sssp.NewSolver(engine, sssp.Options{Method: sssp.Sketch, DistancesOnly: true})
-	defer solver.Release()
-	if err := solver.Focus(ctx, nil); err != nil {
-		return nil, err
-	}
-	result, net := new(Result), newNetwork(p)
-	direct, err := p.shortestRoutes(ctx, solver, net, result)
+	g, err := loop.Open(ctx, engine, "collect sketch", loop.Options{Prune: true, LocalFrom: loop.LargeGraph})
 	if err != nil {
 		return nil, err
 	}
-	onTree, err := treeRoutes(ctx, solver, net, t, paths)
+	defer g.Release()
+	g.Localize()
+	result, net := new(Result), newNetwork(p)
+	direct, err := p.shortestRoutes(ctx, g, net, result)
+	if err != nil {
+		return nil, err
+	}
+	onTree, err := treeRoutes(ctx, g, net, t, paths)
 	if engine.CutShort() && errors.Is(err, tree.ErrNoPath) {
 		onTree = slices.Clone(direct)
 		err = nil
@@ -195,7 +196,7 @@ func (p *problem) bestTree(ctx context.Context, options Options) (best *tree.Tre
 	return best, paths, err
 }
 
-func treeRoutes(ctx context.Context, oracle sssp.Oracle, net *network, t *tree.Tree, paths [][]uint32) ([][]uint32, error) {
+func treeRoutes(ctx context.Context, g *loop.Graph, net *network, t *tree.Tree, paths [][]uint32) ([][]uint32, error) {
 	// The router finds all legs before the first route, and cannot be told to stop but by its context.
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
@@ -208,7 +209,7 @@ func treeRoutes(ctx context.Context, oracle sssp.Oracle, net *network, t *tree.T
 	for _, path := range paths {
 		router.Announce(t, path)
 	}
-	if err := router.Search(ctx, oracle); err != nil || ctx.Err() != nil {
+	if err := router.SearchOn(ctx, g); err != nil || ctx.Err() != nil {
 		return nil, cmp.Or(context.Cause(ctx), err)
 	}
 	routes := make([][]uint32, len(paths))
@@ -234,37 +235,48 @@ func withoutLoops(walk []uint32) (path []uint32) {
 
 // shortestRoutes takes one search per distinct first vertex, and enters the lower bound:
 // all flow at the best price per unit, or else the dearest demand on its own.
-func (p *problem) shortestRoutes(ctx context.Context, oracle sssp.Oracle, net *network, result *Result) ([][]uint32, error) {
-	order := make([]int, len(p.demands))
-	for i := range order {
-		order[i] = i
+func (p *problem) shortestRoutes(ctx context.Context, g *loop.Graph, net *network, result *Result) ([][]uint32, error) {
+	from := map[uint32][]int{}
+	for i, d := range p.demands {
+		from[d.from] = append(from[d.from], i)
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(p.demands[a].from, p.demands[b].from) })
-	routes, inBulk := make([][]uint32, len(order)), 0.0
-	var forest *sssp.Forest
-	for k, i := range order {
-		d := p.demands[i]
-		if k == 0 || d.from != p.demands[order[k-1]].from {
-			var err error
-			if forest, err = oracle.Explore(ctx, sssp.Search{Starts: []sssp.Start{{Vertex: d.from}}, Radius: math.Inf(1)}); err != nil {
-				return nil, err
-			}
+	starts := slices.Sorted(maps.Keys(from))
+	aims := make([]searches.Aim, len(starts))
+	for k, start := range starts {
+		for _, i := range from[start] {
+			aims[k].Targets = append(aims[k].Targets, p.demands[i].to)
 		}
-		if math.IsInf(forest.Distance[d.to], 1) {
-			return nil, fmt.Errorf("%w before demand %d had a route", passes.ErrPassLimit, i+1)
-		}
-		for v := d.to; v != stream.NoVertex; v = forest.Parent[v] {
-			routes[i] = append(routes[i], v)
-			if v != d.from {
-				net.note(forest.Parent[v], v, forest.Length[v])
-			}
-		}
-		slices.Reverse(routes[i])
-		if err := net.holdSteps(len(routes[i])); err != nil {
-			return nil, err
-		}
-		inBulk += d.amount * p.leastPerUnit() * forest.Distance[d.to]
-		result.LowerBound = max(result.LowerBound, inBulk, p.leastAlone(d.amount)*forest.Distance[d.to])
 	}
-	return routes, nil
+	routes, inBulk := make([][]uint32, len(p.demands)), 0.0
+	err := searches.Run(ctx, g, searches.From(starts), searches.Options{Purpose: "check distances", Aims: aims}, func(k int, s searches.Search) error {
+		for _, i := range from[starts[k]] {
+			d := p.demands[i]
+			distance := s.Distance(d.to)
+			if math.IsInf(distance, 1) {
+				continue
+			}
+			routes[i] = net.noteRoute(&s, d.to)
+			if err := net.holdSteps(len(routes[i])); err != nil {
+				return err
+			}
+			inBulk += d.amount * p.leastPerUnit() * distance
+			result.LowerBound = max(result.LowerBound, inBulk, p.leastAlone(d.amount)*distance)
+		}
+		return nil
+	})
+	if i := slices.IndexFunc(routes, func(route []uint32) bool { return route == nil }); i >= 0 && loop.BestSoFar(err) == nil {
+		return nil, fmt.Errorf("%w before demand %d had a route", passes.ErrPassLimit, i+1)
+	}
+	return routes, loop.BestSoFar(err)
+}
+
+// noteRoute returns a search's path to a vertex, and adds its edges to the network.
+func (n *network) noteRoute(s *searches.Search, to uint32) []uint32 {
+	route := []uint32{to}
+	for v := to; s.Parent(v) != stream.NoVertex; v = s.Parent(v) {
+		route = append(route, s.Parent(v))
+		n.note(s.Parent(v), v, s.Length(v))
+	}
+	slices.Reverse(route)
+	return route
 }

@@ -3,11 +3,9 @@ package buyatbulk
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
-	"streamrun/algorithms/internal/queue"
-	"streamrun/internal/bulk"
+	"streamrun/algorithms/internal/dijkstra"
 )
 
 // Rerouting ends after so many rounds, or after looking at so many edges.
@@ -75,16 +73,15 @@ func (n *network) load(routes [][]uint32) (cost float64) {
 
 // reroute improves routes in place, and returns their cost.
 func (n *network) reroute(ctx context.Context, routes [][]uint32) float64 {
-	vertices := n.engine.Vertices().Len()
-	s := search{network: n, queue: queue.New(vertices), added: bulk.Filled(vertices, math.Inf(1)), from: make([]uint32, vertices)}
-	defer s.queue.Release()
+	s := newSearch(n, n.engine.Vertices().Len())
+	defer s.solver.Release()
 	cost := n.load(routes)
 	for range mostRounds {
 		changed := slices.Clone(routes)
 		for i := 0; i < len(routes) && s.work < mostWork && ctx.Err() == nil; i++ {
 			d := n.demands[i]
 			n.lay(changed[i], d.amount, -1)
-			changed[i] = s.cheapest(d)
+			changed[i] = s.cheapest(ctx, d)
 			n.lay(changed[i], d.amount, 1)
 		}
 		lower := n.load(changed)
@@ -100,40 +97,39 @@ func (n *network) reroute(ctx context.Context, routes [][]uint32) float64 {
 // A search is Dijkstra's algorithm on what each edge would add to the cost.
 type search struct {
 	*network
-	queue *queue.Queue
-	added []float64
-	from  []uint32
-	work  int
+	solver *dijkstra.Solver
+	from   []uint32
+	work   int
 }
 
-func (s *search) cheapest(d demand) (route []uint32) {
-	reached := []uint32{d.to}
-	s.added[d.to] = 0
-	for s.queue.Push(d.to, 0); !s.queue.Empty(); {
-		u, added := s.queue.Pop()
-		if added >= s.added[d.from] {
-			continue
-		}
+func newSearch(n *network, vertices int) *search {
+	return &search{network: n, solver: dijkstra.New(dijkstra.Unreached(vertices)), from: make([]uint32, vertices)}
+}
+
+// cheapest returns a demand's route, or nil if the context ends.
+func (s *search) cheapest(ctx context.Context, d demand) (route []uint32) {
+	added := s.solver.Value
+	s.solver.Take = func(step dijkstra.Step) bool {
+		s.from[step.To] = step.From
+		return true
+	}
+	s.solver.Steps = func(steps []dijkstra.Step, u uint32) []dijkstra.Step {
+		s.work += len(s.at[u])
 		for _, i := range s.at[u] {
 			e := &s.edges[i]
-			v := e.u ^ e.v ^ u
-			s.work++
-			if s.added[v] <= added {
-				continue
-			}
-			if sum := added + max(0, s.price(e.load+d.amount)-e.cost)*e.length; sum < s.added[v] {
-				s.added[v] = sum
-				s.from[v] = u
-				reached = append(reached, v)
-				s.queue.Push(v, sum)
+			if v := e.u ^ e.v ^ u; added[v] > added[u] { // which spares most of the pricing
+				steps = append(steps, dijkstra.Step{From: u, To: v, Value: added[u] + max(0, s.price(e.load+d.amount)-e.cost)*e.length})
 			}
 		}
+		return steps
+	}
+	defer s.solver.Forget()
+	s.solver.Push(d.to, 0)
+	if s.solver.RunUntil(ctx, func(least float64) bool { return least >= added[d.from] }) != nil {
+		return nil
 	}
 	for v := d.from; v != d.to; v = s.from[v] {
 		route = append(route, v)
-	}
-	for _, v := range reached {
-		s.added[v] = math.Inf(1)
 	}
 	return append(route, d.to)
 }

@@ -15,6 +15,7 @@ import (
 	"streamrun/algorithms/internal/searches"
 	"streamrun/algorithms/loop"
 	"streamrun/algorithms/shortcuts"
+	"streamrun/internal/bulk"
 	"streamrun/passes"
 	"streamrun/sketch"
 	"streamrun/stream"
@@ -51,7 +52,7 @@ type Result struct {
 }
 
 // bytesPerVertex covers a search, and the bounds twice over.
-const bytesPerVertex = searches.BytesPerVertex + 2*33
+var bytesPerVertex = searches.BytesPerVertex + 2*bulk.PerVertex(func(n int) *bounds { return newBounds(make([]uint32, n), 0, nil) })
 
 // Find returns the bounds.
 func Find(ctx context.Context, engine *passes.Engine, options Options) (*Result, error) {

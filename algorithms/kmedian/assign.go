@@ -29,9 +29,14 @@ func (p *problem) assignEach(ctx context.Context, g *loop.Graph, tries [][]uint3
 	})
 }
 
+func newResult(n int) *Result {
+	return &Result{Median: bulk.Filled[uint32](n, stream.NoVertex), Distance: make([]float64, n)}
+}
+
 func (p *problem) resultOf(medians []uint32, s searches.Search) *Result {
 	n := p.graph.Vertices().Len()
-	r := &Result{Medians: slices.Sorted(slices.Values(medians)), Median: bulk.Filled[uint32](n, stream.NoVertex), Distance: make([]float64, n)}
+	r := newResult(n)
+	r.Medians = slices.Sorted(slices.Values(medians))
 	for _, v := range medians {
 		r.Median[v] = v
 	}

@@ -20,6 +20,7 @@ import (
 	"streamrun/algorithms/frt"
 	"streamrun/algorithms/internal/searches"
 	"streamrun/algorithms/loop"
+	"streamrun/internal/bulk"
 	"streamrun/passes"
 )
 
@@ -53,7 +54,7 @@ type Result struct {
 }
 
 // bytesPerVertex covers the lists of vertices, their weights, and two answers.
-const bytesPerVertex = 4 + 8 + 2*12
+var bytesPerVertex = bulk.SizeOf[uint32]() + bulk.SizeOf[float64]() + 2*bulk.PerVertex(newResult)
 
 // Solve serves every component if there are no more than K. Otherwise no cost would be
 // finite, and it serves the largest and those with at least a K-th of the vertices.

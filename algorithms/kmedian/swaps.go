@@ -1,18 +1,22 @@
 package kmedian
 
 import (
+	"context"
 	"math"
 	"slices"
 
-	"streamrun/algorithms/internal/queue"
+	"streamrun/algorithms/internal/dijkstra"
 	"streamrun/algorithms/internal/random"
+	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
 	"streamrun/stream"
 )
 
 // swapperBytes covers the level, the nearest medians, and a search.
-const swapperBytes = 12 + 24 + 24 + queue.BytesPerVertex
+var swapperBytes = bulk.PerVertex(func(n int) *swapper {
+	return newSwapper(&level{weights: make([]float64, n), order: make([]uint32, n), graph: new(loop.Graph)}, nil)
+})
 
 // A swapper trades one median at a time for a better one, judged on a level's edges.
 type swapper struct {
@@ -29,12 +33,10 @@ type swapper struct {
 	loss    []float64 // if a median closed
 
 	// These serve the searches.
-	queue    *queue.Queue
-	distance []float64
-	parent   []uint32
-	load     []float64
-	reached  []uint32
-	change   []float64
+	solver *dijkstra.Solver
+	parent []uint32
+	load   []float64
+	change []float64
 }
 
 // nearest is a vertex's two closest medians, by index.
@@ -47,7 +49,7 @@ func newSwapper(l *level, proceed func() error) *swapper {
 	n := len(l.weights)
 	return &swapper{
 		level: l, held: l.graph.Sketch(), proceed: proceed, near: make([]nearest, n),
-		queue: queue.New(n), distance: bulk.Filled(n, math.Inf(1)), parent: make([]uint32, n), load: make([]float64, n),
+		solver: dijkstra.New(dijkstra.Unreached(n)), parent: make([]uint32, n), load: make([]float64, n),
 	}
 }
 
@@ -88,31 +90,32 @@ func (s *swapper) descend(medians []uint32) error {
 // medians, or with a rank of 0, as close as to their first. No shortest path to one of them
 // leaves that region.
 func (s *swapper) explore(from uint32, rank int, visit func(v uint32, distance float64)) {
-	s.distance[from] = 0
-	s.reached = append(s.reached[:0], from)
-	s.queue.Push(from, 0)
-	for !s.queue.Empty() {
-		u, du := s.queue.Pop()
-		visit(u, du)
+	distance := s.solver.Value
+	s.solver.Take = func(step dijkstra.Step) bool {
+		s.parent[step.To] = step.From
+		return true
+	}
+	s.solver.Steps = func(steps []dijkstra.Step, u uint32) []dijkstra.Step {
+		visit(u, distance[u])
 		for _, arcs := range s.held.Arcs(u) {
 			s.work -= len(arcs) + 1
 			for i := range arcs {
-				v, d := arcs[i].To, du+arcs[i].Length()
-				if d >= s.distance[v] || d >= s.near[v].distance[1] && rank == 1 || d > s.near[v].distance[rank] {
-					continue
+				v, d := arcs[i].To, distance[u]+arcs[i].Length()
+				if d < distance[v] && (d < s.near[v].distance[rank] || rank == 0 && d == s.near[v].distance[0]) {
+					steps = append(steps, dijkstra.Step{From: u, To: v, Value: d})
 				}
-				if math.IsInf(s.distance[v], 1) {
-					s.reached = append(s.reached, v)
-				}
-				s.distance[v] = d
-				s.parent[v] = u
-				s.queue.Push(v, d)
 			}
 		}
+		return steps
 	}
-	for _, v := range s.reached {
-		s.distance[v] = math.Inf(1)
-	}
+	s.solver.Push(from, 0)
+	s.runSolver()
+}
+
+// runSolver takes a search to its end, which comes soon enough not to need a context.
+func (s *swapper) runSolver() {
+	_ = s.solver.Run(context.Background())
+	s.solver.Forget()
 }
 
 // open enters a median among the nearest.
@@ -208,15 +211,16 @@ func (s *swapper) replace(median, v uint32) {
 			}
 		}
 	}
-	for !s.queue.Empty() {
-		u, _ := s.queue.Pop()
+	s.solver.Steps = func(steps []dijkstra.Step, u uint32) []dijkstra.Step {
 		for _, arcs := range s.held.Arcs(u) {
 			s.work -= 2 * len(arcs)
 			for _, arc := range arcs {
 				s.pass(u, arc.To, arc.Length())
 			}
 		}
+		return steps // offers give the turns themselves
 	}
+	s.runSolver()
 	s.open(median)
 	s.tally()
 }
@@ -233,6 +237,6 @@ func (s *swapper) offer(v, median uint32, distance float64) {
 	if x := &s.near[v]; median != x.median[0] && distance < x.distance[1] {
 		x.median[1] = median
 		x.distance[1] = distance
-		s.queue.Push(v, distance)
+		s.solver.Push(v, distance)
 	}
 }

@@ -7,12 +7,13 @@ import (
 	"slices"
 
 	"streamrun/algorithms/shifts"
+	"streamrun/internal/bulk"
 	"streamrun/passes"
 )
 
-// The memory of a label and of an entry in it. An entry's 16 bytes need room to grow, and labels
+// The memory of a label and of an entry in it. Entries need room to grow, and labels
 // that grow side by side leave gaps in the heap.
-const labelBytes, entryBytes = 24, 28
+var labelBytes, entryBytes = bulk.SizeOf[Label](), bulk.SizeOf[Entry]() * 7 / 4
 
 // entriesPerForest is what labels usually need. Lengths of many scales take more: up to one per level.
 const entriesPerForest = 7
@@ -62,7 +63,7 @@ func (b *builder) begin() {
 func (b *builder) addLevel(center []uint32, depth []float64) {
 	b.begin()
 	if b.refusal == nil { // a level adds at most an entry per vertex
-		b.refusal = b.excess.Cover((b.entries - int64(len(b.all)*(b.usual-1))) * entryBytes)
+		b.refusal = b.excess.Cover((b.entries - int64(len(b.all)*(b.usual-1))) * int64(entryBytes))
 	}
 	if b.refusal != nil {
 		return

@@ -91,8 +91,31 @@ type Options struct {
 // Build returns the labels by vertex. If the engine ran out of passes, they may not be complete:
 // connected vertices may then have no centre in common. It fails if they outgrow the memory.
 func Build(ctx context.Context, engine *passes.Engine, options Options) (all []Label, complete bool, err error) {
+	all, complete, _, err = BuildAndMeasure(ctx, engine, options, 0, nil)
+	return all, complete, err
+}
+
+// BuildAndMeasure is [Build] and then [Measure] from so many sources, in fewer passes. Between the two it calls onComplete,
+// if that is set and the labels are complete.
+func BuildAndMeasure(
+	ctx context.Context, engine *passes.Engine, options Options, sources int, onComplete func(),
+) (all []Label, complete bool, e Error, err error) {
+	var y *yardstick
 	if options.Method == Forests || options.Method == Auto && options.Forests > 0 {
-		return fromForests(ctx, engine, options)
+		all, complete, err = fromForests(ctx, engine, options)
+	} else {
+		all, y, err = byPruning(ctx, engine, options, sources)
+		complete = err == nil && !engine.CutShort()
 	}
-	return byPruning(ctx, engine, options)
+	if err != nil {
+		return all, complete, e, err
+	}
+	if complete && onComplete != nil {
+		onComplete()
+	}
+	if y != nil {
+		return all, complete, y.measure(all), nil
+	}
+	e, err = Measure(ctx, engine, all, sources, options.Seed)
+	return all, complete, e, err
 }

@@ -3,6 +3,7 @@ package labels_test
 import (
 	"context"
 	"math"
+	"reflect"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -56,6 +57,19 @@ func TestExactWithoutEpsilon(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestTheWorkersChangeNoLabel(t *testing.T) {
+	edges := graphtest.Load(t, "gen://geometric?n=1500&degree=5", sources.Options{})
+	build := func(workers int) ([]labels.Label, labels.Error) {
+		all, _, measured, err := labels.BuildAndMeasure(t.Context(), passes.New(edges, passes.Options{Workers: workers}), labels.Options{}, 4, nil)
+		graphtest.Check(t, err)
+		return all, measured
+	}
+	one, measured := build(1)
+	if three, _ := build(3); !reflect.DeepEqual(one, three) || measured.Pairs == 0 || measured.Mean < 1 {
+		t.Errorf("the labels differ, or their error is %+v", measured)
+	}
 }
 
 func TestNearlyRightByDefault(t *testing.T) {

@@ -4,10 +4,13 @@ import (
 	"context"
 	"math"
 
+	"streamrun/algorithms/internal/dijkstra"
 	"streamrun/algorithms/internal/random"
 	"streamrun/algorithms/internal/searches"
 	"streamrun/algorithms/loop"
+	"streamrun/internal/bulk"
 	"streamrun/passes"
+	"streamrun/stream"
 )
 
 // Error compares the labels' answers with the distances, over pairs at a positive distance.
@@ -24,21 +27,73 @@ func Measure(ctx context.Context, engine *passes.Engine, all []Label, sources in
 		return e, nil
 	}
 	defer engine.Budget().Reserve(searches.BytesPerVertex + bytesOf(all))()
-	g, err := loop.Open(ctx, engine, "collect sketch", loop.Options{Prune: true})
+	g, err := loop.Open(ctx, engine, "collect sketch", loop.Options{Prune: true, SkipSmallWorld: true, LocalFrom: loop.LargeGraph})
 	if err != nil {
 		return e, loop.BestSoFar(err)
 	}
 	defer g.Release()
-	from := random.Order(engine.Vertices(), ^seed)[:min(sources, len(all))]
-	err = searches.Run(ctx, g, searches.From(from), searches.Options{Purpose: "check distances"}, func(i int, s searches.Search) error {
-		for v := 0; v < len(all) && s.Certified(); v++ {
-			if d := s.Distance(uint32(v)); d > 0 && !math.IsInf(d, 1) {
-				e.add(Distance(all[from[i]], all[v]) / d)
-			}
+	g.Localize()
+	from := drawSources(g.Vertices(), sources, seed)
+	err = searches.Run(ctx, g, searches.From(from), searches.Options{Purpose: "check distances", Bystanders: len(from)}, func(i int, s searches.Search) error {
+		if s.Certified() {
+			e.addFrom(all, from[i], s.Distance)
 		}
 		return nil
 	})
 	return e, loop.BestSoFar(err)
+}
+
+func drawSources(vertices *stream.Vertices, count int, seed uint64) []uint32 {
+	return random.Order(vertices, ^seed)[:min(count, vertices.Len())]
+}
+
+// A yardstick is the distances of [Measure], from searches that went along with those of the first centres.
+type yardstick struct {
+	sources []uint32
+	// distances is nil for a search that was not certified.
+	distances [][]float64
+}
+
+func (y *yardstick) keep(i int, s *searches.Search, n int) {
+	if s.Certified() {
+		y.distances[i] = dijkstra.Unreached(n)
+		for v, distance := range s.Reached() {
+			y.distances[i][v] = distance
+		}
+	}
+}
+
+func (y *yardstick) measure(all []Label) (e Error) {
+	for i, distances := range y.distances {
+		if distances != nil {
+			e.addFrom(all, y.sources[i], func(v uint32) float64 { return distances[v] })
+			bulk.Release(distances)
+		}
+	}
+	return e
+}
+
+// addFrom compares the answers from one source with its distances.
+func (e *Error) addFrom(all []Label, source uint32, distanceTo func(v uint32) float64) {
+	fromSource := dijkstra.Unreached(len(all)) // its label by centre, against which each answer takes one scan
+	defer bulk.Release(fromSource)
+	for _, entry := range all[source] {
+		fromSource[entry.Center] = entry.Distance
+	}
+	for v, label := range all {
+		if distance := distanceTo(uint32(v)); distance > 0 && !math.IsInf(distance, 1) {
+			e.add(label.answer(fromSource) / distance)
+		}
+	}
+}
+
+// answer is [Distance] to a label that is given as its distance to every centre.
+func (l Label) answer(other []float64) float64 {
+	least := math.Inf(1)
+	for _, e := range l {
+		least, _ = bulk.Ordered(least, other[e.Center]+e.Distance)
+	}
+	return least
 }
 
 func (e *Error) add(ratio float64) {
@@ -47,11 +102,7 @@ func (e *Error) add(ratio float64) {
 	e.Max = max(e.Max, ratio)
 }
 
-// bytesOf returns the labels' memory per vertex.
+// bytesOf returns the memory per vertex of the labels, and of one that is spread out.
 func bytesOf(all []Label) int {
-	entries := 0
-	for _, label := range all {
-		entries += len(label)
-	}
-	return labelBytes + entries*entryBytes/max(1, len(all))
+	return bulk.Headroom(int(bulk.Size(all))/max(1, len(all))) + bulk.SizeOf[float64]()
 }

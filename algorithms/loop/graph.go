@@ -25,6 +25,9 @@ type Options struct {
 	HalfBudget bool
 	// First, if set, sees all edges in the pass that collects a graph which is WholeOnly, perhaps under provisional numbers.
 	First stream.Fold
+	// SkipSmallWorld, with Prune, holds no edges at first if they do not fit and most paths have few hops. A few passes
+	// that improve the solution in place are then quicker than trading edges.
+	SkipSmallWorld bool
 	// Fixed keeps the first edges for good, where trading them would not pay.
 	Fixed bool
 	// LocalFrom, if above 0, is from how many vertices on [Graph.Localize] takes effect.
@@ -75,6 +78,7 @@ func Open(ctx context.Context, engine *passes.Engine, name string, options Optio
 func (g *Graph) Collect(ctx context.Context, purpose string) error {
 	collector := g.sketch.Collect(g.Vertices().Len())
 	collector.WholeOnly = g.options.WholeOnly
+	collector.SkipSmallWorld = g.options.SkipSmallWorld
 	collector.Multigraph = g.options.Multigraph
 	if g.options.Prune {
 		collector.Prune = g.Vertices()
@@ -153,19 +157,26 @@ func (g *Graph) Degree(v uint32) int {
 // is no memory cap. It keeps a run with thousands of them from taking all of the machine.
 const uncappedBytes = 1 << 30
 
-// Together returns how many searches of so many bytes per vertex should share their
-// passes. The first one's memory must be reserved already.
-func (g *Graph) Together(bytesPerVertex int) int {
-	spare, capped := g.engine.Budget().SpareBeside(g.sketch.Capacity())
+// Room returns how many kernels of so many bytes per vertex fit in memory. The first one's must be reserved already.
+func (g *Graph) Room(bytesPerVertex int) int {
+	held := g.sketch.Capacity()
+	if g.options.SkipSmallWorld && g.sketch.Empty() { // it may yet be collected
+		held = g.budget.EdgeLimit(g.Vertices().Len())
+	}
+	spare, capped := g.engine.Budget().SpareBeside(held + g.budget.waiting(len(g.local)))
 	if !capped {
 		spare = uncappedBytes
 	}
 	further := max(0, spare) / int64(max(1, g.Vertices().Len())*bytesPerVertex)
-	together := 1 + int(min(further, math.MaxInt32))
+	return 1 + int(min(further, math.MaxInt32))
+}
+
+// Together is [Graph.Room], but no more kernels than it pays to solve at once.
+func (g *Graph) Together(bytesPerVertex int) int {
 	if g.Whole() { // there are no passes to share, only workers to keep busy
-		return min(together, g.engine.Workers())
+		return min(g.Room(bytesPerVertex), g.engine.Workers())
 	}
-	return together
+	return g.Room(bytesPerVertex)
 }
 
 // Workers returns how many workers should share some tasks in memory, if each needs so many bytes

@@ -3,6 +3,7 @@ package loop
 import (
 	"streamrun/internal/state"
 	"streamrun/passes"
+	"streamrun/sketch"
 )
 
 // A pass meets the edges in no useful order. Where the solution outgrows the cache, each test then
@@ -11,6 +12,9 @@ import (
 // A local graph avoids that. It renumbers the vertices so that neighbours are close, and a pass
 // lets edges wait in bins, each for a range of vertices, until a bin is full. A vertex's memory is then
 // fetched once for several edges. The waiting edges take a share of the budget from the sketch.
+
+// LargeGraph is a good [Options.LocalFrom]: about where a solution and the sketch, at half a kilobyte per vertex, outgrow the cache.
+const LargeGraph = 1 << 14
 
 // waitingSixteenths is the bins' share of the budget. More would save time in each pass, but leave the
 // sketch so few slots that it takes more passes.
@@ -48,11 +52,40 @@ func (g *Graph) Localize() {
 	if g.trades() && g.budget.waiting(g.Vertices().Len()) > 0 {
 		g.local = g.sketch.LocalNumbers()
 		g.sketch.Renumber(g.local)
+		for _, edges := range g.added {
+			g.renumberAdded(edges)
+		}
 	}
+}
+
+func (g *Graph) renumberAdded(edges *sketch.Sketch) {
+	old := *edges
+	defer old.Release()
+	*edges = *sketch.New(g.options.Directed, nil)
+	edges.Rebuild(len(g.local), g.engine.Workers(), func(list []sketch.Edge, lo, hi uint32) []sketch.Edge {
+		for u := lo; u < hi; u++ {
+			for _, arcs := range old.Arcs(u) {
+				for _, arc := range arcs {
+					if g.options.Directed || u < arc.To {
+						list = append(list, sketch.Edge{From: g.local[u], To: g.local[arc.To], Length: arc.Length()})
+					}
+				}
+			}
+		}
+		return list
+	})
 }
 
 // LocalState describes what [Graph.Localize] has done.
 func (g *Graph) LocalState() state.State { return state.Of(&g.local) }
+
+// Number returns the number by which the sketch and the kernels know a vertex.
+func (g *Graph) Number(v uint32) uint32 {
+	if g.local == nil {
+		return v
+	}
+	return g.local[v]
+}
 
 // Local returns the number by which the sketch and the kernels know each vertex, or nil if that is its own.
 func (g *Graph) Local() []uint32 { return g.local }

@@ -51,6 +51,7 @@ type shared struct {
 	purpose string
 	kernels []Kernel
 	ties    ties
+	checks  int
 	// isFinal speaks for the kernels that are no judges.
 	isFinal bool
 }
@@ -86,7 +87,15 @@ func (s *shared) Solve(ctx context.Context) error {
 
 func (s *shared) Certified() bool { return len(s.open()) == 0 }
 
+// smallWorldPatience is how many passes a small world gets without a sketch. Most of its vertices are then done, and the rest may lie on a long tail.
+const smallWorldPatience = 6
+
 func (s *shared) Check(ctx context.Context) error {
+	s.checks++
+	if s.options.SkipSmallWorld && s.sketch.Empty() && s.checks > smallWorldPatience && s.budget.EdgeLimit(s.Vertices().Len()) > 0 {
+		s.options.SkipSmallWorld = false
+		return s.Collect(ctx, "collect sketch")
+	}
 	p := &sharedPass{Pass: Pass{Purpose: s.purpose}, engine: s.engine, ties: &s.ties, local: s.local}
 	var judges []judge
 	for _, k := range s.open() {

@@ -74,7 +74,7 @@ func (g *Graph) sampleLengths() (isTied bool, longest float64) {
 			edges++
 		}
 	}
-	return 2*len(lengths) <= edges, longest
+	return edges > 0 && 2*len(lengths) <= edges, longest
 }
 
 // count notes an edge. It may be called concurrently.

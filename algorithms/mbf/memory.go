@@ -21,6 +21,14 @@ const mostEntriesAhead = 64
 // sampleSize is how many sources foretell the size of a limited result.
 const sampleSize = 8
 
+func sampleOf(sources []uint32) []uint32 {
+	sample := make([]uint32, min(sampleSize, len(sources)))
+	for i := range sample {
+		sample[i] = sources[i*len(sources)/len(sample)]
+	}
+	return sample
+}
+
 // entriesAhead returns the entries per vertex to expect of the k nearest sources, or of all if k is 0.
 // If few sources may reach each vertex, only a sample is sure to be needed.
 func entriesAhead(k int, isLimited bool) int {
@@ -65,11 +73,7 @@ func (q mapQuery) solve(ctx context.Context) (*Run[Map], error) {
 	if !q.isLimited || len(q.sources) <= sampleSize || q.afford(float64(q.graph.Vertices().Len()*sampleSize)) != nil {
 		return nil, refusal
 	}
-	sample := make([]uint32, sampleSize)
-	for i := range sample {
-		sample[i] = q.sources[i*len(q.sources)/sampleSize]
-	}
-	run, err := Solve(ctx, q.graph, q.algorithm(sample), q.hops)
+	run, err := Solve(ctx, q.graph, q.algorithm(sampleOf(q.sources)), q.hops)
 	if err != nil { // a run of the sample is no answer, even if only the passes ran out
 		return nil, err
 	}

@@ -78,6 +78,9 @@ func answer[M any](run *Run[M], sources []uint32, err error) (*Answer[M], error)
 
 // Nearest gives each vertex its k nearest sources within a radius, nearest first. A k of 0 keeps all, and the radius may be +Inf.
 func (q Query) Nearest(ctx context.Context, engine *passes.Engine, k int, radius float64) (*Answer[Map], error) {
+	if len(q.Sources) == 1 && q.Hops == nil && !q.HopByHop && engine.PassesLeft() < 0 {
+		return q.nearestOfOne(ctx, engine, radius)
+	}
 	isLimited := q.Hops != nil || !math.IsInf(radius, 1)
 	g, sources, release, err := q.Open(ctx, engine, entriesAhead(k, isLimited))
 	if err != nil {

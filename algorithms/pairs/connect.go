@@ -16,7 +16,8 @@ const connectingBytes = strong.BytesPerVertex
 // and may gain just one vertex per pass. If the edges in memory leave a target out of reach, it adds
 // those that keep each strong component connected.
 func (g *Graph) connect(ctx context.Context, groups [][]question) error {
-	groups = groups[:min(len(groups), searches.Width)] // as a sample
+	const sampleSize = 32 // searches, which take little time beside a pass
+	groups = groups[:min(len(groups), sampleSize)]
 	starts := make([]uint32, len(groups))
 	options := searches.Options{Aims: make([]searches.Aim, len(groups))}
 	for i, questions := range groups {

@@ -33,7 +33,7 @@ type landmarks struct {
 func (g *Graph) placeLandmarks(ctx context.Context, start uint32) error {
 	n := g.graph.Vertices().Len()
 	room := g.graph.Engine().Budget().Allow("the landmarks")
-	fits := room.Cover(int64(n)*8*(landmarkCount+1)) == nil
+	fits := room.Cover(int64(n*bulk.SizeOf[[landmarkCount]float64]())) == nil
 	if !fits {
 		return nil
 	}
@@ -43,7 +43,7 @@ func (g *Graph) placeLandmarks(ctx context.Context, start uint32) error {
 		return err
 	}
 	l := &landmarks{isDirected: g.options.Directed, distances: bulk.Make[[landmarkCount]float64](n)}
-	err = searches.Run(ctx, g.graph, searches.From(chosen), searches.Options{Purpose: "check landmarks"}, func(i int, s searches.Search) error {
+	err = searches.Run(ctx, g.graph, searches.From(chosen), searches.Options{}, func(i int, s searches.Search) error {
 		for v := range l.distances {
 			distance := s.Distance(uint32(v))
 			l.distances[v][i] = distance
@@ -53,16 +53,16 @@ func (g *Graph) placeLandmarks(ctx context.Context, start uint32) error {
 		}
 		return nil
 	})
-	if err == nil { // only exact distances give bounds
+	if err == nil {
 		g.landmarks = l
 	}
 	return err
 }
 
-// spreadFrom chooses vertices that are each as far as can be from those before, by the edges in memory.
+// spreadFrom chooses vertices that are each as far as can be from those before.
 func (g *Graph) spreadFrom(ctx context.Context, start uint32) (chosen []uint32, err error) {
 	for from := []uint32{start}; len(chosen) < landmarkCount && err == nil; from = slices.Clone(chosen) {
-		err = searches.Run(ctx, g.graph.HeldOnly(), [][]uint32{from}, searches.Options{}, func(_ int, s searches.Search) error {
+		err = searches.Run(ctx, g.graph, [][]uint32{from}, searches.Options{}, func(_ int, s searches.Search) error {
 			farthest := from[0]
 			for v := range uint32(g.graph.Vertices().Len()) {
 				if distance := s.Distance(v); distance > s.Distance(farthest) && !math.IsInf(distance, 1) {

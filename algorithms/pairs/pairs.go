@@ -1,8 +1,8 @@
 // Package pairs finds the distances and the shortest paths between given pairs of vertices.
 //
-// Pairs with an end in common share a search, and 32 searches share each pass. A search looks only at
+// Pairs with an end in common share a search, and many searches share each pass. A search looks only at
 // the vertices that could bring its targets closer, and ends as soon as those are certified. For
-// many pairs, the distances from a few landmarks come first, and steer each search towards its
+// many pairs in a graph that fits in memory, the distances from a few landmarks come first, and steer each search towards its
 // targets (Goldberg and Harrelson, "Computing the Shortest Path: A* Search Meets Graph Theory", SODA 2005).
 package pairs
 
@@ -15,6 +15,7 @@ import (
 
 	"streamrun/algorithms/internal/searches"
 	"streamrun/algorithms/loop"
+	"streamrun/internal/bulk"
 	"streamrun/passes"
 	"streamrun/stream"
 )
@@ -46,7 +47,9 @@ type Graph struct {
 	landmarks *landmarks
 	// isConnected says that connect has had its turn.
 	isConnected bool
-	releases    []func()
+	// isLast says that no further pairs will be asked.
+	isLast   bool
+	releases []func()
 }
 
 // Open takes the first pass, after which the engine knows the vertices. Release the graph after use.
@@ -59,7 +62,7 @@ func Open(ctx context.Context, engine *passes.Engine, options Options) (*Graph, 
 		bytesPerVertex += connectingBytes
 	}
 	unreserve := engine.Budget().Reserve(bytesPerVertex)
-	graph, err := loop.Open(ctx, engine, "collect sketch", loop.Options{Directed: options.Directed, Prune: !options.Directed})
+	graph, err := loop.Open(ctx, engine, "collect sketch", loop.Options{Directed: options.Directed, Prune: !options.Directed, SkipSmallWorld: !options.Directed, LocalFrom: loop.LargeGraph})
 	if err != nil {
 		unreserve()
 		return nil, err
@@ -75,16 +78,18 @@ func (g *Graph) Release() {
 	g.releases = nil
 }
 
-// pairBytes is the memory of a pair with its answer, and of a search for it alone.
-const pairBytes = 320
+// pairBytes is the memory of a pair, of its answer, and of a search for it alone.
+var pairBytes = bulk.PerVertex(func(n int) any {
+	return []any{make([]Answer, n), make([]question, n), make([][]question, n), make([]searches.Aim, n), searches.From(make([]uint32, n))}
+}) + 2*bulk.EntrySize[uint32, int]() + bulk.SizeOf[uint32]()
 
 // Solve answers pairs in their order. A vertex that the graph lacks is a [stream.ErrUnknownVertex].
 // Running out of passes is no error: see [passes.Engine.CutShort].
 func (g *Graph) Solve(ctx context.Context, pairs []Pair) ([]Answer, error) {
 	room := g.graph.Engine().Budget().Allow("the pairs and their paths")
 	defer room.Release()
-	bytes := pairBytes * int64(len(pairs))
-	if err := room.Cover(bytes); err != nil || len(pairs) == 0 {
+	account := bulk.NewAccount(room)
+	if err := account.Add(int64(pairBytes) * int64(len(pairs))); err != nil || len(pairs) == 0 {
 		return nil, err
 	}
 	groups, err := g.group(pairs)
@@ -96,7 +101,10 @@ func (g *Graph) Solve(ctx context.Context, pairs []Pair) ([]Answer, error) {
 	}
 
 	starts := make([]uint32, len(groups))
-	options := searches.Options{Purpose: "check distances", Aims: make([]searches.Aim, len(groups)), MostTogether: searches.Width}
+	options := searches.Options{Purpose: "check distances", Aims: make([]searches.Aim, len(groups))}
+	if g.isLast {
+		options.Bystanders = len(groups)
+	}
 	for i, questions := range groups {
 		starts[i] = questions[0].start
 		options.Aims[i] = g.aimAt(questions)
@@ -104,9 +112,8 @@ func (g *Graph) Solve(ctx context.Context, pairs []Pair) ([]Answer, error) {
 	answers := make([]Answer, len(pairs))
 	err = searches.Run(ctx, g.graph, searches.From(starts), options, func(i int, s searches.Search) error {
 		for _, q := range groups[i] {
-			answers[q.index] = q.answer(s, g.options.Paths)
-			bytes += 4 * int64(cap(answers[q.index].Path))
-			if err := room.Cover(bytes); err != nil {
+			answers[q.index] = q.answer(&s, g.options.Paths)
+			if err := account.Add(bulk.Size(answers[q.index].Path)); err != nil {
 				return err
 			}
 		}
@@ -131,7 +138,7 @@ func (g *Graph) group(pairs []Pair) (groups [][]question, err error) {
 		for end, id := range [...]stream.ID{pair.From, pair.To} {
 			v, ok := g.graph.Vertices().Find(id)
 			if !ok {
-				return nil, fmt.Errorf("pair %d: %q is %w", i, id, stream.ErrUnknownVertex)
+				return nil, unknown(i, id)
 			}
 			ends[end] = v
 			uses[v]++
@@ -154,6 +161,10 @@ func (g *Graph) group(pairs []Pair) (groups [][]question, err error) {
 	return groups, nil
 }
 
+func unknown(pair int, id stream.ID) error {
+	return fmt.Errorf("pair %d: %q is %w", pair, id, stream.ErrUnknownVertex)
+}
+
 func (g *Graph) prepare(ctx context.Context, groups [][]question) error {
 	first := groups[0][0]
 	if g.options.Directed && !g.graph.Whole() && !g.isConnected {
@@ -161,7 +172,11 @@ func (g *Graph) prepare(ctx context.Context, groups [][]question) error {
 			return err
 		}
 	}
-	if g.landmarks == nil && len(groups) >= landmarksFrom {
+	// The strong components know the vertices by their own numbers, so they must have had their turn.
+	if g.graph.Local() == nil && (!g.options.Directed || g.isConnected || g.isLast) {
+		g.graph.Localize()
+	}
+	if g.graph.Whole() && g.landmarks == nil && len(groups) >= landmarksFrom {
 		return g.placeLandmarks(ctx, first.start)
 	}
 	return nil
@@ -177,7 +192,7 @@ func (g *Graph) aimAt(questions []question) searches.Aim {
 }
 
 // answer adds up the path from the pair's own start, so that the way of the search does not show in the rounding.
-func (q question) answer(s searches.Search, keepsPath bool) (a Answer) {
+func (q question) answer(s *searches.Search, keepsPath bool) (a Answer) {
 	if math.IsInf(s.Distance(q.target), 1) {
 		return Answer{Distance: math.Inf(1)}
 	}

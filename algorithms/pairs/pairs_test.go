@@ -60,6 +60,30 @@ func TestAgainstDijkstra(t *testing.T) {
 	})
 }
 
+func TestInOneCall(t *testing.T) {
+	graphtest.Property(t, func(t *rapid.T) {
+		edges := graphtest.Draw(t, 40)
+		engine := graphtest.DrawEngine(t, edges, graphtest.DrawOptions(t))
+		options := pairs.Options{Directed: rapid.Bool().Draw(t, "directed"), Epsilon: rapid.SampledFrom([]float64{0, 0, 0.3}).Draw(t, "epsilon"), Paths: true}
+		asked, hasOneStart := make([]pairs.Pair, rapid.IntRange(1, 5).Draw(t, "pairs")), rapid.Bool().Draw(t, "one start")
+		for i := range asked {
+			asked[i] = pairs.Pair{From: rapid.SampledFrom(edges).Draw(t, "from").Src, To: rapid.SampledFrom(edges).Draw(t, "to").Dst}
+			if hasOneStart {
+				asked[i].From = asked[0].From
+			}
+		}
+		answers, err := pairs.Solve(context.Background(), engine, options, asked)
+		graphtest.Check(t, err)
+		ends := make([][2]uint32, len(asked))
+		for i, pair := range asked {
+			ends[i][0], _ = engine.Vertices().Find(pair.From)
+			ends[i][1], _ = engine.Vertices().Find(pair.To)
+		}
+		verify(t, edges, engine, options, ends, answers)
+		graphtest.CheckBudget(t, engine)
+	})
+}
+
 func TestSteeredByLandmarks(t *testing.T) {
 	addresses := []string{"gen://fares?n=400&degree=8", "gen://geometric?n=400&degree=2", "gen://grid?side=20", "gen://oneway?n=400&degree=6"}
 	if testing.Short() {
@@ -100,6 +124,11 @@ func TestANearTargetEndsTheSearchEarly(t *testing.T) {
 	answers, err := g.Solve(t.Context(), []pairs.Pair{{From: stream.IntID(0), To: stream.IntID(3)}})
 	if err != nil || answers[0].Distance != 3 || engine.Passes() > 5 {
 		t.Errorf("got %v and %v after %d passes", answers, err, engine.Passes())
+	}
+	engine = passes.New(path, passes.Options{EdgesPerVertex: new(0)})
+	answers, err = pairs.Solve(t.Context(), engine, pairs.Options{}, []pairs.Pair{{From: stream.IntID(0), To: stream.IntID(3)}})
+	if err != nil || answers[0].Distance != 3 || engine.Passes() > 7 {
+		t.Errorf("in one call, got %v and %v after %d passes", answers, err, engine.Passes())
 	}
 	_, err = g.Solve(t.Context(), []pairs.Pair{{From: stream.IntID(0), To: stream.IntID(999)}})
 	if !errors.Is(err, stream.ErrUnknownVertex) {

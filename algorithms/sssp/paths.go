@@ -78,19 +78,24 @@ func (p *paths) settle() { p.settleEach(func(uint32) {}) }
 
 // settleEach also visits the reached vertices, each after its parent.
 func (p *paths) settleEach(visit func(v uint32)) {
-	settled := make([]bool, len(p.distance))
+	p.eachAfterItsParent(func(v uint32) {
+		if parent := p.parent[v]; parent != stream.NoVertex {
+			p.distance[v] = p.distance[parent] + p.length[v]
+		}
+		visit(v)
+	})
+}
+
+func (p *paths) eachAfterItsParent(visit func(v uint32)) {
+	isSeen := make([]bool, len(p.distance))
 	var chain []uint32
-	for v := range uint32(len(settled)) {
-		for u := v; u != stream.NoVertex && !settled[u] && p.distance[u] < unreached; u = p.parent[u] {
-			settled[u] = true
+	for v := range uint32(len(isSeen)) {
+		for u := v; u != stream.NoVertex && !isSeen[u] && p.distance[u] < unreached; u = p.parent[u] {
+			isSeen[u] = true
 			chain = append(chain, u)
 		}
 		for ; len(chain) > 0; chain = chain[:len(chain)-1] {
-			u := chain[len(chain)-1]
-			if parent := p.parent[u]; parent != stream.NoVertex {
-				p.distance[u] = p.distance[parent] + p.length[u]
-			}
-			visit(u)
+			visit(chain[len(chain)-1])
 		}
 	}
 }

@@ -2,6 +2,7 @@ package sssp
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"sync/atomic"
 
@@ -97,6 +98,9 @@ func (s *search) Solve(ctx context.Context) error {
 	if s.sketch.Complete() {
 		s.ratio = 1
 	}
+	if err := s.narrowToTargets(); err != nil {
+		return err
+	}
 	if s.sketch.Sampled() { // it has served, and the shortlist needs its room
 		s.sketch.Release()
 	}
@@ -126,6 +130,24 @@ func (s *search) Check(ctx context.Context) error {
 	default:
 		return s.check(ctx, &checkFold{search: s, refreshing: policy.refreshesSketch(), isLast: s.engine.PassesLeft() == 1})
 	}
+}
+
+// narrowToTargets lowers the radius to the farthest target's distance, once the search has proved slow. Before
+// that it would save less than it costs: the vertices beyond it would stay violated, and crowd the shortlist.
+func (s *search) narrowToTargets() error {
+	const usualPasses = 6
+	farthest := 0.0
+	for _, id := range s.Targets {
+		v, ok := s.engine.Vertices().Find(id)
+		if !ok {
+			return fmt.Errorf("target %q is %w", id, stream.ErrUnknownVertex)
+		}
+		farthest = max(farthest, s.paths.distance[v])
+	}
+	if len(s.Targets) > 0 && s.engine.Passes()-s.began >= usualPasses {
+		s.radius = min(s.radius, farthest)
+	}
+	return nil
 }
 
 func (s *search) placeSources() error {

@@ -53,6 +53,11 @@ type Query struct {
 	Radius *float64
 	// Subgraph, if set, restricts the edges.
 	Subgraph *Subgraph
+	// Targets, if set, lets a long search end once the Ratio holds for these vertices. It may then not hold for the others.
+	Targets []stream.ID
+	// FewestHops chooses, among the shortest paths, those with the fewest edges, and asks for [Result.Hops].
+	// That takes another pass or a few, unless the graph fits. It is for exact paths from one source in the whole graph.
+	FewestHops bool
 }
 
 // A Result is a forest of paths, indexed by vertex number.
@@ -62,6 +67,8 @@ type Result struct {
 	Distance []float64
 	// Parent is the previous vertex on the path, or [stream.NoVertex].
 	Parent []uint32
+	// Hops, if asked for, is the number of edges on the path.
+	Hops []uint32
 	// Ratio bounds Distance over the true distance, up to floating-point
 	// rounding. It is 1 if exact. It exceeds 1+Epsilon only if the engine ran
 	// out of passes, and is +Inf if nothing could be certified by then.
@@ -121,10 +128,16 @@ func (s *Solver) Solve(ctx context.Context, query Query) (*Result, error) {
 	if err := search.run(ctx); err != nil {
 		return nil, err
 	}
+	if query.FewestHops {
+		return search.withFewestHops(ctx)
+	}
 	return search.result(), nil
 }
 
 func (q *Query) check(engine *passes.Engine) error {
+	if q.FewestHops && (q.Epsilon != 0 || q.Targets != nil || q.Subgraph != nil || len(q.Sources) > 1) {
+		return errors.New("the fewest hops need one source, an epsilon of 0, and no targets or subgraph")
+	}
 	if !(q.Epsilon >= 0) || math.IsInf(q.Epsilon, 1) {
 		return fmt.Errorf("epsilon must be finite and at least 0, not %v", q.Epsilon)
 	}

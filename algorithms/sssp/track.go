@@ -18,6 +18,9 @@ type Tracker struct {
 // Track is [Solver.Solve] for a graph that will grow. The solver serves only the
 // tracker from then on. Release the tracker after use.
 func (s *Solver) Track(ctx context.Context, query Query) (*Tracker, error) {
+	if query.Targets != nil || query.FewestHops {
+		return nil, errors.New("a search with targets or with the fewest hops cannot be tracked")
+	}
 	if query.Subgraph != nil {
 		return nil, errors.New("a subgraph cannot be tracked")
 	}

@@ -8,7 +8,10 @@ import (
 	"math"
 	"slices"
 
+	"streamrun/algorithms/internal/searches"
+	"streamrun/algorithms/loop"
 	"streamrun/algorithms/sssp"
+	"streamrun/passes"
 	"streamrun/stream"
 )
 
@@ -77,46 +80,93 @@ func (r *Router) Announce(t *Tree, path []uint32) {
 // ErrNoPath reports that a tree joins vertices that the graph does not.
 var ErrNoPath = errors.New("the graph has no path")
 
-// Search finds the announced legs, with one search per vertex that they lead up to.
+// Search finds the announced legs, with one search per vertex that they lead up to. [Router.SearchTogether] takes fewer passes.
 func (r *Router) Search(ctx context.Context, oracle sssp.Oracle) error {
 	for _, upper := range slices.Sorted(maps.Keys(r.legs)) {
+		var err error
 		// Trees of other kinds may need more than the reach.
 		for _, radius := range []float64{r.reaches[upper], math.Inf(1)} {
-			forest, err := oracle.Explore(ctx, sssp.Search{Starts: []sssp.Start{{Vertex: upper}}, Radius: radius})
-			if err != nil {
-				return err
+			forest, failure := oracle.Explore(ctx, sssp.Search{Starts: []sssp.Start{{Vertex: upper}}, Radius: radius})
+			if failure != nil {
+				return failure
 			}
-			lower, missing := r.trace(forest, r.legs[upper])
-			if !missing {
+			if err = r.trace(upper, explore(forest), oracle.Vertices()); err == nil {
 				break
 			}
-			if math.IsInf(radius, 1) {
-				return fmt.Errorf("%w from %q to %q", ErrNoPath, oracle.Vertices().ID(lower), oracle.Vertices().ID(upper))
-			}
+		}
+		if err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-// trace fills in the paths that a forest has, and returns a vertex that it lacks.
-func (r *Router) trace(forest *sssp.Forest, paths map[uint32][]uint32) (lower uint32, missing bool) {
-	for _, v := range forest.Order {
-		if path, wanted := paths[v]; wanted && path == nil {
-			for x := v; x != stream.NoVertex; x = forest.Parent[x] {
-				path = append(path, x)
-				if r.OnEdge != nil && forest.Parent[x] != stream.NoVertex {
-					r.OnEdge(forest.Parent[x], x, forest.Length[x])
-				}
+// SearchTogether is [Router.Search] with searches that share their passes. If those run out, the walks may be longer than their bound.
+func (r *Router) SearchTogether(ctx context.Context, engine *passes.Engine) error {
+	defer engine.Budget().Reserve(searches.BytesPerVertex)()
+	g, err := loop.Open(ctx, engine, "collect sketch", loop.Options{Prune: true, LocalFrom: loop.LargeGraph})
+	if err != nil {
+		return err
+	}
+	defer g.Release()
+	g.Localize()
+	return r.SearchOn(ctx, g)
+}
+
+// SearchOn is [Router.SearchTogether] on a graph that is open.
+func (r *Router) SearchOn(ctx context.Context, g *loop.Graph) error {
+	uppers := slices.Sorted(maps.Keys(r.legs))
+	aims := make([]searches.Aim, len(uppers))
+	for i, upper := range uppers {
+		aims[i].Targets = slices.Sorted(maps.Keys(r.legs[upper]))
+	}
+	options := searches.Options{Purpose: "check distances", Aims: aims}
+	return loop.BestSoFar(searches.Run(ctx, g, searches.From(uppers), options, func(i int, s searches.Search) error {
+		return r.trace(uppers[i], &s, g.Vertices())
+	}))
+}
+
+// paths is the result of a search.
+type paths interface {
+	Distance(v uint32) float64
+	Parent(v uint32) uint32
+	Length(v uint32) float64
+}
+
+// explored is a forest as paths. Its fields mean something only for the vertices that it lists.
+type explored struct {
+	*sssp.Forest
+	listed []uint32
+}
+
+func explore(f *sssp.Forest) explored { return explored{f, slices.Sorted(slices.Values(f.Order))} }
+
+func (e explored) Distance(v uint32) float64 {
+	if _, isListed := slices.BinarySearch(e.listed, v); !isListed {
+		return math.Inf(1)
+	}
+	return e.Forest.Distance[v]
+}
+
+func (e explored) Parent(v uint32) uint32  { return e.Forest.Parent[v] }
+func (e explored) Length(v uint32) float64 { return e.Forest.Length[v] }
+
+// trace fills in the legs up to a vertex, from its search.
+func (r *Router) trace(upper uint32, found paths, vertices *stream.Vertices) error {
+	legs := r.legs[upper]
+	for _, lower := range slices.Sorted(maps.Keys(legs)) {
+		if math.IsInf(found.Distance(lower), 1) {
+			return fmt.Errorf("%w from %q to %q", ErrNoPath, vertices.ID(lower), vertices.ID(upper))
+		}
+		legs[lower] = nil
+		for x := lower; x != stream.NoVertex; x = found.Parent(x) {
+			legs[lower] = append(legs[lower], x)
+			if r.OnEdge != nil && x != upper {
+				r.OnEdge(found.Parent(x), x, found.Length(x))
 			}
-			paths[v] = path
 		}
 	}
-	for v, path := range paths {
-		if path == nil {
-			return v, true
-		}
-	}
-	return 0, false
+	return nil
 }
 
 // Walk returns the vertices of an announced path's walk, after [Router.Search].

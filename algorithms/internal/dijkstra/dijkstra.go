@@ -99,8 +99,13 @@ func (s *Solver) Run(ctx context.Context) error {
 
 // RunBelow is [Solver.Run] for the vertices below a bound. The others keep waiting.
 func (s *Solver) RunBelow(ctx context.Context, bound float64) error {
+	return s.RunUntil(ctx, func(least float64) bool { return least >= bound })
+}
+
+// RunUntil is [Solver.Run] until the least value that waits is far enough. The vertices then keep waiting.
+func (s *Solver) RunUntil(ctx context.Context, isFarEnough func(least float64) bool) error {
 	const turnsPerLook = 1 << 10 // at the context: about a millisecond
-	for !s.queue.Empty() && s.queue.Least() < bound && s.queue.Least() <= s.Limit {
+	for !s.queue.Empty() && s.queue.Least() <= s.Limit && !isFarEnough(s.queue.Least()) {
 		s.turns++
 		if s.turns%turnsPerLook == 0 && ctx.Err() != nil {
 			return ctx.Err()

@@ -5,8 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"streamrun/algorithms/internal/searches"
+	"streamrun/algorithms/internal/dijkstra"
 	"streamrun/algorithms/loop"
+	"streamrun/internal/bulk"
 )
 
 // Detours holds, for each vertex, the length of a path to one hub, rounded up. An edge that
@@ -64,22 +65,22 @@ func FindDetours(ctx context.Context, g *loop.Graph) (Detours, error) {
 			hub = v
 		}
 	}
-	err := searches.Run(ctx, g.HeldOnly(), [][]uint32{{hub}}, searches.Options{}, func(_ int, s searches.Search) error {
-		// Sums round differently along different paths. A margin in proportion to the
-		// longest path keeps that from deciding.
-		longest := 0.0
-		for v := range uint32(len(d)) {
-			if !math.IsInf(s.Distance(v), 1) {
-				longest = max(longest, s.Distance(v))
-			}
-		}
-		for v := range uint32(len(d)) {
-			d[v] = math.Nextafter32(float32(s.Distance(v)+longest*1e-6), float32(math.Inf(1)))
-		}
-		return nil
-	})
-	if err != nil {
+	solver := dijkstra.New(dijkstra.Unreached(len(d)), g.Held()...)
+	defer bulk.Release(solver.Value)
+	defer solver.Release()
+	solver.Loose = true
+	solver.Push(hub, 0)
+	if err := solver.Run(ctx); err != nil {
 		return nil, err
+	}
+	// Sums round differently along different paths. A margin in proportion to the
+	// longest path keeps that from deciding.
+	longest := 0.0
+	for _, v := range solver.Reached() {
+		longest = max(longest, solver.Value[v])
+	}
+	for v, distance := range solver.Value {
+		d[v] = math.Nextafter32(float32(distance+longest*1e-6), float32(math.Inf(1)))
 	}
 	if g.Sketch().Partial() {
 		g.Sketch().Drop(d.beat)

@@ -6,179 +6,95 @@ import (
 	"sync/atomic"
 
 	"streamrun/algorithms/loop"
-	"streamrun/internal/bulk"
-	"streamrun/internal/state"
-	"streamrun/passes"
+	"streamrun/sketch"
 	"streamrun/stream"
 )
 
-// BeginPass implements [loop.Kernel].
-func (t *Table) BeginPass() {
-	clear(t.changed)
-	if t.aims != nil {
-		t.markPromising()
-	}
-}
+// partEdges are tested at a time, so that their cells are still in the cache when some are relaxed.
+const partEdges = 512
 
-// EndPass implements [loop.Kernel].
-func (t *Table) EndPass() {
-	t.measureTargets()
-	t.open = 0
-	var changed uint32
-	for v, columns := range t.changed {
-		changed |= columns
-		t.open |= t.promisingAmong(uint32(v), columns&^t.open)
-	}
-	if t.open != 0 {
-		t.open |= changed & t.guide
-	}
+// A checker is one worker's part in a pass.
+type checker struct {
+	*table
+	open    []*block
+	least   [partEdges]slacks
+	marks   [partEdges / edgesPerWord]uint64
+	marked  stream.Batch
+	helpful []sketch.Edge
 }
 
 // Checker implements [loop.Kernel].
-func (t *Table) Checker() loop.Checker {
-	return func(b stream.Batch, ratings []loop.Rating) (violations int64) {
-		const ahead = 4
-		for i, length := range b.Length {
-			if i+ahead < len(b.Length) {
-				t.prefetch(b.Src[i+ahead], b.Dst[i+ahead])
-			}
-			columns := t.searchesOn(b.Src[i], b.Dst[i])
-			if columns != 0 && t.check(b.Src[i], b.Dst[i], length, columns, &ratings[i]) {
-				violations++
-			}
-		}
-		return violations
+func (t *table) Checker() loop.Checker { return (&checker{table: t, open: t.openBlocks()}).check }
+
+// HeldChecker serves package loop, which asks for it only if the pass trades edges.
+// Those that are on a path then lose their places.
+func (t *table) HeldChecker() loop.Checker {
+	t.areTreesOld = true
+	return t.Checker()
+}
+
+func (c *checker) check(b stream.Batch, ratings []loop.Rating) (violations int64) {
+	for lo := 0; lo < len(ratings); lo += partEdges {
+		hi := min(lo+partEdges, len(ratings))
+		edges := stream.Batch{Src: b.Src[lo:hi], Dst: b.Dst[lo:hi], Length: b.Length[lo:hi]}
+		marks := c.rate(c.open, edges, c.directed)
+		c.report(ratings[lo:hi])
+		c.listMarked(edges, marks)
+		violations += c.relaxMarked()
+	}
+	atomic.AddInt64(&c.improved, violations)
+	return violations
+}
+
+func (c *checker) rate(blocks []*block, edges stream.Batch, directed bool) (marks []uint64) {
+	marks = c.marks[:(len(edges.Length)+edgesPerWord-1)/edgesPerWord]
+	rate(blocks, edges, directed, c.least[:], marks)
+	return marks
+}
+
+// report turns the slacks into ratings. All violated edges rank alike, since they are relaxed at once.
+func (c *checker) report(ratings []loop.Rating) {
+	for i := range ratings {
+		// As integers, the bits compare faster, and negative slacks are still negative.
+		forward, backward := int64(math.Float64bits(c.least[i].forward)), int64(math.Float64bits(c.least[i].backward))
+		least := min(forward, backward)
+		isOnPath := least == 0 && !c.lengthsTie
+		ratings[i] = loop.Rating{Slack: math.Float64frombits(uint64(max(0, least))), Backward: backward < forward, Remembered: isOnPath}
 	}
 }
 
-// searchesOn returns the open searches to which an edge may matter.
-func (t *Table) searchesOn(u, v uint32) uint32 {
-	if t.promising == nil {
-		return t.open
-	}
-	return atomic.LoadUint32(&t.promising[u]) | atomic.LoadUint32(&t.promising[v])
-}
-
-func (t *Table) row(v uint32) []float64 { return t.distance[int(v)*t.width:][:t.width] }
-
-func (t *Table) prefetch(u, v uint32) {
-	if t.searchesOn(u, v) != 0 {
-		bulk.PrefetchAll(t.row(u))
-		bulk.PrefetchAll(t.row(v))
-	}
-}
-
-// check tests an edge in some searches, and reports whether it helped. It skips no edge between
-// vertices that have not changed, because their ratings get the sketch ready for changes to come.
-func (t *Table) check(u, v uint32, length float64, columns uint32, rating *loop.Rating) (helped bool) {
-	rowU, rowV, isInTree := t.row(u), t.row(v), false
-	for ; columns != 0; columns &= columns - 1 {
-		column := bits.TrailingZeros32(columns)
-		du, dv := bulk.Load(&rowU[column]), bulk.Load(&rowV[column])
-		near, far := du, dv
-		if !t.directed {
-			near, far = bulk.Ordered(du, dv)
-		}
-		slack := near + length - far
-		if !(slack < rating.Slack || slack <= 0) { // also where neither end is reached
-			continue
-		}
-		backward := near != du
-		if slack > 0 {
-			rating.Lower(slack, backward)
-			continue
-		}
-		from, to := u, v
-		if backward {
-			from = v
-			to = u
-		}
-		if t.tighten(from, to, column, length, slack < 0) {
-			helped = true
-		}
-		if slack == 0 && t.isParent(from, to, column) {
-			isInTree = true
-		} else {
-			rating.Lower(0, backward)
-		}
-		// An edge of length 0 between equals can save hops either way.
-		if t.fewestHops && du == dv && !t.directed && t.tighten(to, from, column, length, false) {
-			helped = true
+// listMarked lists the edges that may help, each turned the way in which it may.
+func (c *checker) listMarked(edges stream.Batch, marks []uint64) {
+	c.marked.Reset()
+	for word, rest := range marks {
+		for ; rest != 0; rest &= rest - 1 {
+			bit := bits.TrailingZeros64(rest)
+			i := word*edgesPerWord + bit/2
+			u, v := edges.Src[i], edges.Dst[i]
+			swap := (u ^ v) & -uint32(bit%2)
+			c.marked.Append(u^swap, v^swap, edges.Length[i])
 		}
 	}
-	if isInTree { // and so in memory without the sketch
-		rating.Slack = math.MaxFloat64
-	}
-	return helped
 }
 
-func (t *Table) linkAt(v uint32, column int) link {
-	return link(atomic.LoadUint64(&t.links[int(v)*t.width+column]))
-}
-
-func (t *Table) isParent(u, v uint32, column int) bool { return t.linkAt(v, column).parent() == u }
-
-// tighten follows an edge without slack, and reports whether that gave a better path.
-func (t *Table) tighten(u, v uint32, column int, length float64, isShorter bool) bool {
-	if !isShorter && (!t.fewestHops || t.linkAt(u, column).hops()+1 >= t.linkAt(v, column).hops()) {
-		return false
-	}
-	lock := t.locks.Of(u)
-	lock.Lock()
-	path := path{v, uint32(column), newLink(u, t.linkAt(u, column).hops()+1), length, t.row(u)[column] + length}
-	lock.Unlock()
-	return t.improve(path)
-}
-
-// A path is the content of a cell.
-type path struct {
-	vertex, column   uint32
-	link             link
-	length, distance float64
-}
-
-// improve records a path if it is the best yet, and reports whether that matters. It may be called concurrently.
-func (t *Table) improve(p path) bool {
-	lock := t.locks.Of(p.vertex)
-	lock.Lock()
-	defer lock.Unlock()
-	cell := int(p.vertex)*t.width + int(p.column)
-	if !t.beats(p.distance, p.link.hops(), t.distance[cell], link(t.links[cell]).hops()) {
-		return false
-	}
-	bulk.Store(&t.distance[cell], p.distance)
-	atomic.StoreUint64(&t.links[cell], uint64(p.link))
-	t.length[cell] = p.length
-	t.changed[p.vertex] |= 1 << p.column
-	if !t.isPromising(p.vertex, int(p.column), p.distance) {
-		return false
-	}
-	if t.promising != nil {
-		atomic.OrUint32(&t.promising[p.vertex], 1<<p.column)
-	}
-	return true
-}
-
-func init() { passes.Register[Table]() }
-
-// Setup implements [passes.Portable].
-func (t *Table) Setup(e *passes.Engine) state.State {
-	allocate := state.Restored(func() { t.allocate(e.Vertices().Len()) })
-	return state.Of(&t.width, &t.directed, &t.fewestHops, allocate, &t.distance, &t.links, &t.open)
-}
-
-// Findings implements [passes.Portable].
-func (t *Table) Findings() state.State {
-	improved := func(yield func(path) bool) {
-		for v, columns := range t.changed {
-			for ; columns != 0; columns &= columns - 1 {
-				column := bits.TrailingZeros32(columns)
-				cell := v*t.width + column
-				if !yield(path{uint32(v), uint32(column), link(t.links[cell]), t.length[cell], t.distance[cell]}) {
-					return
+// relaxMarked relaxes each of those edges in the blocks in which it may help.
+func (c *checker) relaxMarked() (violations int64) {
+	const directed = true
+	for lo := 0; lo < len(c.marked.Length); lo += partEdges {
+		hi := min(lo+partEdges, len(c.marked.Length))
+		edges := stream.Batch{Src: c.marked.Src[lo:hi], Dst: c.marked.Dst[lo:hi], Length: c.marked.Length[lo:hi]}
+		for i, b := range c.open {
+			c.helpful = c.helpful[:0]
+			for word, rest := range c.rate(c.open[i:i+1], edges, directed) {
+				for ; rest != 0; rest &= rest - 1 {
+					at := word*edgesPerWord + bits.TrailingZeros64(rest)/2
+					c.helpful = append(c.helpful, sketch.Edge{From: edges.Src[at], To: edges.Dst[at], Length: edges.Length[at]})
 				}
 			}
+			b.mu.Lock()
+			violations += int64(b.relax(c.helpful))
+			b.mu.Unlock()
 		}
 	}
-	return state.ItemsByVertex(improved, func(p path) uint32 { return p.vertex }, func(p path) { t.improve(p) })
+	return violations
 }

@@ -1,209 +1,234 @@
-// Package searches runs many exact shortest-path searches at once, in about the passes of one.
-//
-// Reading and numbering an edge costs more than testing it. So a vertex's distances lie side
-// by side, each pass tests all of them, and all searches share one sketch. Each search also
-// remembers the last edge of every path, as part of its answer. An improvement thus reaches the
-// vertices behind it even where the sketch has no room for that search's edges.
 package searches
 
 import (
 	"context"
 	"math"
 	"slices"
+	"sync/atomic"
 
-	"streamrun/algorithms/internal/queue"
 	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
-	"streamrun/internal/state"
 	"streamrun/sketch"
 	"streamrun/stream"
 )
 
-const (
-	// Width is the most searches in one [Table], which has a bit for each.
-	Width = 32
-	// CellBytes is a search's memory per vertex: its cell, and its tree's edge as listed and as indexed.
-	CellBytes = 24 + 16 + 28
-	// workerBytes is that of a worker in memory: a copy of one search, and the queue.
-	workerBytes = 8 + 16 + 4 + queue.BytesPerVertex
-	// BytesPerVertex is what to reserve for the first search. It includes two workers and the sketch.
-	BytesPerVertex = CellBytes + 8 + 2*workerBytes + 24 + 32
-)
+// A table is the [loop.Kernel] of the searches that share their passes.
+type table struct {
+	Options
+	graph    *loop.Graph
+	vertices int
+	directed bool
+	blocks   []*block
+	// lengthsTie says that an edge without slack may well not be the last of any path.
+	lengthsTie bool
+	// isBegun says that the first Solve is over, and winds that sweeps have given up on some block.
+	isBegun bool
+	winds   atomic.Bool
 
-var unreached = math.Inf(1)
-
-// Options configures [Run].
-type Options struct {
-	// Purpose is logged with the passes.
-	Purpose string
-	// FewestHops chooses, among the shortest paths, one with the fewest edges.
-	FewestHops bool
-	// Aims, if set, has one for each search. They do not go with FewestHops or with a cluster.
-	Aims []Aim
-	// MostTogether, if above 0, limits the searches that share passes where memory is not capped.
-	MostTogether int
+	// trees has the last edges of all paths. Where one search's best edge is not in the sketch, another
+	// from a similar direction often has it. Since they were listed, so many edges have improved a block.
+	trees       *sketch.Sketch
+	improved    int64
+	areTreesOld bool
 }
 
-// A Search is one column of a table.
-type Search struct {
-	table  *Table
-	column int
-}
-
-func (s Search) cell(v uint32) int { return int(v)*s.table.width + s.column }
-
-// Distance returns the length of a real path from the nearest start, or +Inf.
-func (s Search) Distance(v uint32) float64 { return s.table.distance[s.cell(v)] }
-
-// Parent returns the vertex before v on that path, or [stream.NoVertex].
-func (s Search) Parent(v uint32) uint32 { return link(s.table.links[s.cell(v)]).parent() }
-
-// Hops returns the number of edges on that path.
-func (s Search) Hops(v uint32) uint32 { return link(s.table.links[s.cell(v)]).hops() }
-
-// Length returns the length of the edge from v's parent.
-func (s Search) Length(v uint32) float64 { return s.table.length[s.cell(v)] }
-
-// Certified reports whether all the paths are the shortest, or those to any targets are short enough.
-func (s Search) Certified() bool { return s.table.open&(1<<s.column) == 0 }
-
-// Run takes a search from each set of starts, and passes them to visit in order. They share
-// passes as far as memory allows. A search is valid until visit returns.
-//
-// If the passes run out, Run still visits every search, and then fails with
-// [passes.ErrPassLimit]. After any other error it stops.
-func Run(ctx context.Context, g *loop.Graph, starts [][]uint32, options Options, visit func(i int, s Search) error) error {
-	var outOfPasses error
-	together := Together(g)
-	if _, capped := g.Engine().Budget().Spare(); !capped && options.MostTogether > 0 {
-		together = min(together, options.MostTogether)
+// newTable takes the starts and the aims in the graph's local numbers. Each block has so many cells per vertex.
+func newTable(g *loop.Graph, starts [][]uint32, width int, options Options) *table {
+	t := &table{
+		Options: options, graph: g, vertices: g.Vertices().Len(), blocks: make([]*block, (len(starts)+Lanes-1)/Lanes),
+		directed: g.Options().Directed, lengthsTie: g.LengthsTie(), trees: sketch.New(g.Options().Directed, nil), areTreesOld: true,
 	}
-	for first := 0; first < len(starts); first += together {
-		var tables []*Table
-		var kernels []loop.Kernel
-		end := min(first+together, len(starts))
-		for lo := first; lo < end; lo += Width {
-			hi := min(lo+Width, end)
-			t := newTable(g, starts[lo:hi], options.FewestHops)
-			if options.Aims != nil {
-				t.takeAims(g, options.Aims[lo:hi])
-			}
-			tables = append(tables, t)
-			kernels = append(kernels, t)
+	bulk.Tasks(g.Engine().Workers(), len(t.blocks), func(_, i int) {
+		first, end := i*Lanes, min((i+1)*Lanes, len(starts))
+		b := newBlock(t.vertices, width)
+		b.configure(options)
+		for lane, vertices := range starts[first:end] {
+			b.start(lane, vertices)
 		}
-		err := g.SolveStored(ctx, "many searches", options.Purpose, kernels...)
-		if loop.BestSoFar(err) != nil {
-			return err
+		if options.Aims != nil {
+			b.aims = options.Aims[first:end]
 		}
-		if err != nil {
-			outOfPasses = err
-		}
-		for i, t := range tables {
-			for column := range t.width {
-				if err := visit(first+i*Width+column, Search{t, column}); err != nil {
-					return err
-				}
-			}
-			t.bequeath(g)
-			t.release()
-		}
-	}
-	return outOfPasses
-}
-
-// Together returns how many searches [Run] lets share their passes.
-func Together(g *loop.Graph) int {
-	together, budget := g.Together(CellBytes), g.Engine().Budget()
-	// Without a cap, even a large graph gets one full table, if that leaves half the machine free.
-	_, capped := budget.Spare()
-	if !capped && !g.Whole() && budget.Afford("the searches", 2*Width*CellBytes*float64(g.Vertices().Len())) == nil {
-		return max(together, Width)
-	}
-	return together
-}
-
-// From returns the starts of one search from each of some vertices.
-func From(vertices []uint32) [][]uint32 { return slices.Collect(slices.Chunk(vertices, 1)) }
-
-// A link is a path's last vertex but one, and its number of edges. They share a word so
-// that a pass can read both without a lock.
-type link uint64
-
-func newLink(parent, hops uint32) link { return link(parent)<<32 | link(hops) }
-func (l link) parent() uint32          { return uint32(l >> 32) }
-func (l link) hops() uint32            { return uint32(l) }
-
-// A Table is the [loop.Kernel] of up to [Width] searches, with a row per vertex.
-type Table struct {
-	width, workers       int
-	directed, fewestHops bool
-
-	distance []float64
-	links    []uint64
-	length   []float64 // of the last edge
-
-	// These have a bit per search.
-	open    uint32   // not certified
-	changed []uint32 // per vertex, since the last pass began
-
-	aiming
-	locks bulk.Locks
-}
-
-func newTable(g *loop.Graph, starts [][]uint32, fewestHops bool) *Table {
-	t := &Table{width: len(starts), workers: g.Engine().Workers(), directed: g.Options().Directed, fewestHops: fewestHops, open: 1<<len(starts) - 1}
-	t.allocate(g.Vertices().Len())
-	for column, vertices := range starts {
-		for _, v := range vertices {
-			t.distance[int(v)*t.width+column] = 0
-			t.changed[v] |= 1 << column
-		}
-	}
+		t.blocks[i] = b
+	})
 	return t
 }
 
-func (t *Table) allocate(n int) {
-	t.distance = bulk.Filled(n*t.width, unreached)
-	t.links = bulk.Filled(n*t.width, uint64(newLink(stream.NoVertex, 0)))
-	t.length = bulk.Make[float64](n * t.width)
-	t.changed = bulk.Make[uint32](n)
+func (t *table) openBlocks() []*block {
+	return slices.DeleteFunc(slices.Clone(t.blocks), func(b *block) bool { return b.open == 0 })
 }
 
-// beats reports whether a path is better than the one known.
-func (t *Table) beats(distance float64, hops uint32, known float64, knownHops uint32) bool {
-	return distance < known || t.fewestHops && distance == known && hops < knownHops
+// Solve implements [loop.Kernel]. Each worker sweeps whole blocks, and a queue finishes what they leave.
+func (t *table) Solve(ctx context.Context, g *loop.Graph) error {
+	held, blocks := g.Held(), t.openBlocks()
+	if t.isBegun && g.Whole() { // it has come to fit, so there are edges that no cell has been carried along
+		t.pendAll()
+	}
+	if t.isBegun {
+		t.refreshTrees()
+		t.narrow()
+		held = append(held, t.trees)
+	}
+	if blocks[0].width == Lanes {
+		t.sweep(ctx, held, blocks)
+	}
+	const allLanes = math.MaxUint8
+	t.repair(ctx, held, blocks, allLanes)
+	t.isBegun = true
+	if ctx.Err() == nil && g.Whole() {
+		for _, b := range blocks {
+			b.open = 0
+		}
+	}
+	return ctx.Err()
 }
 
-// Certified implements [loop.Kernel].
-func (t *Table) Certified() bool { return t.open == 0 }
+func (t *table) pendAll() {
+	for _, b := range t.blocks {
+		for v := range b.pending {
+			b.pending[v] = b.open
+		}
+	}
+}
+
+func (t *table) sweep(ctx context.Context, held []*sketch.Sketch, blocks []*block) {
+	if !t.isBegun { // the first sweep needs distances to go by
+		const firstLane = 1
+		t.repair(ctx, held, blocks, firstLane)
+	}
+	sweepers := make([]*sweeper, t.graph.Workers(len(blocks), runnerBytes))
+	for worker := range sweepers {
+		sweepers[worker] = newSweeper(t.vertices, held)
+		defer sweepers[worker].release()
+	}
+	bulk.Tasks(len(sweepers), len(blocks), func(worker, i int) {
+		guide, isPending := blocks[i].busiestLane()
+		if !t.isBegun {
+			guide = 0
+		}
+		if isPending && !sweepers[worker].settle(ctx, blocks[i], guide) {
+			t.winds.Store(true)
+		}
+	})
+}
+
+// refreshTrees lists the last edges again, unless the last list will do.
+func (t *table) refreshTrees() {
+	const staleShare = 32 // so few paths cannot hold up many others, and the sketch has kept the edges that they came by
+	if t.areTreesOld || t.improved > int64(t.vertices/staleShare) || !t.graph.Sketch().Partial() {
+		t.trees.Rebuild(t.vertices, t.graph.Engine().Workers(), t.listLastEdges)
+		t.areTreesOld = false
+		t.improved = 0
+	}
+}
+
+func (t *table) narrow() {
+	for _, b := range t.blocks {
+		b.narrow()
+	}
+}
+
+// repair settles some lanes of each block with a queue.
+func (t *table) repair(ctx context.Context, held []*sketch.Sketch, blocks []*block, lanes uint8) {
+	var tasks []Search
+	for _, b := range blocks {
+		pending := b.pendingLanes() & lanes
+		for lane := range Lanes {
+			if pending&(1<<lane) != 0 {
+				tasks = append(tasks, Search{block: b, lane: lane})
+			}
+		}
+	}
+	runners := make([]*runner, t.graph.Workers(len(tasks), runnerBytes))
+	bulk.Tasks(len(runners), len(tasks), func(worker, i int) {
+		if runners[worker] == nil {
+			runners[worker] = newRunner(t.vertices, held, t.Options)
+		}
+		_ = runners[worker].repair(ctx, tasks[i].block, tasks[i].lane) // Solve looks at the context
+	})
+	for _, r := range runners {
+		if r != nil {
+			r.release()
+		}
+	}
+	for _, b := range blocks {
+		b.clearPending(lanes)
+	}
+}
+
+func (b *block) pendingLanes() (lanes uint8) {
+	for _, pending := range b.pending {
+		lanes |= pending
+	}
+	return lanes
+}
+
+// listLastEdges appends the last edges of the paths to some vertices, each once per vertex.
+func (t *table) listLastEdges(edges []sketch.Edge, lo, hi uint32) []sketch.Edge {
+	// This remembers a vertex's parents by a hash. Where two share a place, one may be listed again, which does no harm.
+	var listed [256]uint64
+	count := len(edges)
+	edges = bulk.Resize(edges, count+int(hi-lo)*Lanes*len(t.blocks))
+	for v := lo; v < hi; v++ {
+		for _, b := range t.blocks {
+			links, lengths := b.links[b.cell(v, 0):][:b.width], b.length[b.cell(v, 0):][:b.width]
+			for lane, l := range links {
+				parent := l.parent()
+				place, ends := &listed[parent*0x9e3779b1>>24], uint64(parent)<<32|uint64(v)
+				edges[count] = sketch.Edge{From: parent, To: v, Length: lengths[lane]}
+				count += bulk.One(*place != ends) & bulk.One(parent != stream.NoVertex)
+				*place = ends
+			}
+		}
+	}
+	return edges[:count]
+}
+
+// Certified serves package loop.
+func (t *table) Certified() bool { return len(t.openBlocks()) == 0 }
+
+// BeginPass serves package loop.
+func (t *table) BeginPass() { t.narrow() }
+
+// EndPass serves package loop.
+func (t *table) EndPass() {
+	for _, b := range t.openBlocks() {
+		b.open = b.pendingLanes()
+		clear(b.changed)
+	}
+}
+
+// IsStale serves package loop.
+func (t *table) IsStale(v uint32) bool {
+	return slices.ContainsFunc(t.blocks, func(b *block) bool { return b.changed[v] != 0 })
+}
 
 // Landmark serves package loop.
-func (t *Table) Landmark(v uint32) float64 { return t.distance[int(v)*t.width] }
+func (t *table) Landmark(v uint32) float64 { return t.blocks[0].distance[t.blocks[0].cell(v, 0)] }
 
-// State implements [loop.Kernel].
-func (t *Table) State() state.State {
-	return state.Of(&t.distance, &t.links, &t.length, &t.open, &t.changed)
-}
-
-// bequeath puts the trees' edges into the sketch, which the passes have kept free of them.
-// Whatever searches it next will need them. The first tree comes first, and keeps it connected.
-func (t *Table) bequeath(g *loop.Graph) {
-	if g.Whole() || !g.Sketch().Partial() {
+// bequeath puts the last edges of so many searches into the sketch, which the passes have kept free of them.
+// Whatever searches it next will need them. The first search comes first, and keeps it connected.
+func (t *table) bequeath(count int) {
+	s := t.graph.Sketch()
+	if count <= 0 || t.graph.Whole() || !s.Partial() {
 		return
 	}
-	bulk.Parallel(g.Engine().Workers(), len(t.changed), func(lo, hi int) {
-		for cell := lo * t.width; cell < hi*t.width; cell++ {
-			if parent := link(t.links[cell]).parent(); parent != stream.NoVertex {
-				belowAnySlack := -1 - 1/float64(2+cell%t.width)
-				g.Sketch().Offer(parent, uint32(cell/t.width), t.length[cell], sketch.ScoreOf(belowAnySlack))
+	bulk.Parallel(t.graph.Engine().Workers(), t.vertices, func(lo, hi int) {
+		for v := uint32(lo); v < uint32(hi); v++ {
+			for i := range count {
+				b, belowAnySlack := t.blocks[i/Lanes], sketch.ScoreOf(-1-1/float64(2+i))
+				cell := b.cell(v, i%Lanes)
+				if parent := b.links[cell].parent(); parent != stream.NoVertex && s.Wants(v, belowAnySlack) {
+					s.Offer(parent, v, b.length[cell], belowAnySlack)
+				}
 			}
 		}
 	})
-	g.Sketch().Commit()
+	s.Commit()
 }
 
-func (t *Table) release() {
-	bulk.Release(t.distance)
-	bulk.Release(t.links)
-	bulk.Release(t.length)
+func (t *table) release() {
+	t.trees.Release()
+	for _, b := range t.blocks {
+		b.release()
+	}
 }

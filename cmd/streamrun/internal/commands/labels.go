@@ -53,14 +53,7 @@ func runLabels(j *job.Job, options labels.Options, samples int) error {
 	if err := j.Open(); err != nil {
 		return err
 	}
-	all, complete, err := labels.Build(j.Context, j.Engine, options)
-	if err != nil {
-		return err
-	}
-	if complete {
-		j.HasAnswer()
-	}
-	measured, err := labels.Measure(j.Context, j.Engine, all, samples, j.Seed)
+	all, complete, measured, err := labels.BuildAndMeasure(j.Context, j.Engine, options, samples, j.HasAnswer)
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,8 @@
 package commands
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 
@@ -9,6 +11,8 @@ import (
 	"streamrun/algorithms/pairs"
 	"streamrun/cmd/streamrun/internal/job"
 	"streamrun/cmd/streamrun/internal/report"
+	"streamrun/internal/bulk"
+	"streamrun/passes"
 	"streamrun/sources"
 	"streamrun/stream"
 )
@@ -46,22 +50,12 @@ func (f *pairFlags) open(j *job.Job, isFromStore bool) (err error) {
 	return err
 }
 
-// each visits the pairs in order.
-func (f *pairFlags) each(j *job.Job, vertices *stream.Vertices, visit func(u, v uint32) error) error {
-	find := func(from, to stream.ID, place func() string) error {
-		var ends [2]uint32
-		for end, id := range [...]stream.ID{from, to} {
-			v, ok := vertices.Find(id)
-			if !ok {
-				return fmt.Errorf("%s: %q is %w", place(), id, stream.ErrUnknownVertex)
-			}
-			ends[end] = v
-		}
-		return visit(ends[0], ends[1])
-	}
+// eachID visits the pairs in order. Place says where a pair stands.
+func (f *pairFlags) eachID(j *job.Job, visit func(pair pairs.Pair, place func() string) error) error {
 	for _, from := range f.from {
 		for _, to := range f.to {
-			if err := find(stream.ParseID(from), stream.ParseID(to), func() string { return "--source " + from + " --target " + to }); err != nil {
+			pair := pairs.Pair{From: stream.ParseID(from), To: stream.ParseID(to)}
+			if err := visit(pair, func() string { return "--source " + from + " --target " + to }); err != nil {
 				return err
 			}
 		}
@@ -71,11 +65,26 @@ func (f *pairFlags) each(j *job.Job, vertices *stream.Vertices, visit func(u, v 
 	}
 	return j.EachBatch(f.file, func(rows *stream.Rows) error {
 		for row := range rows.Length {
-			if err := find(rows.Src.At(row), rows.Dst.At(row), func() string { return rows.Where(row) }); err != nil {
+			if err := visit(pairs.Pair{From: rows.Src.At(row), To: rows.Dst.At(row)}, func() string { return rows.Where(row) }); err != nil {
 				return err
 			}
 		}
 		return j.Context.Err()
+	})
+}
+
+// each is [pairFlags.eachID] for vertices that must be known.
+func (f *pairFlags) each(j *job.Job, vertices *stream.Vertices, visit func(u, v uint32) error) error {
+	return f.eachID(j, func(pair pairs.Pair, place func() string) error {
+		var ends [2]uint32
+		for end, id := range [...]stream.ID{pair.From, pair.To} {
+			v, ok := vertices.Find(id)
+			if !ok {
+				return fmt.Errorf("%s: %q is %w", place(), id, stream.ErrUnknownVertex)
+			}
+			ends[end] = v
+		}
+		return visit(ends[0], ends[1])
 	})
 }
 
@@ -84,21 +93,22 @@ func (f *pairFlags) solve(j *job.Job, withPaths bool) (asked []pairs.Pair, answe
 	if err := j.Open(); err != nil {
 		return nil, nil, err
 	}
-	g, err := pairs.Open(j.Context, j.Engine, pairs.Options{Directed: j.Source.Directed, Epsilon: j.Epsilon, Paths: withPaths})
-	if err != nil {
-		return nil, nil, err
-	}
-	defer g.Release()
-	const listBytes = 130 // per pair, since a list is there up to three times while it grows
-	vertices, room := j.Engine.Vertices(), j.Engine.Budget().Allow("the pairs so far")
-	err = f.each(j, vertices, func(u, v uint32) error {
-		asked = append(asked, pairs.Pair{From: vertices.ID(u), To: vertices.ID(v)})
-		return room.Cover(listBytes * int64(len(asked)))
+	account := bulk.NewAccount(j.Engine.Budget().Allow("the pairs so far"))
+	err = f.eachID(j, func(pair pairs.Pair, _ func() string) (err error) {
+		asked, err = bulk.AppendIn(account, asked, pair)
+		return cmp.Or(err, account.Add(bulk.Size(pair)))
 	})
 	if err != nil {
 		return nil, nil, err
 	}
-	if answers, err = g.Solve(j.Context, asked); err != nil {
+	answers, err = pairs.Solve(j.Context, j.Engine, pairs.Options{Directed: j.Source.Directed, Epsilon: j.Epsilon, Paths: withPaths}, asked)
+	if errors.Is(err, stream.ErrUnknownVertex) && !errors.Is(err, passes.ErrInputChanged) {
+		// Reading the pairs again finds the place, unless they came from a pipe.
+		if placed := f.each(j, j.Engine.Vertices(), func(_, _ uint32) error { return nil }); errors.Is(placed, stream.ErrUnknownVertex) {
+			err = placed
+		}
+	}
+	if err != nil {
 		return nil, nil, err
 	}
 	describeAnswers(j, answers)

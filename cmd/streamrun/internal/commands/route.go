@@ -1,17 +1,19 @@
 package commands
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/spf13/pflag"
 
-	"streamrun/algorithms/sssp"
 	"streamrun/algorithms/tree"
 	"streamrun/cmd/streamrun/internal/job"
 	"streamrun/cmd/streamrun/internal/output"
 	"streamrun/cmd/streamrun/internal/report"
+	"streamrun/internal/bulk"
 	"streamrun/stored"
 	"streamrun/stream"
 )
@@ -71,33 +73,25 @@ func routesFromTrees(j *job.Job, f *pairFlags, treePath string) error {
 	if err != nil {
 		return err
 	}
+	each := func(visit func(u, v uint32) error) error { return f.each(j, forest.Vertices, visit) }
 	var router *tree.Router
 	if slices.ContainsFunc(forest.Trees, func(t *tree.Tree) bool { return !t.MayBeProjected() }) {
-		router = new(tree.Router)
 		if len(j.Record.Inputs) == 0 {
 			return job.Usagef("route needs the graph as INPUT, because %s is not made of graph edges", treePath)
 		}
-	}
-	vertices := forest.Vertices
-	var pairs [][2]uint32
-	err = f.each(j, vertices, func(u, v uint32) error {
-		pairs = append(pairs, [2]uint32{u, v})
-		if router != nil {
-			router.Announce(forest.Path(u, v))
+		router = new(tree.Router)
+		if each, err = searchLegs(j, f, router, forest); err != nil {
+			return err
 		}
-		return nil
-	})
-	if err == nil && router != nil {
-		err = searchLegs(j, router, forest)
 	}
+
+	rows, err := output.Begin(j.Result, routeSchema, forest.Vertices)
 	if err != nil {
 		return err
 	}
-
-	rows, err := output.Begin(j.Result, routeSchema, vertices)
-	unconnected := 0
-	for i := 0; i < len(pairs) && err == nil; i++ {
-		u, v := pairs[i][0], pairs[i][1]
+	count, unconnected := 0, 0
+	err = each(func(u, v uint32) error {
+		count++
 		t, walk := forest.Path(u, v)
 		switch {
 		case walk == nil:
@@ -109,25 +103,56 @@ func routesFromTrees(j *job.Job, f *pairFlags, treePath string) error {
 				walk[step] = t.Vertex[node]
 			}
 		}
-		err = writeWalk(rows, walk)
-	}
-	j.Record.Vertices = vertices.Len()
-	j.Record.Result = report.Figures{"pairs": len(pairs), "unconnected": unconnected}
-	j.Record.Guarantee += fmt.Sprintf("%s routed; %d not connected", report.Count(len(pairs)-unconnected, "pair", ""), unconnected)
+		return writeWalk(rows, walk)
+	})
+	j.Record.Vertices = forest.Vertices.Len()
+	j.Record.Result = report.Figures{"pairs": count, "unconnected": unconnected}
+	j.Record.Guarantee += fmt.Sprintf("%s routed; %d not connected", report.Count(count-unconnected, "pair", ""), unconnected)
 	return err
 }
 
-func searchLegs(j *job.Job, router *tree.Router, forest *stored.Trees) error {
+// searchLegs reads the pairs and finds the paths that their walks need. Each then visits the pairs again.
+func searchLegs(j *job.Job, f *pairFlags, router *tree.Router, forest *stored.Trees) (each func(visit func(u, v uint32) error) error, err error) {
 	if err := openBeside(j, forest, false); err != nil {
+		return nil, err
+	}
+	account := bulk.NewAccount(j.Engine.Budget().Allow("the pairs and their walks"))
+	var pairs [][2]uint32
+	var legBytes int64
+	err = f.each(j, forest.Vertices, func(u, v uint32) (err error) {
+		if len(pairs) == cap(pairs) { // the legs grow no faster than the pairs, whose room now doubles
+			more := max(0, 2*bulk.Size(router)-legBytes)
+			legBytes += more
+			err = account.Add(more)
+		}
+		router.Announce(forest.Path(u, v))
+		if err == nil {
+			pairs, err = bulk.AppendIn(account, pairs, [2]uint32{u, v})
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	each = func(visit func(u, v uint32) error) (err error) {
+		for i := 0; i < len(pairs) && err == nil; i++ {
+			err = visit(pairs[i][0], pairs[i][1])
+		}
 		return err
 	}
-	const bytesPerVertex = 160 // of the searches and the paths that they leave
-	j.Engine.Budget().Reserve(bytesPerVertex)
-	solver := sssp.NewSolver(j.Engine, sssp.Options{Method: sssp.Sketch})
-	err := solver.Focus(j.Context, nil)
-	if err == nil {
-		err = router.Search(j.Context, solver)
+
+	ctx, stop := context.WithCancelCause(j.Context)
+	defer stop(nil)
+	router.OnEdge = func(uint32, uint32, float64) {
+		if err := account.Add(int64(2 * bulk.SizeOf[uint32]())); err != nil { // a leg's room doubles too
+			stop(err)
+		}
 	}
+	err = router.SearchTogether(ctx, j.Engine)
+	return each, explainLegs(j, cmp.Or(context.Cause(ctx), err))
+}
+
+func explainLegs(j *job.Job, err error) error {
 	j.Record.StoppedEarly = j.Engine.CutShort()
 	if j.Record.StoppedEarly {
 		j.Record.Guarantee = job.StoppedEarly + "the walks may be longer than their bound; "
