@@ -30,6 +30,8 @@ type Options struct {
 	SkipSmallWorld bool
 	// Fixed keeps the first edges for good, where trading them would not pay.
 	Fixed bool
+	// BothEnds is [Pass.BothEnds] for [Graph.Solve].
+	BothEnds bool
 	// LocalFrom, if above 0, is from how many vertices on [Graph.Localize] takes effect.
 	LocalFrom int
 }

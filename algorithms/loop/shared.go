@@ -96,7 +96,7 @@ func (s *shared) Check(ctx context.Context) error {
 		s.options.SkipSmallWorld = false
 		return s.Collect(ctx, "collect sketch")
 	}
-	p := &sharedPass{Pass: Pass{Purpose: s.purpose}, engine: s.engine, ties: &s.ties, local: s.local}
+	p := &sharedPass{Pass: Pass{Purpose: s.purpose, BothEnds: s.options.BothEnds}, engine: s.engine, ties: &s.ties, local: s.local}
 	var judges []judge
 	for _, k := range s.open() {
 		p.Testers = append(p.Testers, k)

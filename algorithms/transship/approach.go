@@ -4,23 +4,14 @@ import (
 	"context"
 	"math"
 
-	"streamrun/algorithms/internal/laplacian"
-	"streamrun/algorithms/internal/queue"
+	"streamrun/algorithms/loop"
 	"streamrun/algorithms/tree"
 	"streamrun/internal/bulk"
-)
-
-// The memory of an [approach] per vertex, beside what it shares with the simplex method.
-const (
-	networkBytes  = 32 + laplacian.BytesPerVertex + roomPerVertex*(28+laplacian.BytesPerEdge)
-	envelopeBytes = 80 + queue.BytesPerVertex // with the estimate, the trail and both kinds of paths
-	roundingBytes = 2*64 + 2*roomPerVertex    // the links, and which edges are in the forest
-
-	approachBytesPerVertex = networkBytes + envelopeBytes + roundingBytes
+	"streamrun/sketch"
 )
 
 // An approach closes in on the least cost from both sides, in rounds of about linear time.
-// It is a [loop.Problem].
+// It is a [loop.Kernel].
 //
 // From above, a [network] reweights an electrical flow, which is then rounded to a forest.
 // From below, an [envelope] makes that flow's potentials feasible. The shortest paths that it
@@ -49,11 +40,11 @@ type approach struct {
 	isOver bool
 }
 
-func newApproach(c *checker, forest *tree.Tree, routed *Result, amounts []float64) *approach {
+func newApproach(c *checker, s *sketch.Sketch, forest *tree.Tree, routed *Result, amounts []float64) *approach {
 	n := len(amounts)
 	return &approach{
 		checker: c, amounts: amounts, forest: forest, routed: routed,
-		network: newNetwork(c.sketch, forest, amounts), envelope: newEnvelope(c.sketch, n), trail: newTrail(c.sketch, n),
+		network: newNetwork(s, forest, amounts), envelope: newEnvelope(s, n), trail: newTrail(s, n),
 		estimate: bulk.Make[float64](n), fromSupplies: bulk.Make[arrival](n), fromDemands: bulk.Make[arrival](n),
 	}
 }
@@ -67,23 +58,24 @@ func (a *approach) release() {
 	bulk.Release(a.fromDemands)
 }
 
-// Solve implements [loop.Problem].
-func (a *approach) Solve(ctx context.Context) error {
-	if a.Certified() {
-		return nil
-	}
+// Solve implements [loop.Kernel].
+func (a *approach) Solve(ctx context.Context, g *loop.Graph) error {
 	if a.isChecked {
-		a.envelope.repair(a.best)
+		if err := a.envelope.repair(ctx, a.best); err != nil {
+			return err
+		}
 		a.trace(a.fromSupplies, 1)
 		a.network.admit(a.fromSupplies)
 		if a.gap() <= 1+repairShare*a.epsilon {
 			return nil
 		}
 		a.feedBack()
-		a.spread()
+		if err := a.spread(ctx); err != nil {
+			return err
+		}
 	}
 	allowed := a.epsilon
-	if !a.sketch.Complete() {
+	if !g.Whole() {
 		allowed *= sketchShare
 	}
 	for a.rounds < mostRounds && isComparable(a.routed.Cost) {
@@ -93,9 +85,9 @@ func (a *approach) Solve(ctx context.Context) error {
 		if a.gap() > 1+allowed {
 			continue
 		}
-		if a.sketch.Complete() {
-			a.propose(a.gap(), a.potential)
-			a.checkSketch()
+		if g.Whole() {
+			a.BeginPass()
+			a.checkWhole()
 			a.isOver = true
 		}
 		return nil
@@ -104,16 +96,16 @@ func (a *approach) Solve(ctx context.Context) error {
 	return nil
 }
 
-// Certified implements [loop.Problem].
+// Certified implements [loop.Kernel].
 func (a *approach) Certified() bool { return a.isOver || a.goodEnough() }
 
-// Check implements [loop.Problem].
-func (a *approach) Check(ctx context.Context) error {
+// BeginPass implements [loop.Kernel].
+func (a *approach) BeginPass() { a.propose(a.gap(), 0, a.potential) }
+
+// EndPass implements [loop.Kernel].
+func (a *approach) EndPass() {
 	a.isChecked = true
-	a.propose(a.gap(), a.potential)
-	a.rescoreSketch()
-	a.trail.pin(a.sketch)
-	return a.checkStream(ctx, 0)
+	a.trail.pin(a.graph.Sketch())
 }
 
 func (a *approach) potential(v uint32) potential { return potential{high: a.envelope.height[v]} }
@@ -141,7 +133,9 @@ func (a *approach) advance(ctx context.Context, allowed float64) error {
 			a.estimate[x] = kept*a.estimate[x] + (1-kept)*asHeight(p*w.lengthUnit)
 		}
 	}
-	a.spread()
+	if err := a.spread(ctx); err != nil {
+		return err
+	}
 	isFar := w.cost > (1+roundingReach*allowed)*a.value()
 	if isFar && a.rounds < mostRounds || a.gap() <= 1+allowed {
 		return nil
@@ -150,7 +144,7 @@ func (a *approach) advance(ctx context.Context, allowed float64) error {
 	if err != nil {
 		return err
 	}
-	routed, err := route(forest, a.amounts, a.engine.Vertices())
+	routed, err := route(forest, a.amounts, a.graph.Vertices())
 	if err == nil && routed.Cost < a.routed.Cost {
 		if !math.IsInf(a.ratio, 1) { // the lower bound stands
 			a.ratio = max(1, a.ratio*(routed.Cost/a.routed.Cost))
@@ -163,19 +157,24 @@ func (a *approach) advance(ctx context.Context, allowed float64) error {
 
 // spread makes the estimate feasible. The supplies go as low as the demands' estimates let them,
 // and then the demands as high as the supplies do.
-func (a *approach) spread() {
+func (a *approach) spread(ctx context.Context) error {
 	w, e := a.network, a.envelope
 	for v, x := range w.index {
 		e.height[v] = -a.estimate[x]
 	}
-	e.spread(func(v int) bool { return a.amounts[v] > 0 })
+	if err := e.spread(ctx, func(v int) bool { return a.amounts[v] > 0 }); err != nil {
+		return err
+	}
 	a.trace(a.fromDemands, -1)
 	for v, height := range e.height {
 		e.height[v] = -height
 	}
-	e.spread(func(v int) bool { return a.amounts[v] < 0 })
+	if err := e.spread(ctx, func(v int) bool { return a.amounts[v] < 0 }); err != nil {
+		return err
+	}
 	a.trace(a.fromSupplies, 1)
 	a.feedBack()
+	return nil
 }
 
 // trace notes the envelope's shortest paths to the demands of one sign.

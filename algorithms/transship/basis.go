@@ -2,7 +2,9 @@ package transship
 
 import (
 	"math"
+	"slices"
 
+	"streamrun/algorithms/internal/collect"
 	"streamrun/algorithms/tree"
 	"streamrun/stream"
 )
@@ -13,24 +15,34 @@ const none = stream.NoVertex
 // length in the direction of its flow. Edges without flow point away from the root, which
 // keeps the simplex method from cycling.
 //
-// It numbers the vertices anew, in depth-first order of the first forest. Pivots spend
-// their time walking subtrees, and those then lie close together in memory.
+// A pivot changes the potentials of a whole subtree, which in a long, thin graph is often all that lies
+// beyond it. So they are derived only when asked for, and the vertices are numbered outwards from the
+// roots. Work in that order has asked for few of them yet.
 type basis struct {
 	vertex, index []uint32 // each other's inverse
 	nodes         []node
-	potentials    []potential
-	pivots        int64
+	// labels are known for the roots, and for all ancestors of a vertex whose own is.
+	labels []label
+	way    []uint32 // scratch for [basis.derive]
+	pivots int64
+	// steps counts the vertices that pivots have walked over.
+	steps int
 	// clip is the most that an edge counts for in the potentials. Behind a very long
 	// one, they would have no digits left for the others.
 	clip float64
 }
 
 type node struct {
-	parent, depth         uint32
-	child, next, previous uint32
+	parent, child, next, previous uint32
 	// These describe the edge to the parent.
 	up           bool
 	length, flow float64
+}
+
+// A label is what follows from a vertex's way to its root. Its depth is none while it is not known.
+type label struct {
+	potential
+	depth uint32
 }
 
 // A potential is a sum in twice the usual precision. Far from the root, short edges
@@ -45,35 +57,22 @@ func (p potential) plus(x float64) potential {
 
 func (p potential) minus(q potential) float64 { return (p.high - q.high) + (p.low - q.low) }
 
-// newBasis takes a forest, and what must enter each node's subtree.
+// newBasis takes a forest in breadth-first order, and what must enter each node's subtree.
 func newBasis(t *tree.Tree, inflow []float64) basis {
 	n := len(t.Vertex)
-	b := basis{vertex: make([]uint32, n), index: make([]uint32, n), nodes: make([]node, n), potentials: make([]potential, n), clip: math.Inf(1)}
-	size, next, nextRoot := make([]uint32, n), make([]uint32, n), uint32(0)
-	for i := n - 1; i >= 0; i-- {
-		size[i]++
-		if t.Parent[i] != none {
-			size[t.Parent[i]] += size[i]
+	b := basis{vertex: t.Vertex, index: t.Image, nodes: make([]node, n), labels: make([]label, n), way: make([]uint32, 0, n), clip: math.Inf(1)}
+	for x, parent := range t.Parent {
+		b.nodes[x] = node{parent: none, child: none, up: inflow[x] < 0, length: t.Length[x], flow: math.Abs(inflow[x])}
+		if parent != none {
+			b.attach(uint32(x), parent)
 		}
 	}
-	for i, v := range t.Vertex {
-		free := &nextRoot
-		if t.Parent[i] != none {
-			free = &next[t.Parent[i]]
-		}
-		x := *free
-		*free, next[i], b.vertex[x], b.index[v] = x+size[i], x+1, v, x
-		b.nodes[x] = node{parent: none, child: none, up: inflow[i] < 0, length: t.Length[i], flow: math.Abs(inflow[i])}
-		if t.Parent[i] != none {
-			b.attach(x, b.index[t.Vertex[t.Parent[i]]])
-			b.follow(x)
-		}
-	}
+	b.forgetAll()
 	return b
 }
 
 func (b *basis) forest() *tree.Tree {
-	var edges stream.Batch
+	edges := collect.Room(len(b.nodes))
 	for i, x := range b.nodes {
 		if x.parent != none {
 			edges.Append(b.vertex[x.parent], b.vertex[i], x.length)
@@ -101,14 +100,7 @@ func (b *basis) reclip() bool {
 		return false
 	}
 	b.clip = 2 * loaded
-	for _, x := range b.nodes {
-		if x.parent != none {
-			continue
-		}
-		for child := x.child; child != none; child = b.nodes[child].next {
-			b.followAll(child)
-		}
-	}
+	b.forgetAll()
 	return true
 }
 
@@ -119,19 +111,21 @@ func (b *basis) pivot(u, v uint32, length float64) {
 	// The first edge to run dry leaves, counting from the apex down to u and then up from v.
 	leavingU, leavingV, roomU, roomV := uint32(none), uint32(none), math.Inf(1), math.Inf(1)
 	x, y := u, v
-	for x != y {
-		if nx, ny := &b.nodes[x], &b.nodes[y]; nx.depth >= ny.depth {
+	for deeper := int(b.label(u).depth) - int(b.label(v).depth); x != y; b.steps++ {
+		if nx, ny := &b.nodes[x], &b.nodes[y]; deeper >= 0 {
 			if nx.up && nx.flow <= roomU {
 				leavingU = x
 				roomU = nx.flow
 			}
 			x = nx.parent
+			deeper--
 		} else {
 			if !ny.up && ny.flow < roomV {
 				leavingV = y
 				roomV = ny.flow
 			}
 			y = ny.parent
+			deeper++
 		}
 	}
 	amount := min(roomU, roomV)
@@ -157,6 +151,7 @@ func (b *basis) push(v, ancestor uint32, amount float64) {
 
 // rehang cuts off the subtree of top, and hangs it from parent by its member v.
 func (b *basis) rehang(v, top, parent uint32, edge node) {
+	b.forget(top)
 	for x := v; ; {
 		old := b.nodes[x]
 		b.detach(x)
@@ -169,35 +164,53 @@ func (b *basis) rehang(v, top, parent uint32, edge node) {
 		}
 		x, parent, edge = old.parent, x, node{up: !old.up, length: old.length, flow: old.flow}
 	}
-	b.followAll(v)
 }
 
-// followAll is [basis.follow] for the whole subtree of v.
-func (b *basis) followAll(v uint32) {
-	for x := v; ; {
-		b.follow(x)
-		if child := b.nodes[x].child; child != none {
-			x = child
-			continue
+// label returns v's, which is valid until the next change.
+func (b *basis) label(v uint32) *label {
+	if b.labels[v].depth == none {
+		b.derive(v)
+	}
+	return &b.labels[v]
+}
+
+// derive finds the labels on the way down to v from the last that is known.
+func (b *basis) derive(v uint32) {
+	way := b.way[:0]
+	for ; b.labels[v].depth == none; v = b.nodes[v].parent {
+		way = append(way, v)
+	}
+	known := b.labels[v]
+	for _, x := range slices.Backward(way) {
+		rise := min(b.nodes[x].length, b.clip)
+		if b.nodes[x].up {
+			rise = -rise
 		}
-		for x != v && b.nodes[x].next == none {
-			x = b.nodes[x].parent
-		}
-		if x == v {
-			return
-		}
-		x = b.nodes[x].next
+		known = label{known.plus(rise), known.depth + 1}
+		b.labels[x] = known
 	}
 }
 
-// follow derives v's depth and potential from its parent's.
-func (b *basis) follow(v uint32) {
-	x := &b.nodes[v]
-	rise := min(x.length, b.clip)
-	if x.up {
-		rise = -rise
+// forget drops the labels of a subtree whose top has one. That costs about as much as it did to derive them.
+func (b *basis) forget(top uint32) {
+	for pending := append(b.way[:0], top); len(pending) > 0; b.steps++ {
+		x := pending[len(pending)-1]
+		pending = pending[:len(pending)-1]
+		b.labels[x].depth = none
+		for child := b.nodes[x].child; child != none; child = b.nodes[child].next {
+			if b.labels[child].depth != none {
+				pending = append(pending, child)
+			}
+		}
 	}
-	x.depth, b.potentials[v] = b.nodes[x.parent].depth+1, b.potentials[x.parent].plus(rise)
+}
+
+func (b *basis) forgetAll() {
+	for x := range b.nodes {
+		if b.nodes[x].parent != none {
+			b.labels[x].depth = none
+		}
+	}
 }
 
 func (b *basis) attach(v, parent uint32) {

@@ -1,45 +1,43 @@
 package transship
 
 import (
-	"context"
 	"math"
+	"sync"
 
+	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
-	"streamrun/passes"
-	"streamrun/sketch"
 	"streamrun/stream"
 )
 
-// A checker tests potentials against every edge, and keeps the ratio that they certify. On the
-// way, it refreshes the sketch with the edges of least slack.
+// A checker tests potentials against every edge, and keeps the ratio that they certify. It is
+// the part of a [loop.Kernel] that both methods share.
 type checker struct {
-	engine  *passes.Engine
-	sketch  *sketch.Sketch
+	graph   *loop.Graph
 	epsilon float64
 	// ratio is the least that is certified. It holds for every later flow too, because costs only fall.
 	ratio float64
 
 	potentials []potential
+	lowest     float64 // of the potentials
 	// claim is the ratio that holds if no edge is too short for the potentials.
 	claim float64
 	// tolerance is the share of its length by which an edge may be too short without counting as a violation.
 	tolerance float64
 
+	mu sync.Mutex
 	// worst is the greatest difference of potentials over an edge's length, and at least 1.
-	worst      float64
-	violations int64
+	worst float64
 	// best has each vertex's most gainful edge in the last pass, which ensures progress
 	// under any budget.
 	best  []candidate
 	locks bulk.Locks
 }
 
-func newChecker(engine *passes.Engine, epsilon float64) *checker {
-	return &checker{engine: engine, sketch: sketch.New(false, engine.Budget()), epsilon: epsilon, ratio: math.Inf(1)}
+func newChecker(g *loop.Graph, n int, epsilon float64) *checker {
+	return &checker{graph: g, epsilon: epsilon, ratio: math.Inf(1), potentials: bulk.Make[potential](n), best: bulk.Make[candidate](n)}
 }
 
 func (c *checker) release() {
-	c.sketch.Release()
 	bulk.Release(c.potentials)
 	bulk.Release(c.best)
 }
@@ -71,12 +69,15 @@ func ratioOf(gain, length float64) float64 {
 }
 
 // propose sets the potentials to be checked. The claim is the flow's cost over their value.
-func (c *checker) propose(claim float64, potentialOf func(v uint32) potential) {
+func (c *checker) propose(claim, tolerance float64, potentialOf func(v uint32) potential) {
 	c.claim = claim
+	c.tolerance = tolerance
 	c.worst = 1
-	c.potentials = bulk.Resize(c.potentials, c.engine.Vertices().Len())
+	c.lowest = math.Inf(1)
+	clear(c.best)
 	for v := range c.potentials {
 		c.potentials[v] = potentialOf(uint32(v))
+		c.lowest = min(c.lowest, c.potentials[v].high)
 	}
 }
 
@@ -91,10 +92,10 @@ func (c *checker) resolves(amounts []float64, cost float64) bool {
 	return cost == 0 || math.IsInf(c.ratio, 1) || noise <= noticeable*cost
 }
 
-// checkSketch checks the potentials on a complete sketch.
-func (c *checker) checkSketch() {
+// checkWhole checks the potentials of a graph that is in memory.
+func (c *checker) checkWhole() {
 	for v, to := range c.potentials {
-		for _, arcs := range c.sketch.Arcs(uint32(v)) {
+		for _, arcs := range c.graph.Sketch().Arcs(uint32(v)) {
 			for _, arc := range arcs {
 				gain := gainOf(c.potentials[arc.To], to, arc.Length())
 				c.worst = max(c.worst, ratioOf(gain, arc.Length()))
@@ -104,84 +105,41 @@ func (c *checker) checkSketch() {
 	c.Certify()
 }
 
-// rescoreSketch ranks the sketch's edges by their slack under the potentials.
-func (c *checker) rescoreSketch() {
-	if c.sketch.Partial() {
-		bulk.Parallel(c.engine.Workers(), len(c.potentials), c.rescore)
-	}
-}
-
-// checkStream checks the potentials in a pass. The sketch must have been rescored for them.
-func (c *checker) checkStream(ctx context.Context, tolerance float64) error {
-	c.tolerance = tolerance
-	c.violations = 0
-	c.best = bulk.Resize(c.best, len(c.potentials))
-	clear(c.best)
-	if err := c.engine.Run(ctx, "check potentials", c); err != nil {
-		return err
-	}
-	if c.sketch.Partial() {
-		c.sketch.Commit()
-	}
-	return nil
-}
-
-func (c *checker) rescore(lo, hi int) {
-	for v := uint32(lo); v < uint32(hi); v++ {
-		c.sketch.Rescore(v, func(u uint32, length float64, _ sketch.Score) sketch.Score {
-			return sketch.ScoreOf(length - math.Abs(c.potentials[v].minus(c.potentials[u])))
-		})
-	}
-}
-
-// Violations implements [passes.Checker].
-func (c *checker) Violations() int64 { return c.violations }
-
 // Certify implements [passes.Certifier].
 func (c *checker) Certify() float64 {
 	c.ratio = min(c.ratio, c.claim*c.worst)
 	return c.ratio
 }
 
-// Fork implements [stream.Fold].
-func (c *checker) Fork() stream.Partial {
-	worst, violations := 1.0, int64(0)
-	var offers []sketch.Offer
-	return stream.Partial{
-		Add: func(b stream.Batch) error {
-			offers = offers[:0]
-			for i, length := range b.Length {
-				u, v := b.Src[i], b.Dst[i]
-				if u == v {
-					continue
-				}
-				rise := c.potentials[v].minus(c.potentials[u])
-				swap := (u ^ v) & -uint32(bulk.One(rise < 0))
-				low, high := u^swap, v^swap
-				slack := length - math.Abs(rise)
-				// Both ends get the edge. With only the higher one, a hub could not keep all that it constrains.
-				score := sketch.ScoreOf(slack)
-				offers = append(offers, sketch.Offer{From: low, To: high, Length: length, Score: score})
-				offers = append(offers, sketch.Offer{From: high, To: low, Length: length, Score: score})
-				if slack >= 0 {
-					continue
-				}
-				gain := gainOf(c.potentials[low], c.potentials[high], length)
-				worst = max(worst, ratioOf(gain, length))
-				if ratioOf(gain, length) > 1+c.tolerance {
-					violations++
-					c.consider(high, candidate{low, length, gain})
-				}
+// Landmark implements [loop.Landmarked].
+func (c *checker) Landmark(v uint32) float64 { return c.potentials[v].high - c.lowest }
+
+// Checker implements [loop.Kernel].
+func (c *checker) Checker() loop.Checker {
+	return func(b stream.Batch, ratings []loop.Rating) (violations int64) {
+		worst := 1.0
+		for i, length := range b.Length {
+			u, v := b.Src[i], b.Dst[i]
+			rise := c.potentials[v].minus(c.potentials[u])
+			slack := length - math.Abs(rise)
+			ratings[i].Lower(slack, rise < 0)
+			if slack >= 0 {
+				continue
 			}
-			if c.sketch.Partial() {
-				c.sketch.OfferAll(offers)
+			if rise < 0 {
+				u, v = v, u
 			}
-			return nil
-		},
-		Merge: func() {
-			c.worst = max(c.worst, worst)
-			c.violations += violations
-		},
+			gain := gainOf(c.potentials[u], c.potentials[v], length)
+			worst = max(worst, ratioOf(gain, length))
+			if ratioOf(gain, length) > 1+c.tolerance {
+				violations++
+				c.consider(v, candidate{u, length, gain})
+			}
+		}
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		c.worst = max(c.worst, worst)
+		return violations
 	}
 }
 

@@ -1,9 +1,10 @@
 package transship
 
 import (
+	"context"
 	"math"
 
-	"streamrun/algorithms/internal/queue"
+	"streamrun/algorithms/internal/dijkstra"
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
 )
@@ -12,8 +13,7 @@ import (
 // difference of its ends. The sum of demand times potential is a cost that no flow on those
 // edges can beat.
 type envelope struct {
-	sketch *sketch.Sketch
-	queue  *queue.Queue
+	solver *dijkstra.Solver
 	height []float64 // not negative
 	// via has the last edge of each shortest path of [envelope.spread].
 	via []hop
@@ -34,18 +34,46 @@ func asHeight(x float64) float64 {
 }
 
 func newEnvelope(s *sketch.Sketch, n int) *envelope {
-	return &envelope{sketch: s, queue: queue.New(n), height: bulk.Make[float64](n), via: bulk.Make[hop](n)}
+	e := &envelope{height: bulk.Make[float64](n), via: bulk.Make[hop](n)}
+	e.solver = dijkstra.New(e.height, s)
+	e.solver.Loose = true
+	e.solver.Ties = true // a sum that was rounded up to a tie is a gain
+	e.solver.Steps = func(steps []dijkstra.Step, u uint32) []dijkstra.Step {
+		first := len(steps)
+		steps = e.solver.Sums(steps, u)
+		for i, step := range steps[first:] {
+			steps[first+i] = e.step(u, step.To, step.Length)
+		}
+		return steps
+	}
+	e.solver.Take = func(step dijkstra.Step) bool {
+		if step.Value == e.height[step.To] {
+			return false
+		}
+		e.via[step.To] = hop{step.From, step.Length}
+		return true
+	}
+	return e
+}
+
+// step never rounds its sum up, which would make a very short edge look violated.
+func (e *envelope) step(u, v uint32, length float64) dijkstra.Step {
+	height := e.height[u] + length
+	if height-e.height[u] > length {
+		height = math.Float64frombits(math.Float64bits(height) - 1)
+	}
+	return dijkstra.Step{From: u, To: v, Length: length, Value: height}
 }
 
 func (e *envelope) release() {
-	e.queue.Release()
+	e.solver.Release()
 	bulk.Release(e.height)
 	bulk.Release(e.via)
 }
 
 // spread keeps only the heights of the starts, and gives every vertex the least sum of a start's
 // height and its distance from there. The heights may be negative before.
-func (e *envelope) spread(isStart func(v int) bool) {
+func (e *envelope) spread(ctx context.Context, isStart func(v int) bool) error {
 	least := math.Inf(1)
 	for v, height := range e.height {
 		if isStart(v) {
@@ -55,63 +83,38 @@ func (e *envelope) spread(isStart func(v int) bool) {
 	for v := range e.height {
 		e.via[v].from = none
 		if isStart(v) {
-			e.height[v] -= least
-			e.queue.Push(uint32(v), e.height[v])
+			e.solver.Push(uint32(v), e.height[v]-least)
 		} else {
 			e.height[v] = math.Inf(1)
 		}
 	}
-	e.settle()
+	err := e.solver.Run(ctx)
 	for v, height := range e.height {
 		if math.IsInf(height, 1) { // any one height suits a part of the sketch without starts
 			e.height[v] = 0
 		}
 	}
+	return err
 }
 
 // repair lowers the heights until they suit a changed sketch, and each vertex's given edge.
-func (e *envelope) repair(edges []candidate) {
+func (e *envelope) repair(ctx context.Context, edges []candidate) error {
 	for v, edge := range edges {
 		if edge.gain > 0 {
-			e.relax(edge.from, uint32(v), edge.length)
+			e.solver.Offer(e.step(edge.from, uint32(v), edge.length))
 		}
 	}
-	for v := range uint32(len(e.height)) {
-		e.relaxAll(v)
-	}
-	e.settle()
+	return settleAll(ctx, e.solver)
 }
 
-func (e *envelope) settle() {
-	var batch []uint32
-	for !e.queue.Empty() {
-		batch = e.queue.PopSome(batch)
-		e.sketch.Prefetch(batch)
-		for _, v := range batch {
-			e.relaxAll(v)
+// settleAll runs a solver from all vertices, of which only those that it improves need to queue.
+func settleAll(ctx context.Context, solver *dijkstra.Solver) error {
+	var steps []dijkstra.Step
+	for u := range uint32(len(solver.Value)) {
+		steps = solver.Steps(steps[:0], u)
+		for _, step := range steps {
+			solver.Offer(step)
 		}
 	}
-}
-
-func (e *envelope) relaxAll(u uint32) {
-	height := e.height[u]
-	for _, arcs := range e.sketch.Arcs(u) {
-		for i := range arcs {
-			if arc := &arcs[i]; height+arc.Length() <= e.height[arc.To] {
-				e.relax(u, arc.To, arc.Length())
-			}
-		}
-	}
-}
-
-func (e *envelope) relax(u, v uint32, length float64) {
-	height := e.height[u] + length
-	if height-e.height[u] > length { // rounding up would make a very short edge look violated
-		height = math.Float64frombits(math.Float64bits(height) - 1)
-	}
-	if height < e.height[v] {
-		e.height[v] = height
-		e.via[v] = hop{u, length}
-		e.queue.Push(v, height)
-	}
+	return solver.Run(ctx)
 }

@@ -2,9 +2,19 @@ package transship
 
 import (
 	"context"
-	"math"
+	"slices"
 
-	"streamrun/algorithms/internal/queue"
+	"streamrun/algorithms/internal/dijkstra"
+	"streamrun/internal/bulk"
+)
+
+const (
+	// looksPerStep is how many edges take as long to look at as a pivot does for each of its steps. Time
+	// is nearly the same from a third of this to three times as much.
+	looksPerStep = 0.3
+	// A stretch is about as many vertices as a pivot in a thin graph touches. Sweeps leave it out after
+	// stretchPatience of them have found nothing there.
+	stretchVertices, stretchPatience = 128, 2
 )
 
 // improve pivots until no edge in memory violates the potentials.
@@ -14,46 +24,56 @@ func (s *simplex) improve(ctx context.Context) error {
 	const mostSearches = 64
 	loaded := make([]bool, len(s.nodes))
 	for round := 0; round < mostSearches && s.markLoaded(loaded) <= len(loaded)*3/4; round++ {
-		s.rehangIdle(loaded)
-		if pivoted, err := s.sweep(ctx, loaded); err != nil || !pivoted {
+		if err := s.rehangIdle(ctx, loaded); err != nil {
+			return err
+		}
+		if pivoted, err := s.sweep(ctx, func(x uint32) bool { return loaded[x] }); err != nil || !pivoted {
 			break
 		}
 	}
+	// The last gains come in long chains, each near the one before. Sweeps follow them there alone.
+	isNearPivot := func(x uint32) bool { return s.sweeps-s.lastPivot[x/stretchVertices] <= stretchPatience }
 	for {
-		if pivoted, err := s.sweep(ctx, nil); err != nil || !pivoted {
+		pivoted, err := s.sweep(ctx, func(uint32) bool { return true })
+		if err != nil || !pivoted {
 			return err
+		}
+		for pivoted && err == nil {
+			pivoted, err = s.sweep(ctx, isNearPivot)
 		}
 	}
 }
 
-// sweep looks at the edges into the given vertices, or all, and pivots on the most
-// gainful in each block of them.
-func (s *simplex) sweep(ctx context.Context, only []bool) (pivoted bool, err error) {
-	block := 1 + int(math.Sqrt(float64(len(s.nodes))))/4
+// sweep looks at the edges into some vertices. It pivots on the most gainful that it
+// has seen, whenever it has spent about as long on looking as a recent pivot took.
+func (s *simplex) sweep(ctx context.Context, includes func(x uint32) bool) (pivoted bool, err error) {
+	s.forgetAll()
+	s.sweeps++
 	var best candidate
 	var to uint32
 	consider := func(u, v uint32, length float64) {
-		if gain := gainOf(s.potentials[u], s.potentials[v], length); gain > best.gain && ratioOf(gain, length) > 1+s.checker.epsilon {
+		gain := gainOf(s.label(u).potential, s.label(v).potential, length)
+		if gain > best.gain && ratioOf(gain, length) > 1+s.epsilon {
 			best = candidate{u, length, gain}
 			to = v
 		}
 	}
 	seen := 0
-	for v := range uint32(len(s.nodes)) {
-		if only == nil || only[v] {
-			seen++
-			for _, arcs := range s.checker.sketch.Arcs(s.vertex[v]) {
+	for x, v := range s.vertex {
+		if includes(uint32(x)) {
+			for _, arcs := range s.graph.Sketch().Arcs(v) {
+				seen += len(arcs)
 				for i := range arcs {
-					consider(s.index[arcs[i].To], v, arcs[i].Length())
+					consider(s.index[arcs[i].To], uint32(x), arcs[i].Length())
 				}
 			}
-			if found := s.checker.best; found != nil && found[s.vertex[v]].gain > 0 {
-				consider(s.index[found[s.vertex[v]].from], v, found[s.vertex[v]].length)
+			if found := s.best[v]; found.gain > 0 {
+				consider(s.index[found.from], uint32(x), found.length)
 			}
 		}
-		if best.gain > 0 && (seen >= block || int(v) == len(s.nodes)-1) {
-			s.pivot(best.from, to, best.length)
-			best = (candidate{})
+		if best.gain > 0 && (float64(seen) >= looksPerStep*s.recentSteps || x == len(s.vertex)-1) {
+			s.enter(best, to)
+			best = candidate{}
 			seen = 0
 			pivoted = true
 			if ctx.Err() != nil {
@@ -62,6 +82,16 @@ func (s *simplex) sweep(ctx context.Context, only []bool) (pivoted bool, err err
 		}
 	}
 	return pivoted, ctx.Err()
+}
+
+// enter pivots on an edge, and notes where that was and how long it took.
+func (s *simplex) enter(edge candidate, to uint32) {
+	const memory = 16 // pivots
+	s.steps = 0
+	s.pivot(edge.from, to, edge.length)
+	s.recentSteps += (float64(s.steps) - s.recentSteps) / memory
+	s.lastPivot[edge.from/stretchVertices] = s.sweeps
+	s.lastPivot[to/stretchVertices] = s.sweeps
 }
 
 // markLoaded marks the roots, and the vertices with flow at or below them. It returns how many.
@@ -79,48 +109,38 @@ func (s *simplex) markLoaded(loaded []bool) (count int) {
 	return count
 }
 
-// rehangIdle gives the other vertices shortest paths from the loaded ones.
-func (s *simplex) rehangIdle(loaded []bool) {
-	least := 0.0
-	for _, p := range s.potentials {
-		least = min(least, p.high)
+// rehangIdle gives the other vertices shortest paths from the loaded ones. Its sums have only the
+// usual precision, so it leaves the smallest gains to pivots.
+func (s *simplex) rehangIdle(ctx context.Context, loaded []bool) error {
+	const sureGain = 1e-9 // of a height: more than the rounding of any path's sum
+	s.forgetAll()
+	height := bulk.Make[float64](len(loaded))
+	defer bulk.Release(height)
+	for v, x := range s.index {
+		height[v] = s.label(x).high
 	}
-	q := queue.New(len(s.nodes))
-	defer q.Release()
-	// A vertex hangs only from one that is settled, so no cycle can form.
-	settled := append([]bool(nil), loaded...)
-	for v, isLoaded := range loaded {
-		if isLoaded {
-			q.Push(uint32(v), s.potentials[v].high-least)
-		} else {
-			s.potentials[v] = potential{high: math.Inf(1)}
+	lowest := slices.Min(height)
+	for v := range height {
+		height[v] -= lowest
+	}
+	solver := dijkstra.New(height, s.graph.Sketch())
+	defer solver.Release()
+	solver.Steps = func(steps []dijkstra.Step, u uint32) []dijkstra.Step {
+		for x := s.nodes[s.index[u]].child; x != none; x = s.nodes[x].next {
+			length := s.nodes[x].length
+			steps = append(steps, dijkstra.Step{From: u, To: s.vertex[x], Length: length, Value: height[u] + min(length, s.clip)})
 		}
+		return solver.Sums(steps, u)
 	}
-	reach := func(v uint32, p potential) bool {
-		if old := s.potentials[v]; settled[v] || !math.IsInf(old.high, 1) && p.minus(old) >= 0 {
+	solver.Take = func(step dijkstra.Step) bool {
+		x := s.index[step.To]
+		if loaded[x] || step.Value >= height[step.To]*(1-sureGain) {
 			return false
 		}
-		q.Push(v, max(0, min(p.high, s.potentials[v].high)-least))
-		s.potentials[v] = p
+		s.detach(x)
+		s.attach(x, s.index[step.From])
+		s.nodes[x].length = step.Length
 		return true
 	}
-	for !q.Empty() {
-		u, _ := q.Pop()
-		settled[u] = true
-		if !loaded[u] {
-			s.follow(u)
-		}
-		for v := s.nodes[u].child; v != none; v = s.nodes[v].next {
-			reach(v, s.potentials[u].plus(min(s.nodes[v].length, s.clip)))
-		}
-		for _, arcs := range s.checker.sketch.Arcs(s.vertex[u]) {
-			for _, arc := range arcs {
-				if v := s.index[arc.To]; reach(v, s.potentials[u].plus(min(arc.Length(), s.clip))) {
-					s.detach(v)
-					s.attach(v, u)
-					s.nodes[v].up, s.nodes[v].length = false, arc.Length()
-				}
-			}
-		}
-	}
+	return settleAll(ctx, solver)
 }

@@ -7,10 +7,10 @@ import (
 	"math"
 	"slices"
 
+	"streamrun/algorithms/internal/collect"
 	"streamrun/algorithms/tree"
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
-	"streamrun/stream"
 )
 
 // round returns a spanning forest on which the demands cost no more than in the last step,
@@ -78,7 +78,7 @@ func (w *network) heaviestForest() []bool {
 // forestOf returns the forest of the marked edges, with parents first.
 func (w *network) forestOf(isMarked []bool) *tree.Tree {
 	n := len(w.vertex)
-	edges := stream.Batch{Src: make([]uint32, 0, n), Dst: make([]uint32, 0, n), Length: make([]float64, 0, n)}
+	edges := collect.Room(n)
 	for i, e := range w.edges {
 		if isMarked[i] {
 			edges.Append(e.U, e.V, w.lengths[i])

@@ -3,21 +3,30 @@ package transship
 import (
 	"context"
 	"math"
+
+	"streamrun/algorithms/loop"
+	"streamrun/algorithms/tree"
 )
 
-// A simplex is the network simplex method as a [loop.Problem]. It ends at the least cost under any
-// budget, but its time is about quadratic in the vertices.
+// A simplex is the network simplex method as a [loop.Kernel]. It ends at the least cost under any
+// budget, but where many vertices have demands, its time may be quadratic.
 type simplex struct {
 	basis
-	checker *checker
-	isFinal bool // no pass could add an edge
+	*checker
+	// recentSteps is the mean work of the last pivots.
+	recentSteps float64
+	// lastPivot has, for each stretch of the basis's numbering, the last of the sweeps that pivoted there.
+	lastPivot []int
+	sweeps    int
+	isFinal   bool // no pass could add an edge
 }
 
-// Solve implements [loop.Problem].
-func (s *simplex) Solve(ctx context.Context) error {
-	if s.Certified() {
-		return nil
-	}
+func newSimplex(c *checker, forest *tree.Tree, inflow []float64) *simplex {
+	return &simplex{basis: newBasis(forest, inflow), checker: c, lastPivot: make([]int, len(inflow)/stretchVertices+1)}
+}
+
+// Solve implements [loop.Kernel].
+func (s *simplex) Solve(ctx context.Context, g *loop.Graph) error {
 	for again := true; again; {
 		if err := s.improve(ctx); err != nil {
 			return err
@@ -25,25 +34,24 @@ func (s *simplex) Solve(ctx context.Context) error {
 		clip := s.clip
 		again = s.reclip()
 		if s.clip > clip { // the cost was understated, and may have risen
-			s.checker.ratio = math.Inf(1)
+			s.ratio = math.Inf(1)
 		}
 	}
-	if s.checker.sketch.Complete() {
-		s.checker.propose(1, s.potential)
-		s.checker.checkSketch()
+	if g.Whole() {
+		s.BeginPass()
+		s.checkWhole()
 		s.isFinal = true
 	}
 	return nil
 }
 
-// Certified implements [loop.Problem].
-func (s *simplex) Certified() bool { return s.isFinal || s.checker.goodEnough() }
+// Certified implements [loop.Kernel].
+func (s *simplex) Certified() bool { return s.isFinal || s.goodEnough() }
 
-// Check implements [loop.Problem].
-func (s *simplex) Check(ctx context.Context) error {
-	s.checker.propose(1, s.potential)
-	s.checker.rescoreSketch()
-	return s.checker.checkStream(ctx, s.checker.epsilon)
+// BeginPass implements [loop.Kernel].
+func (s *simplex) BeginPass() {
+	s.propose(1, s.epsilon, func(v uint32) potential { return s.label(s.index[v]).potential })
 }
 
-func (s *simplex) potential(v uint32) potential { return s.potentials[s.index[v]] }
+// EndPass implements [loop.Kernel].
+func (s *simplex) EndPass() {}

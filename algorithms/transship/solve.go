@@ -11,11 +11,9 @@ import (
 	"streamrun/algorithms/mst"
 	"streamrun/algorithms/tree"
 	"streamrun/passes"
-	"streamrun/sketch"
 )
 
-// bytesPerVertex covers the checker, the simplex method's basis, and a forest on its way in or out.
-const bytesPerVertex = 296 + sketch.BytesPerVertex
+const purposeCheck = "check potentials"
 
 // Solve returns a flow within 1+epsilon of the cheapest. Running out of passes is not an
 // error, once the demands can be met: the result's Ratio then says what is certified.
@@ -23,10 +21,11 @@ func Solve(ctx context.Context, engine *passes.Engine, demands []Demand, epsilon
 	if !(epsilon >= 0) {
 		return nil, fmt.Errorf("epsilon must be at least 0, not %v", epsilon)
 	}
-	defer engine.Budget().Reserve(bytesPerVertex)()
-	c := newChecker(engine, epsilon)
-	defer c.release()
-	forest, err := collectSketch(ctx, engine, c.sketch)
+	defer engine.Budget().Reserve(simplexBytes())()
+	// With only its higher end to keep an edge, a hub could not keep all that it constrains.
+	g := loop.NewGraph(engine, loop.Options{Prune: true, BothEnds: true})
+	defer g.Release()
+	forest, err := collectSketch(ctx, g)
 	if err != nil {
 		return nil, err
 	}
@@ -34,6 +33,9 @@ func Solve(ctx context.Context, engine *passes.Engine, demands []Demand, epsilon
 	if err != nil {
 		return nil, err
 	}
+	forest = rootedAtSupplies(forest, amounts)
+	c := newChecker(g, len(amounts), epsilon)
+	defer c.release()
 	if epsilon > 0 {
 		forest, err = approximate(ctx, c, forest, amounts)
 		if err != nil {
@@ -60,49 +62,59 @@ func Solve(ctx context.Context, engine *passes.Engine, demands []Demand, epsilon
 }
 
 // collectSketch fills the sketch and returns a spanning forest.
-func collectSketch(ctx context.Context, engine *passes.Engine, s *sketch.Sketch) (*tree.Tree, error) {
-	vertices := engine.Vertices()
-	if engine.Budget().EdgeLimit(max(1, vertices.Len())) == 0 {
-		return mst.Find(ctx, engine)
+func collectSketch(ctx context.Context, g *loop.Graph) (*tree.Tree, error) {
+	if g.Engine().Budget().EdgeLimit(max(1, g.Vertices().Len())) > 0 {
+		if err := g.Collect(ctx, "collect sketch"); err != nil {
+			return nil, err
+		}
 	}
-	collector := s.Collect(vertices.Len())
-	collector.Prune = vertices
-	if err := collect.Run(ctx, engine, "collect sketch", collector, collector); err != nil {
-		return nil, err
+	if g.Sketch().Empty() {
+		return mst.Find(ctx, g.Engine())
 	}
-	if s.Empty() {
-		return mst.Find(ctx, engine)
+	return tree.Across(g.Sketch(), g.Vertices().Len()), nil
+}
+
+// rootedAtSupplies gives a forest roots that the flow passes through. Pivots would otherwise have
+// to find a shortest path from each root to the flow as well.
+func rootedAtSupplies(forest *tree.Tree, amounts []float64) *tree.Tree {
+	edges := collect.Room(len(amounts))
+	forest.Edges(&edges)
+	var supplies []uint32
+	for _, v := range forest.Vertex {
+		if amounts[v] < 0 {
+			supplies = append(supplies, v)
+		}
 	}
-	return tree.Across(s, vertices.Len()), nil
+	return tree.Spanning(len(amounts), edges, supplies...)
 }
 
 // approximate runs an [approach] from a forest, and returns the best forest found. It does nothing
 // if the approach's memory would leave the sketch too small to guide it.
 func approximate(ctx context.Context, c *checker, forest *tree.Tree, amounts []float64) (*tree.Tree, error) {
-	budget := c.engine.Budget()
+	budget := c.graph.Engine().Budget()
 	before := budget.EdgeLimit(len(amounts))
-	defer budget.Reserve(approachBytesPerVertex)()
+	defer budget.Reserve(approachBytes())()
 	room := budget.EdgeLimit(len(amounts))
-	if c.sketch.Empty() {
+	if c.graph.Sketch().Empty() {
 		return forest, nil
 	}
-	if room < min(before, c.sketch.Capacity()) { // the sketch must give way, which takes a pass
-		if room < leastSketchPerVertex*len(amounts) || c.engine.PassesLeft() == 0 {
+	if room < min(before, c.graph.Sketch().Capacity()) { // the sketch must give way, which takes a pass
+		if room < leastSketchPerVertex*len(amounts) || c.graph.Engine().PassesLeft() == 0 {
 			return forest, nil
 		}
 		var err error
-		forest, err = collectSketch(ctx, c.engine, c.sketch)
-		if err != nil || c.sketch.Empty() {
+		forest, err = collectSketch(ctx, c.graph)
+		if err != nil || c.graph.Sketch().Empty() {
 			return forest, err
 		}
 	}
-	start, err := route(forest, amounts, c.engine.Vertices())
+	start, err := route(forest, amounts, c.graph.Vertices())
 	if err != nil || !isComparable(start.Cost) {
 		return forest, err
 	}
-	a := newApproach(c, forest, start, amounts)
+	a := newApproach(c, c.graph.Sketch(), forest, start, amounts)
 	defer a.release()
-	err = loop.BestSoFar(loop.Run(ctx, c.engine, a))
+	err = loop.BestSoFar(c.graph.Solve(ctx, purposeCheck, a))
 	if errors.Is(err, errDiverged) { // the forest and its ratio are still good
 		return a.forest, nil
 	}
@@ -116,17 +128,17 @@ func pivotToOptimum(ctx context.Context, c *checker, forest *tree.Tree, amounts 
 	const mostBases = 3
 	var pivots int64
 	for range mostBases {
-		inflow, err := inflows(forest, amounts, c.engine.Vertices())
+		inflow, err := inflows(forest, amounts, c.graph.Vertices())
 		if err != nil {
 			return nil, err
 		}
-		s := &simplex{basis: newBasis(forest, inflow), checker: c}
-		if err := loop.BestSoFar(loop.Run(ctx, c.engine, s)); err != nil {
+		s := newSimplex(c, forest, inflow)
+		if err := loop.BestSoFar(c.graph.Solve(ctx, purposeCheck, s)); err != nil {
 			return nil, err
 		}
 		pivots += s.pivots
 		forest = s.forest()
-		result, err := route(forest, amounts, c.engine.Vertices())
+		result, err := route(forest, amounts, c.graph.Vertices())
 		if err != nil {
 			return nil, err
 		}

@@ -47,6 +47,10 @@ func (t *trail) add(paths []arrival, vertex []uint32) {
 
 // pin makes the sketch keep the edges until it is next rescored.
 func (t *trail) pin(s *sketch.Sketch) {
+	if len(t.edges) == 0 {
+		return
+	}
+	defer s.Commit()
 	score := sketch.ScoreOf(math.Inf(-1))
 	for _, e := range t.edges {
 		s.Offer(e.u, e.v, e.length, score)

@@ -54,8 +54,8 @@ var ErrUnbalanced = errors.New("the demands do not balance")
 // several forests of low stretch. Its ratio rests on the distances between the nearest
 // supplies and demands, and so may be far above the truth.
 func ByTrees(ctx context.Context, engine *passes.Engine, demands []Demand, seed uint64) (*Result, error) {
-	const bytesPerVertex, forests = 100, 8
-	defer engine.Budget().Reserve(bytesPerVertex)()
+	const forests = 8
+	defer engine.Budget().Reserve(routingBytes())()
 	var best *Result
 	var amounts []float64
 	err := shifts.Forests(ctx, engine, shifts.Options{Seed: seed, Count: forests}, func(f *shifts.Forest) (err error) {

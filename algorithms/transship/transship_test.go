@@ -142,3 +142,22 @@ func TestRunningOutOfPassesLeavesAFlow(t *testing.T) {
 		}
 	}
 }
+
+// In a band, every vertex has dozens of edges without slack, and only one or two of them lead on quickly.
+func TestALongThinGraphTakesFewPasses(t *testing.T) {
+	if testing.Short() {
+		t.Skip("one worker, so nothing for the race detector")
+	}
+	edges := graphtest.Load(t, "gen://band?n=4000&degree=30", sources.Options{})
+	demands := []transship.Demand{{Vertex: edges[0].Src, Amount: -1}, {Vertex: edges[1].Src, Amount: 1}}
+	inMemory, err := transship.Solve(t.Context(), passes.New(edges, passes.Options{}), demands, 0)
+	graphtest.Check(t, err)
+	for _, epsilon := range []float64{0, 0.05} {
+		engine := passes.New(edges, passes.Options{Workers: 1, EdgesPerVertex: new(8)})
+		got, err := transship.Solve(t.Context(), engine, demands, epsilon)
+		graphtest.Check(t, err)
+		if got.Cost > (1+epsilon)*inMemory.Cost || engine.Passes() > 8 {
+			t.Errorf("epsilon %v: cost %v in %d passes; the least is %v", epsilon, got.Cost, engine.Passes(), inMemory.Cost)
+		}
+	}
+}

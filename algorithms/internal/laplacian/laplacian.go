@@ -11,12 +11,6 @@ import (
 	"streamrun/internal/bulk"
 )
 
-// The memory of a [Solver].
-const (
-	BytesPerVertex = 64 + 8*factorEntriesPerVertex
-	BytesPerEdge   = 16
-)
-
 // An Edge joins two different vertices. Its conductance must be positive.
 type Edge struct {
 	U, V        uint32
