@@ -3,6 +3,7 @@ package sketch
 import (
 	"math"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"streamrun/internal/bulk"
@@ -45,6 +46,12 @@ type slots struct {
 	locks      bulk.Locks
 }
 
+// lockOf lets neighbouring vertices share a lock. Under local numbers, a worker then finds its locks in its own cache.
+func (s *slots) lockOf(v uint32) *sync.Mutex {
+	const neighbours = 32
+	return s.locks.Of(v / neighbours)
+}
+
 func (s *slots) threshold(v uint32) Score { return Score(atomic.LoadInt32(&s.thresholds[v])) }
 
 func (s *slots) arcs(v uint32) []Arc {
@@ -72,14 +79,14 @@ func (s *slots) offerAll(offers []Offer) {
 			bulk.PrefetchAll(arcs)
 			bulk.PrefetchAll(scores)
 			bulk.Prefetch(&s.used[next])
-			bulk.Prefetch(s.locks.Of(next))
+			bulk.Prefetch(s.lockOf(next))
 		}
 		s.offer(o.To, NewArc(o.From, o.Length), o.Score)
 	}
 }
 
 func (s *slots) offer(v uint32, arc Arc, score Score) {
-	lock := s.locks.Of(v)
+	lock := s.lockOf(v)
 	lock.Lock()
 	s.put(v, arc, score)
 	lock.Unlock()
@@ -114,7 +121,7 @@ func (s *slots) put(v uint32, arc Arc, score Score) {
 }
 
 func (s *slots) rescore(v uint32, score func(u uint32, length float64, old Score) Score) {
-	lock := s.locks.Of(v)
+	lock := s.lockOf(v)
 	lock.Lock()
 	defer lock.Unlock()
 

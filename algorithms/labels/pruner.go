@@ -110,12 +110,17 @@ func (p *pruner) stepsFrom(steps []dijkstra.Step, u uint32) []dijkstra.Step {
 		return steps
 	}
 	p.isNeedy[u] = true
-	first := len(steps)
+	kept := len(steps)
 	steps = p.solver.Sums(steps, u)
-	for _, step := range steps[first:] {
-		bulk.PrefetchAll(p.entries[int(step.To)*p.room:][:min(firstLooks, p.room)])
+	for _, step := range steps[kept:] {
+		steps[kept] = step
+		if !p.isFull(step.To) {
+			first := p.entries[int(step.To)*p.room:]
+			bulk.PrefetchBoth(&first[0], &first[min(firstLooks, p.room)-1])
+			kept++
+		}
 	}
-	return steps
+	return steps[:kept]
 }
 
 // search returns the vertices that need an entry for a centre.

@@ -127,7 +127,7 @@ func TestANearTargetEndsTheSearchEarly(t *testing.T) {
 	}
 	engine = passes.New(path, passes.Options{EdgesPerVertex: new(0)})
 	answers, err = pairs.Solve(t.Context(), engine, pairs.Options{}, []pairs.Pair{{From: stream.IntID(0), To: stream.IntID(3)}})
-	if err != nil || answers[0].Distance != 3 || engine.Passes() > 7 {
+	if err != nil || answers[0].Distance != 3 || engine.Passes() > 9 {
 		t.Errorf("in one call, got %v and %v after %d passes", answers, err, engine.Passes())
 	}
 	_, err = g.Solve(t.Context(), []pairs.Pair{{From: stream.IntID(0), To: stream.IntID(999)}})

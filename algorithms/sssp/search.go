@@ -135,7 +135,7 @@ func (s *search) Check(ctx context.Context) error {
 // narrowToTargets lowers the radius to the farthest target's distance, once the search has proved slow. Before
 // that it would save less than it costs: the vertices beyond it would stay violated, and crowd the shortlist.
 func (s *search) narrowToTargets() error {
-	const usualPasses = 6
+	const usualPasses = 8
 	farthest := 0.0
 	for _, id := range s.Targets {
 		v, ok := s.engine.Vertices().Find(id)

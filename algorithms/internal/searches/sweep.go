@@ -54,6 +54,7 @@ func (s *sweeper) settle(ctx context.Context, b *block, guide int) bool {
 		s.sweep(ctx, b)
 		slices.Reverse(s.order)
 		lastVisits = s.visits - before
+		b.narrow()
 		var isPending bool
 		if guide, isPending = b.busiestLane(); !isPending {
 			return true
