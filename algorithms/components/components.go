@@ -11,13 +11,19 @@ import (
 	"streamrun/stream"
 )
 
-// bytesPerVertex covers the sets, with room to grow, and the labels.
-const bytesPerVertex = 20
+// bytesPerVertex covers the sets, and the labels before and after they are renumbered.
+func bytesPerVertex() int {
+	return 2*bulk.SizeOf[uint32]() + bulk.PerVertexGrowing(func(n int) *loop.Joining {
+		j := new(loop.Joining)
+		j.Grow(n)
+		return j
+	})
+}
 
 // Find returns, for each vertex, the lowest vertex of its component. It ignores
 // the edges' direction.
 func Find(ctx context.Context, engine *passes.Engine) ([]uint32, error) {
-	defer engine.Budget().Reserve(bytesPerVertex)()
+	defer engine.Budget().Reserve(bytesPerVertex())()
 	j := new(loop.Joining)
 	j.Grow(engine.Vertices().Len())
 	if err := engine.Run(ctx, "join components", j); err != nil {

@@ -19,7 +19,7 @@ import (
 // If [passes.Engine.CutShort], vertices with the same label are still strongly connected,
 // but a component may be in several parts.
 func FindStrong(ctx context.Context, engine *passes.Engine) ([]uint32, error) {
-	defer engine.Budget().Reserve(strong.BytesPerVertex + sketch.BytesPerVertex)()
+	defer engine.Budget().Reserve(strong.BytesPerVertex() + sketch.BytesPerVertex)()
 	held := sketch.New(true, engine.Budget())
 	defer held.Release()
 	collector := held.Collect(engine.Vertices().Len())

@@ -241,12 +241,14 @@ func (s *sharedPass) Violations() int64 { return s.violations }
 
 // Certify implements [passes.Certifier].
 func (s *sharedPass) Certify() float64 {
-	ratio := 1.0
+	ratio := 0.0 // none
 	for _, t := range s.Testers {
 		if c, ok := t.(certifier); ok {
 			ratio = max(ratio, c.Certify())
 		} else if s.violations > 0 {
 			ratio = math.Inf(1)
+		} else {
+			ratio = max(ratio, 1)
 		}
 	}
 	return ratio

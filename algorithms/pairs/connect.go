@@ -9,9 +9,6 @@ import (
 	"streamrun/algorithms/loop"
 )
 
-// connectingBytes is what the strong components take beyond the memory of the searches, which rest meanwhile.
-const connectingBytes = strong.BytesPerVertex
-
 // connect serves a directed graph, in which a search learns nothing about the edges beyond its frontier
 // and may gain just one vertex per pass. If the edges in memory leave a target out of reach, it adds
 // those that keep each strong component connected.

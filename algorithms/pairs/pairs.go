@@ -14,6 +14,7 @@ import (
 	"slices"
 
 	"streamrun/algorithms/internal/searches"
+	"streamrun/algorithms/internal/strong"
 	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/passes"
@@ -59,7 +60,7 @@ func Open(ctx context.Context, engine *passes.Engine, options Options) (*Graph, 
 	}
 	bytesPerVertex := searches.BytesPerVertex
 	if options.Directed {
-		bytesPerVertex += connectingBytes
+		bytesPerVertex += strong.BytesPerVertex() // the searches rest meanwhile
 	}
 	unreserve := engine.Budget().Reserve(bytesPerVertex)
 	graph, err := loop.Open(ctx, engine, "collect sketch", loop.Options{Directed: options.Directed, Prune: !options.Directed, SkipSmallWorld: !options.Directed, LocalFrom: loop.LargeGraph})

@@ -2,6 +2,7 @@ package sssp
 
 import (
 	"context"
+	"slices"
 
 	"streamrun/algorithms/internal/strong"
 	"streamrun/algorithms/spanner"
@@ -10,8 +11,6 @@ import (
 )
 
 // This file starts and ends the two phases for a search that has stalled.
-
-const connectingBytes = strong.BytesPerVertex
 
 // connect takes a pass towards the strong components, which borrow the search's sketch.
 func (s *search) connect(ctx context.Context) error {
@@ -38,7 +37,8 @@ func (s *search) connect(ctx context.Context) error {
 
 func (s *search) beginConnecting() {
 	s.components = strong.New(s.engine, s.sketch)
-	s.releaseFallback = s.engine.Budget().Reserve(connectingBytes)
+	s.components.IsReached = func(v uint32) bool { return s.paths.distance[v] < unreached }
+	s.releaseFallback = s.engine.Budget().Reserve(strong.BytesPerVertex())
 }
 
 // span takes the pass with which importance sampling begins. The sketch makes room for the
@@ -87,6 +87,28 @@ func (s *search) fallbackEdges(ctx context.Context) (*sketch.Sketch, error) {
 		return s.sampler.edges(len(s.paths.distance)), nil
 	}
 	return nil, nil
+}
+
+// creeps reports a directed search that has reached few vertices, and whose last so many passes
+// have each improved only a few more. Relaxing would go on like that.
+func (p policy) creeps(passes int) bool {
+	// A search that spreads as it should at least doubles its gains, and soon has more than one per fewShare vertices.
+	const growth, fewShare = 2, 64
+	if !p.options.Directed || !p.isWhole() || len(p.history) < passes {
+		return false
+	}
+	last := p.history[len(p.history)-passes:]
+	few := min(int64(p.vertices/fewShare), growth*(last[0].violations+1))
+	for _, o := range last {
+		if !slices.Contains([]phase{collecting, relaxing}, o.phase) || o.violations == 0 || o.violations > few {
+			return false
+		}
+	}
+	reached := 0
+	for _, distance := range p.paths.distance {
+		reached += bulk.One(distance < unreached)
+	}
+	return 2*reached < p.vertices
 }
 
 // gainedVertices reports whether any vertex was first reached since the last snapshot.

@@ -38,7 +38,7 @@ func TestStrongComponentsUnstallADirectedSearch(t *testing.T) {
 		method sssp.Method
 		most   int
 	}{
-		"auto":    {passes.New(edges, graphtest.Streamed()), sssp.Auto, 14},
+		"auto":    {passes.New(edges, graphtest.Streamed()), sssp.Auto, 9},
 		"sketch":  {passes.New(edges, passes.Options{Workers: 3, EdgesPerVertex: new(4)}), sssp.Sketch, 11},
 		"capped":  {passes.New(edges, capped), sssp.Sketch, 11},
 		"cluster": {graphtest.OnCluster(edges, graphtest.Streamed(), 3), sssp.Sketch, 11},
@@ -49,6 +49,17 @@ func TestStrongComponentsUnstallADirectedSearch(t *testing.T) {
 		verify(t, edges, c.engine, true, query, result)
 		if c.engine.Passes() > c.most || !took(c.engine, "check strong components") {
 			t.Errorf("%s: %+v", name, c.engine.Log())
+		}
+	}
+}
+
+func TestADirectedSearchCrossesManyComponents(t *testing.T) {
+	edges := graphtest.HiddenLane(40, 20)
+	for _, method := range []sssp.Method{sssp.Auto, sssp.Sketch} {
+		engine := passes.New(edges, passes.Options{Workers: 1, EdgesPerVertex: new(4)})
+		solveFromZero(t, edges, engine, sssp.Options{Directed: true, Method: method}, 0)
+		if engine.Passes() > 9 {
+			t.Errorf("method %d: %+v", method, engine.Log())
 		}
 	}
 }

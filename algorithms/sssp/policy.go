@@ -3,6 +3,7 @@ package sssp
 import (
 	"slices"
 
+	"streamrun/algorithms/internal/strong"
 	"streamrun/internal/ties"
 	"streamrun/stream"
 )
@@ -31,6 +32,8 @@ const (
 	// The first checking pass reaches what the light edges of a new sketch could not. A search
 	// that still gains vertices in check number frontierPatience is advancing step by step.
 	frontierPatience = 3
+	// After so many passes of creeping, a search collects a sketch. If that pass too finds little, it has stalled.
+	creepPatience = 2
 
 	// No generator takes more than 8 passes under the default budget, so a search that has had
 	// samplingPatience is not just unlucky.
@@ -82,7 +85,7 @@ func (p policy) wantsSketch() bool {
 		return true
 	case p.engine.Budget().EdgeLimit(p.vertices) < p.vertices:
 		return false
-	case p.options.Method == Sketch || p.components != nil || p.sampler != nil:
+	case p.options.Method == Sketch || p.components != nil || p.sampler != nil || p.creeps(creepPatience):
 		return true
 	}
 	counts := p.relaxations()
@@ -157,10 +160,8 @@ func (p policy) refreshesSketch() bool {
 func (p policy) isWhole() bool { return p.Subgraph == nil && p.radius == maxDistance }
 
 func (p policy) frontierStalls() bool {
-	if !p.options.Directed || !p.isWhole() || len(p.history.violations(checking)) < frontierPatience {
-		return false
-	}
-	return p.gainedVertices() && p.budgetBeside(connectingBytes) >= 1
+	isSlow := p.options.Directed && p.isWhole() && len(p.history.violations(checking)) >= frontierPatience && p.gainedVertices()
+	return (isSlow || p.creeps(creepPatience+1)) && p.budgetBeside(strong.BytesPerVertex()) >= 1
 }
 
 func (p policy) wantsSampling() bool {

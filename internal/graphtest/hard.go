@@ -33,6 +33,26 @@ func HiddenPath(cliques int) (edges stream.Edges) {
 	return edges
 }
 
+// HiddenLane returns an acyclic graph in which a search from vertex 0 may gain just one vertex per pass.
+//
+// The search reaches only the first vertex of each layer, by edges that come last. All other vertices of a
+// layer have shorter edges to the whole of the next.
+func HiddenLane(layers, width int) (edges stream.Edges) {
+	join := func(u, v int, length float64) {
+		edges = append(edges, stream.Edge{Src: stream.IntID(int64(u)), Dst: stream.IntID(int64(v)), Length: length})
+	}
+	for u := range (layers - 1) * width {
+		next := u - u%width + width
+		for v := next; u%width != 0 && v < next+width; v++ {
+			join(u, v, float64(1+(31*u+17*v)%9))
+		}
+	}
+	for v := (layers - 1) * width; v > 0; v -= width {
+		join(v-width, v, 1000)
+	}
+	return edges
+}
+
 // CSV writes edges with a header.
 func CSV(edges stream.Edges) string {
 	var text strings.Builder

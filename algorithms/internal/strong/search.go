@@ -9,9 +9,6 @@ import (
 	"streamrun/stream"
 )
 
-// searchBytes is a search's memory per vertex: its four arrays and its path.
-const searchBytes = 4*4 + 16
-
 // A search is Tarjan's depth-first search over the edges in memory.
 //
 // It also keeps the edge by which it entered each vertex, and the edge from each vertex
@@ -28,6 +25,8 @@ type search struct {
 	open    []uint32 // the vertices entered whose component is not complete
 	closed  []uint32 // the others, component by component
 	path    []frame
+
+	components int
 }
 
 // A frame is a vertex on the search's path, and the next of its arcs.
@@ -121,6 +120,7 @@ func (s *search) leave(v uint32) {
 		s.low[parent] = min(s.low[parent], s.low[v])
 		return
 	}
+	s.components++
 	for s.places[v].component == stream.NoVertex {
 		member := s.open[len(s.open)-1]
 		s.open = s.open[:len(s.open)-1]
@@ -142,5 +142,25 @@ func (s *search) assignLevels() {
 				}
 			}
 		}
+	}
+}
+
+// measureAhead gives each vertex 1 + the edges on the longest path from its component.
+func (s *search) measureAhead(ahead []uint32) {
+	clear(ahead)
+	for _, u := range s.closed {
+		component := s.places[u].component
+		most := max(1, ahead[component])
+		for list := range uint32(listsPerVertex) {
+			for _, arc := range s.arcs(u, list) {
+				if other := s.places[arc.To].component; other != component {
+					most = max(most, ahead[other]+1)
+				}
+			}
+		}
+		ahead[component] = most
+	}
+	for v, p := range s.places {
+		ahead[v] = ahead[p.component]
 	}
 }

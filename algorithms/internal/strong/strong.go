@@ -10,14 +10,18 @@
 // The loop ends under any budget, because each vertex also remembers the edge that
 // reaches it from the highest level. A pass that certifies nothing therefore joins
 // components, or else raises a level and lowers none.
+//
+// A search borrows the edges that are remembered, to get across the graph. Its way may lead through many
+// components, each entered by dozens of edges from vertices that the search never reaches. So each vertex
+// also remembers the edge out of it that has the longest way ahead.
 package strong
 
 import (
 	"context"
 	"math"
-	"sync/atomic"
 
 	"streamrun/algorithms/internal/collect"
+	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/internal/state"
 	"streamrun/passes"
@@ -25,8 +29,22 @@ import (
 	"streamrun/stream"
 )
 
-// BytesPerVertex covers the places, three remembered edges in two forms, and the search.
-const BytesPerVertex = 8 + 4 + 3*(16+12) + 8 + searchBytes
+// BytesPerVertex returns what the problem takes beside its sketch.
+func BytesPerVertex() int {
+	return bulk.PerVertex(func(n int) []any {
+		c := new(Components)
+		c.allocate(n)
+		c.beginPass()
+		listed := collect.Room(rememberedPerVertex * n)
+		for range rememberedPerVertex * n {
+			listed.Append(0, 1, 0)
+		}
+		return []any{c, listed, sketch.OfDirected(n, listed), newSearch(c.places, c.joining, nil, nil)}
+	})
+}
+
+// A vertex remembers two edges that join its component, the highest and the onward one.
+const rememberedPerVertex = 4
 
 // A place is where a vertex stands in the contracted graph.
 type place struct {
@@ -36,21 +54,22 @@ type place struct {
 
 // Components is the problem, for package loop.
 type Components struct {
+	// IsReached, if set, tells the vertices to which a search needs no further way.
+	IsReached func(v uint32) bool
+
 	engine *passes.Engine
 	sketch *sketch.Sketch
 
 	places []place
-	// An edge of these two lists is absent if its ends are equal.
+	// ahead is 1 + the edges on the longest path from each vertex's component, or 0 if the vertex is reached.
+	ahead []uint32
 	// joining has up to two edges per vertex, which alone keep each component strongly connected.
+	// An edge is absent if its ends are equal.
 	joining []sketch.Edge
-	// highest has, for each vertex, the edge from the highest level of another component.
-	highest   []sketch.Edge
-	certified bool
-
-	// These serve a pass.
-	highestLevel []atomic.Uint32 // 1 + the level that highest comes from, or 0
-	locks        *bulk.Locks
-	violations   int64
+	// Of the edges between components, highest has the one into each vertex from the highest level,
+	// and onward the one out of it with most ahead.
+	highest, onward choice
+	certified       bool
 }
 
 // New returns the problem for a directed sketch, which may be empty. The engine must have run a pass.
@@ -58,20 +77,27 @@ func New(engine *passes.Engine, held *sketch.Sketch) *Components {
 	return &Components{engine: engine, sketch: held}
 }
 
+func (c *Components) allocate(n int) {
+	c.places = bulk.Resize(c.places, n)
+	c.ahead = bulk.Resize(c.ahead, n)
+	c.joining = bulk.Resize(c.joining, 2*n)
+}
+
 // Of returns the vertex that v's component is named after.
 func (c *Components) Of(v uint32) uint32 { return c.places[v].component }
 
 // State describes the problem apart from its sketch.
 func (c *Components) State() state.State {
-	return state.Of(&c.places, &c.joining, &c.highest, &c.certified)
+	return state.Of(&c.places, &c.joining, &c.highest.edges, &c.certified, state.Since(4, state.Of(&c.onward.edges), nil))
 }
 
 // Remembered returns the edges that are known beside the sketch. They lead from any vertex
-// of a component to any other. Release them after use.
+// of a component to any other, and mostly from one component to the next. Release them after use.
 func (c *Components) Remembered() *sketch.Sketch {
 	const directed = true
-	return collect.Listed(c.engine.Vertices().Len(), len(c.joining)+len(c.highest), directed, func(b *stream.Batch) {
-		for _, edges := range [][]sketch.Edge{c.joining, c.highest} {
+	n := c.engine.Vertices().Len()
+	return collect.Listed(n, rememberedPerVertex*n, directed, func(b *stream.Batch) {
+		for _, edges := range [][]sketch.Edge{c.joining, c.highest.edges, c.onward.edges} {
 			for _, e := range edges {
 				if e.From != e.To {
 					b.Append(e.From, e.To, e.Length)
@@ -88,15 +114,14 @@ func (c *Components) Solve(ctx context.Context) error {
 	}
 	remembered := c.Remembered()
 	defer remembered.Release()
-	n := c.engine.Vertices().Len()
-	c.places = bulk.Resize(c.places, n)
-	c.joining = bulk.Resize(c.joining, 2*n)
+	c.allocate(c.engine.Vertices().Len())
 	s := newSearch(c.places, c.joining, c.sketch, remembered)
 	defer s.release()
 	if err := s.run(ctx); err != nil {
 		return err
 	}
-	c.certified = c.sketch.Complete()
+	s.measureAhead(c.ahead)
+	c.certified = c.sketch.Complete() || s.components == 1
 	return nil
 }
 
@@ -105,106 +130,62 @@ func (c *Components) Certified() bool { return c.certified }
 
 // Check takes a pass that looks for edges that fail to climb.
 func (c *Components) Check(ctx context.Context) error {
+	for v := range uint32(len(c.ahead)) {
+		if c.IsReached != nil && c.IsReached(v) {
+			c.ahead[v] = 0
+		}
+	}
 	c.beginPass()
-	if c.sketch.Partial() {
-		bulk.Parallel(c.engine.Workers(), len(c.places), c.rescore)
-		defer c.sketch.Commit()
-	}
-	if err := c.engine.Run(ctx, "check strong components", c); err != nil {
-		return err
-	}
-	c.certified = c.violations == 0
-	return nil
+	violations, err := loop.Pass{Purpose: "check strong components", Testers: []loop.Tester{c}, Sketch: c.sketch}.Run(ctx, c.engine)
+	c.certified = err == nil && violations == 0
+	return err
 }
 
 func (c *Components) beginPass() {
-	n := len(c.places)
-	c.highest = bulk.Resize(c.highest, n)
-	c.highestLevel = bulk.Resize(c.highestLevel, n)
-	clear(c.highest)
-	clear(c.highestLevel)
-	c.locks = new(bulk.Locks)
-	c.violations = 0
+	c.highest.reset(len(c.places))
+	c.onward.reset(len(c.places))
 }
 
-// score prefers the edges that climb least. One within a component has nothing to add.
-func (c *Components) score(u, v uint32) sketch.Score {
-	from, to := c.places[u], c.places[v]
-	if from.component == to.component {
-		return sketch.Unwanted
-	}
-	// Ties are broken at random, or else all vertices would keep the same few neighbours.
-	chance := float64((u*0x9e3779b1^v)*0x85ebca6b) / (math.MaxUint32 + 1)
-	return sketch.ScoreOf(float64(to.level) - float64(from.level) + chance)
-}
-
-func (c *Components) rescore(lo, hi int) {
-	for v := uint32(lo); v < uint32(hi); v++ {
-		c.sketch.Rescore(v, func(u uint32, _ float64, _ sketch.Score) sketch.Score { return c.score(u, v) })
-	}
-}
-
-// Violations implements [passes.Checker].
-func (c *Components) Violations() int64 { return c.violations }
-
-// Fork implements [stream.Fold].
-func (c *Components) Fork() stream.Partial {
-	var violations int64
-	var offers []sketch.Offer
-	add := func(b stream.Batch) error {
-		offers = offers[:0]
+// Checker implements [loop.Tester]. The edges that climb least have the least slack.
+func (c *Components) Checker() loop.Checker {
+	return func(b stream.Batch, ratings []loop.Rating) (violations int64) {
 		for i, length := range b.Length {
-			u, v := b.Src[i], b.Dst[i]
-			from, to := c.places[u], c.places[v]
+			e := sketch.Edge{From: b.Src[i], To: b.Dst[i], Length: length}
+			from, to := c.places[e.From], c.places[e.To]
 			if from.component == to.component {
+				ratings[i].Remembered = true // in effect, by those that join the component
 				continue
 			}
 			if from.level >= to.level {
 				violations++
 			}
-			c.noteHighest(sketch.Edge{From: u, To: v, Length: length})
-			offers = append(offers, sketch.Offer{From: u, To: v, Length: length, Score: c.score(u, v)})
+			c.showHighest(e)
+			c.showOnward(e)
+			// Ties are broken at random, or else all vertices would keep the same few neighbours.
+			chance := float64((e.From*0x9e3779b1^e.To)*0x85ebca6b) / (math.MaxUint32 + 1)
+			ratings[i].Lower(float64(to.level)-float64(from.level)+chance, false)
 		}
-		if c.sketch.Partial() {
-			c.sketch.OfferAll(offers)
-		}
-		return nil
+		return violations
 	}
-	return stream.Partial{Add: add, Merge: func() { c.violations += violations }}
 }
 
-func (c *Components) noteHighest(e sketch.Edge) {
-	level := 1 + c.places[e.From].level
-	if level <= c.highestLevel[e.To].Load() {
-		return
-	}
-	lock := c.locks.Of(e.To)
-	lock.Lock()
-	defer lock.Unlock()
-	if level > c.highestLevel[e.To].Load() {
-		c.highestLevel[e.To].Store(level)
-		c.highest[e.To] = e
-	}
-}
+func (c *Components) showHighest(e sketch.Edge) { c.highest.show(e.To, e, c.places[e.From].level) }
+func (c *Components) showOnward(e sketch.Edge)  { c.onward.show(e.From, e, c.ahead[e.To]) }
+
+// Certify tells the pass that components bound no ratio.
+func (c *Components) Certify() float64 { return 0 }
 
 func init() { passes.Register[Components]() }
 
 // Setup implements [passes.Portable].
-func (c *Components) Setup(e *passes.Engine) state.State {
-	if c.sketch == nil {
-		c.sketch = sketch.New(true, e.Budget())
-	}
-	return state.Of(&c.places, c.sketch.SetupOffers, state.Restored(c.beginPass))
+func (c *Components) Setup(*passes.Engine) state.State {
+	return state.Of(&c.places, &c.ahead, state.Restored(c.beginPass))
 }
 
 // Findings implements [passes.Portable].
 func (c *Components) Findings() state.State {
-	found := func(yield func(sketch.Edge) bool) {
-		for _, e := range c.highest {
-			if e.From != e.To && !yield(e) {
-				return
-			}
-		}
-	}
-	return state.Of(state.Total(&c.violations), state.ItemsByVertex(found, func(e sketch.Edge) uint32 { return e.To }, c.noteHighest), c.sketch.Offers)
+	return state.Of(
+		state.ItemsByVertex(c.highest.chosen, func(e sketch.Edge) uint32 { return e.To }, c.showHighest),
+		state.ItemsByVertex(c.onward.chosen, func(e sketch.Edge) uint32 { return e.From }, c.showOnward),
+	)
 }
