@@ -55,6 +55,11 @@ def events(process, kind):
     return (event for event in map(json.loads, process.stderr) if event["event"] == kind)
 
 
+def pytest_itemcollected(item):
+    if {"broker", "spark"} & set(item.fixturenames):
+        item.add_marker("servers")
+
+
 @pytest.fixture(scope="session")
 def binary(tmp_path_factory):
     folder = tmp_path_factory.mktemp("bin")

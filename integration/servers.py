@@ -15,8 +15,9 @@ from confluent_kafka.admin import AdminClient, ConfigResource, NewTopic
 ROOT = Path(__file__).parent.parent
 PASSWORD = "correct-horse"
 
-# These JVMs live for seconds, so optimising would only slow them down.
-os.environ.setdefault("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
+# These JVMs live for seconds, so optimising their code and verifying their classes would only slow them down.
+UNVERIFIED = "-XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+os.environ.setdefault("JAVA_TOOL_OPTIONS", f"-XX:TieredStopAtLevel=1 -XX:+UseSerialGC {UNVERIFIED}")
 
 
 def free_ports(count):

@@ -89,11 +89,25 @@ def spell(value):
     return str(value if isinstance(value, str | uuid.UUID) else int(value))
 
 
+SPELLED = []  # pairs of tables, since spelling one takes longer than a run, and most come up again
+
+
+def spelled(table):
+    """What convert must make of a table."""
+    for known, want in SPELLED:
+        if known.equals(table):
+            return want
+    src, dst, weight = table.to_pydict().values()
+    want = pa.table({"src": [*map(spell, src)], "dst": [*map(spell, dst)], "weight": [*map(float, weight)]})
+    SPELLED.append((table, want))
+    return want
+
+
 def assert_converts(streamrun, path, read_back, *flags):
-    got = streamrun("convert", path, "--workers", 1, *flags)[0]
+    got, want = streamrun("convert", path, "--workers", 1, *flags)[0], spelled(read_back)
     for end in ("src", "dst"):
-        assert got[end].cast(pa.string()).to_pylist() == list(map(spell, read_back[end])), path
-    assert got["weight"].to_pylist() == list(map(float, read_back["weight"])), path
+        assert got[end].cast(pa.string()).equals(want[end]), path
+    assert got["weight"].equals(want["weight"]), path
 
 
 def pyarrow_encodings(kind):
@@ -123,7 +137,7 @@ def test_pyarrow(streamrun, tmp_path, tables):
                 column_encoding=encoding and dict.fromkeys(columns, encoding),
                 store_decimal_as_integer=version == "2.0" and encoding != "DELTA_BYTE_ARRAY",
             )
-            assert_converts(streamrun, path, pq.read_table(path).to_pydict())
+            assert_converts(streamrun, path, pq.read_table(path))
 
 
 def test_arrow_takes_the_same_types_and_nested_fields(streamrun, tmp_path, tables):
@@ -132,7 +146,7 @@ def test_arrow_takes_the_same_types_and_nested_fields(streamrun, tmp_path, table
         nested = table.drop_columns("weight").append_column("props", inner)
         for write, path in ((pa.feather.write_feather, f"{kind}.feather"), (pq.write_table, f"{kind}.parquet")):
             write(nested, tmp_path / path)
-            assert_converts(streamrun, path, table.to_pydict())
+            assert_converts(streamrun, path, table)
 
 
 def test_duckdb(streamrun, tmp_path, tables):
@@ -143,8 +157,7 @@ def test_duckdb(streamrun, tmp_path, tables):
             path = tmp_path / f"{kind}-{version}-{dictionary}.parquet"
             options = f"PARQUET_VERSION {version}, DICTIONARY_SIZE_LIMIT {dictionary}, COMPRESSION {next(codecs)}"
             connection.register("edges", tables[kind]).execute(f"COPY edges TO '{path}' (FORMAT parquet, {options})")
-            rows = connection.execute("FROM read_parquet(?)", [str(path)]).fetchall()
-            assert_converts(streamrun, path, dict(zip(["src", "dst", "weight"], zip(*rows, strict=True), strict=True)))
+            assert_converts(streamrun, path, pa.table(connection.read_parquet(str(path))))
 
 
 def test_polars(streamrun, tmp_path, tables):
@@ -153,7 +166,7 @@ def test_polars(streamrun, tmp_path, tables):
         if kind not in (pa.uuid(), pa.decimal256(76, 38)):
             path = tmp_path / f"{kind}-{page_size}.parquet"
             pl.from_arrow(tables[kind]).write_parquet(path, compression=next(codecs), data_page_size=page_size)
-            assert_converts(streamrun, path, pl.read_parquet(path).to_dict(as_series=False))
+            assert_converts(streamrun, path, pl.read_parquet(path).to_arrow())
 
 
 @pytest.fixture
@@ -183,4 +196,4 @@ def test_spark(streamrun, tmp_path, tables, session):
         read_back = session.read.parquet(str(path)).toArrow()
         for i in range(len(kinds)):
             flags = [word for name in names for word in (f"--{name}", f"{name}{i}")]
-            assert_converts(streamrun, path, {name: read_back[f"{name}{i}"].to_pylist() for name in names}, *flags)
+            assert_converts(streamrun, path, read_back.select([f"{name}{i}" for name in names]), *flags)

@@ -13,6 +13,7 @@ import subprocess
 import time
 
 import fastavro
+import numpy as np
 import pyarrow as pa
 import pyarrow.feather
 import pytest
@@ -279,16 +280,21 @@ def test_pipeline_from_a_topic(streamrun, broker, topic):
     assert 2 < report["passes"] <= 14
 
 
-def test_following(streamrun, tmp_path, broker, topic):
+def test_following(streamrun, tmp_path, broker, topic, dijkstra):
     address, producer, rng = broker.create(topic, 3), broker.producer(**{"linger.ms": 0}), random.Random(1)
 
     def send(count, partition):
-        values = [f"{rng.randrange(2000)},{rng.randrange(2000)},{rng.randrange(1, 999)}" for _ in range(count)]
-        broker.produce(topic, values, [partition], producer=producer)
-        ends[partition] += count
-        return ",".join(f"{p}:{end}" for p, end in enumerate(ends))
+        edges = [(rng.randrange(2000), rng.randrange(2000), rng.randrange(1, 999)) for _ in range(count)]
+        broker.produce(topic, ["{},{},{}".format(*edge) for edge in edges], [partition], producer=producer)
+        sent[partition] = np.vstack([sent[partition], edges])
+        return ",".join(f"{p}:{len(own)}" for p, own in enumerate(sent))
 
-    ends, resident, offsets = [0, 0, 0], [], []
+    def distances_at(ends):
+        edges = np.vstack([own[: int(end.split(":")[1])] for own, end in zip(sent, ends.split(","), strict=True)])
+        src, dst, weight = edges.T
+        return dict(enumerate(dijkstra(pa.table({"src": src, "dst": dst, "weight": weight.astype(float)}), 0)))
+
+    sent, resident, offsets = [np.empty((0, 3), int)] * 3, [], []
     send(20000, 0)
     run = ("sssp", address, "--source", 0, "--edges-per-vertex", 4)
     with open(tmp_path / "rows.csv", "w") as rows:
@@ -305,9 +311,11 @@ def test_following(streamrun, tmp_path, broker, topic):
     assert max(resident[len(resident) * 3 // 4 :]) < 1.15 * max(resident[: len(resident) * 3 // 8])
 
     rows, told = list(csv.DictReader((tmp_path / "rows.csv").read_text().splitlines())), {}
-    for end in offsets:
+    for number, end in enumerate(offsets):
         told |= {int(row["vertex"]): float(row["distance"]) for row in rows if row["offsets"] == end}
-        assert told == distances_by_vertex(streamrun(*run, "--kafka-to", end)[0])
+        assert told == distances_at(end)
+        if number % 20 == 0:
+            assert told == distances_by_vertex(streamrun(*run, "--kafka-to", end)[0])
     assert told == distances_by_vertex(streamrun(*run, "--kafka-pin", "follow.json")[0])
 
 

@@ -151,6 +151,7 @@ def test_worker_killed_while_reading_a_bucket(streamrun, tmp_path, spark, bucket
     assert max(p["broadcast_bytes"] for p in report["pass_log"]) < 40 * report["vertices"]
 
 
+@pytest.mark.servers  # which could take the free port
 def test_missing_tools_come_with_their_install_command(streamrun, tmp_path):
     run = ("sssp", "gen://grid?side=2", "--engine", "spark")
     assert "apt-get install default-jre" in streamrun.error(*run, env={"PYSPARK_PYTHON": sys.executable})

@@ -67,20 +67,21 @@ func TestRemoteDataCrossesTheNetworkOnce(t *testing.T) {
 	const edges = 300_000
 	server, text := s3test.Start(t), encoded(t, ".csv", edges)
 	want := local(t, text)
-	var zipped bytes.Buffer
-	zipper, _ := gzip.NewWriterLevel(&zipped, gzip.BestSpeed)
-	_, err := zipper.Write(text)
-	graphtest.Check(t, cmp.Or(err, zipper.Close()))
-	for name, c := range map[string]struct {
+	type object struct {
 		data  []byte
 		share float64 // of the bytes, at most
-	}{
-		"a b+c.csv": {text, 1.01}, "gz": {zipped.Bytes(), 1.01}, "arrows": {encoded(t, ".arrows", edges), 1.01},
-		"arrow": {encoded(t, ".arrow", edges), 0.4}, "parquet": {encoded(t, ".parquet", edges), 0.4},
-	} {
-		if testing.Short() && name != "arrow" && name != "parquet" { // the others are read front to back, as in the other tests
-			continue
-		}
+	}
+	objects := map[string]object{"arrow": {encoded(t, ".arrow", edges), 0.4}, "parquet": {encoded(t, ".parquet", edges), 0.4}}
+	if !testing.Short() { // these are read front to back, as in the other tests
+		var zipped bytes.Buffer
+		zipper, _ := gzip.NewWriterLevel(&zipped, gzip.BestSpeed)
+		_, err := zipper.Write(text)
+		graphtest.Check(t, cmp.Or(err, zipper.Close()))
+		objects["a b+c.csv"] = object{text, 1.01}
+		objects["gz"] = object{zipped.Bytes(), 1.01}
+		objects["arrows"] = object{encoded(t, ".arrows", edges), 1.01}
+	}
+	for name, c := range objects {
 		address := server.Put(name, c.data)
 		for passes, options := range map[float64]sources.Options{1: {}, 2: {Spool: sources.SpoolOff, ReadAhead: 2 << 20}} {
 			got, traffic := fetched(t, address, options)
@@ -178,8 +179,9 @@ func TestUnreliableServers(t *testing.T) {
 func TestReplacedObjectIsAChangedInput(t *testing.T) {
 	server := s3test.Start(t)
 	for _, ending := range []string{".csv", ".arrow", ".parquet"} {
+		original := encoded(t, ending, 100_000)
 		for _, address := range []string{s3test.Root + "edges", server.URL + "edges?signature=not-for-logs"} {
-			data := encoded(t, ending, 100_000)
+			data := slices.Clone(original)
 			server.Put("edges", data)
 			g, err := sources.Open(t.Context(), []string{address}, sources.Options{})
 			graphtest.Check(t, err)
