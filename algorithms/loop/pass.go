@@ -52,7 +52,9 @@ func (s *sharedPass) run(ctx context.Context) error {
 		s.rescoreAll()
 		defer s.Sketch.Commit()
 	}
-	s.stale = s.staleVertices()
+	if !s.trading || *s.ties == nil { // ties are judged by all edges
+		s.stale = s.staleVertices()
+	}
 	return s.engine.Run(ctx, s.Purpose, append([]stream.Fold{s}, s.Beside...)...)
 }
 
@@ -154,6 +156,7 @@ func (s *sharedPass) rescore(r *rater, held *stream.Batch, lo, hi int) {
 		}
 	}
 	ratings := r.rate(*held)
+	s.ties.complete(*held, ratings)
 	for v := uint32(lo); v < uint32(hi); v++ {
 		s.Sketch.Rescore(v, func(u uint32, length float64, old sketch.Score) sketch.Score {
 			rating := ratings[0]
@@ -178,6 +181,8 @@ func (s *sharedPass) Fork() stream.Partial {
 	test := func(b stream.Batch) {
 		ratings := r.rate(b)
 		if s.trading {
+			s.ties.count(b)
+			s.ties.complete(b, ratings)
 			offers = s.listOffers(b, ratings, offers)
 			if s.BothEnds {
 				offers = withReverses(offers)
@@ -220,7 +225,6 @@ func (s *sharedPass) listOffers(b stream.Batch, ratings []Rating, offers []sketc
 		v ^= swap
 		score := sketch.ScoreOf(rating.Slack)
 		if ties != nil {
-			ties.count(u, v, length)
 			score = ties.score(u, v, length, rating.Slack)
 		}
 		offers[count] = sketch.Offer{From: u, To: v, Length: length, Score: score}

@@ -4,8 +4,10 @@ import (
 	"math"
 	"sync/atomic"
 
+	"streamrun/internal/bulk"
 	"streamrun/internal/state"
 	"streamrun/sketch"
+	"streamrun/stream"
 )
 
 // ties chooses among edges without slack, of which a graph with many equal lengths has more
@@ -77,16 +79,33 @@ func (g *Graph) sampleLengths() (isTied bool, longest float64) {
 	return edges > 0 && 2*len(lengths) <= edges, longest
 }
 
-// count notes an edge. It may be called concurrently.
-func (t ties) count(u, v uint32, length float64) {
-	if t == nil {
-		return
+// isTight reports whether an edge has no slack as seen from the landmark, and whether that is on the way from v to u.
+func (t ties) isTight(u, v uint32, length float64) (isTight, backward bool) {
+	near, far := bulk.Ordered(t[u].distance, t[v].distance)
+	return near+length <= far && far <= math.MaxFloat64, t[v].distance < t[u].distance
+}
+
+// complete gives an opinion on the tight edges that the kernels have skipped. A correction that is
+// still on its way will need those that cover the most ground.
+func (t ties) complete(b stream.Batch, ratings []Rating) {
+	for i := 0; i < len(ratings) && t != nil; i++ {
+		if isTight, backward := t.isTight(b.Src[i], b.Dst[i], b.Length[i]); isTight && math.IsInf(ratings[i].Slack, 1) {
+			ratings[i].Lower(0, backward)
+		}
 	}
-	if t[v].distance < t[u].distance {
-		u, v = v, u
-	}
-	if t[u].distance+length <= t[v].distance && !math.IsInf(t[v].distance, 1) {
-		atomic.AddUint32(&t[v].tight, 1)
+}
+
+// count notes the tight edges of a pass. It may be called concurrently.
+func (t ties) count(b stream.Batch) {
+	for i := 0; i < len(b.Length) && t != nil; i++ {
+		far := b.Dst[i]
+		isTight, backward := t.isTight(b.Src[i], far, b.Length[i])
+		if backward {
+			far = b.Src[i]
+		}
+		if isTight && b.Src[i] != b.Dst[i] {
+			atomic.AddUint32(&t[far].tight, 1)
+		}
 	}
 }
 
