@@ -53,10 +53,15 @@ func AppendIn[T any](a *Account, s []T, more ...T) ([]T, error) {
 	return append(s, more...), nil
 }
 
-// FreeIn takes s, which must not be read again, off the account. If it holds no pointers, it is released at once.
+// FreeIn takes s, which must not be read again, off the account, and releases it at once. Left to the
+// collector, the arrays that a list has outgrown would stay resident though they no longer count.
 func FreeIn[T any](a *Account, s []T) {
-	a.bytes -= int64(cap(s)) * int64(SizeOf[T]())
+	s = s[:cap(s)]
+	a.bytes -= int64(len(s)) * int64(SizeOf[T]())
 	if !hasPointers(reflect.TypeFor[T]()) {
 		Release(s)
+		return
 	}
+	clear(s) // so that the collector sees the pointers go, and discarding changes nothing
+	discardPages(Bytes(s))
 }

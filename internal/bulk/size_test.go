@@ -4,6 +4,7 @@ import (
 	"errors"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -111,5 +112,22 @@ func TestAnAccountAsksBeforeItAllocates(t *testing.T) {
 	bulk.FreeIn(account, list)
 	if _, err := bulk.MakeIn[float64](account, 1251); !errors.Is(err, errFull) || account.Bytes() != 0 {
 		t.Errorf("too large an array gave %v, and left %d bytes", err, account.Bytes())
+	}
+}
+
+func TestAListOfPointersSurvivesItsGrowth(t *testing.T) {
+	account := bulk.NewAccount(&limitedRoom{limit: 1 << 30})
+	var list []string
+	for i := range 50_000 {
+		var err error
+		if list, err = bulk.AppendIn(account, list, strconv.Itoa(i)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	runtime.GC()
+	for i, text := range list {
+		if text != strconv.Itoa(i) {
+			t.Fatalf("element %d is %q", i, text)
+		}
 	}
 }
