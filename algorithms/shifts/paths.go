@@ -8,7 +8,6 @@ import (
 	"streamrun/algorithms/internal/collect"
 	"streamrun/algorithms/internal/trial"
 	"streamrun/algorithms/sssp"
-	"streamrun/algorithms/tree"
 	"streamrun/internal/bulk"
 	"streamrun/passes"
 	"streamrun/sketch"
@@ -17,16 +16,11 @@ import (
 // EnoughForests is how many forests serve every one of n vertices well, with high probability.
 func EnoughForests(n int) int { return max(2, bits.Len(uint(n))/2) }
 
-// combining is the state while [Paths] searches a new forest and the best paths so far. No worker is busy then.
-func combining(n int) []any {
-	edges := trial.Edges(n, 2)
-	return []any{tree.Spanning(n, edges), edges, trial.Oracle(n, edges)}
-}
-
 // Paths is the paper's SSSPTree: every vertex gets a path that is as short as its best
 // in [EnoughForests] forests. A last pass finds out what can be certified of them.
 func Paths(ctx context.Context, engine *passes.Engine, sources []sssp.Source, seed uint64) (*sssp.Result, error) {
-	defer engine.Budget().Reserve(sketch.BytesPerVertex + contractionBytes() + max(2*workerBytes(), bulk.PerVertex(combining)))()
+	// No worker is busy while a new forest is searched with the best paths so far.
+	defer engine.Budget().Reserve(sketch.BytesPerVertex + contractionBytes() + max(2*workerBytes(), bulk.PerVertex(trial.Union)))()
 	g, err := open(ctx, engine)
 	if err != nil {
 		return nil, err

@@ -4,15 +4,13 @@ import (
 	"math"
 	"slices"
 
-	"streamrun/algorithms/tree"
 	"streamrun/internal/bulk"
 	"streamrun/stream"
 )
 
-// newMap returns a map without shortcut vertices.
-func newMap(forest *tree.Tree) *Map {
-	n := len(forest.Image)
-	return &Map{Forest: forest, Nearest: bulk.Filled[uint32](n, stream.NoVertex), Distance: bulk.Filled(n, math.Inf(1))}
+// newMap returns a map without a forest and without shortcut vertices.
+func newMap(n int) *Map {
+	return &Map{Nearest: bulk.Filled[uint32](n, stream.NoVertex), Distance: bulk.Filled(n, math.Inf(1))}
 }
 
 // spread gives every vertex its nearest shortcut vertex, once those know themselves. A path in a tree

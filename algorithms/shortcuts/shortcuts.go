@@ -64,7 +64,8 @@ func Survey(ctx context.Context, engine *passes.Engine) (*Map, error) {
 	if loop.BestSoFar(err) != nil {
 		return nil, err
 	}
-	m := newMap(t)
+	m := newMap(len(t.Image))
+	m.Forest = t
 	m.Complete = err == nil
 	for v := range isShortcut {
 		if isShortcut[v].Load() {
@@ -76,16 +77,10 @@ func Survey(ctx context.Context, engine *passes.Engine) (*Map, error) {
 	return m, ctx.Err()
 }
 
-// linked is the state of [Paths] at its largest: the map, and a search of its forest and the links.
-func linked(n int) []any {
-	edges := trial.Edges(n, 2)
-	return []any{newMap(tree.Spanning(n, edges)), edges, trial.Oracle(n, edges)}
-}
-
 // Paths returns paths within [Ratio] of the shortest, or within less if a last pass
 // can certify that.
 func Paths(ctx context.Context, engine *passes.Engine, sources []sssp.Source) (*sssp.Result, error) {
-	defer engine.Budget().Reserve(bulk.PerVertex(linked))()
+	defer engine.Budget().Reserve(bulk.PerVertex(trial.Union) + bulk.PerVertex(newMap))()
 	m, err := Survey(ctx, engine)
 	if err != nil {
 		return nil, err

@@ -38,7 +38,7 @@ func newBuilder(ctx context.Context, engine *passes.Engine, options Options) *bu
 	b.workers, b.vertices = engine.Workers(), engine.Vertices().Len()
 	b.searchers = make([]searcher, b.workers)
 	b.Grow(b.vertices)
-	b.kept.seed(options.Seeds, b.budget.WorkingLimit(b.vertices)/max(1, 2*b.vertices), min(b.workers, routers))
+	b.kept.seed(options.Seeds, b.budget.WorkingLimit(b.vertices)/max(1, 2*b.vertices))
 	if b.kept.size > 0 {
 		b.refresh()
 	}

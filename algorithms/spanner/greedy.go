@@ -22,7 +22,7 @@ type greedy struct {
 }
 
 const (
-	// routers bounds the workers that prepare the pivots. Each needs memory per vertex, or reads all seeds.
+	// routers bounds the workers that prepare the pivots. Each needs memory per vertex.
 	routers = 2
 	// ahead is by how many edges the loading of routes runs ahead, to hide its latency.
 	ahead = 16

@@ -13,10 +13,10 @@ import (
 	"streamrun/stream"
 )
 
-// Edges returns so many edges per vertex, of length 0, each from one of n vertices to the next.
-func Edges(n, perVertex int) stream.Batch {
-	edges := collect.Room(n * perVertex)
-	for i := range n * perVertex {
+// Edges returns the edges of so many laps around n vertices.
+func Edges(n, laps int) stream.Batch {
+	edges := collect.Room(n * laps)
+	for i := range n * laps {
 		edges.Append(uint32(i%n), uint32((i+1)%n), 0)
 	}
 	return edges
@@ -29,8 +29,8 @@ func Forest(n int) []any {
 	return []any{edges, held, tree.Across(held, n)}
 }
 
-// Oracle returns an oracle that has searched some edges from all of n vertices, and so has all its arrays.
-func Oracle(n int, edges stream.Batch) *sssp.Memory {
+// searched returns an oracle that has searched some edges from all of n vertices, and so has all its arrays.
+func searched(n int, edges stream.Batch) *sssp.Memory {
 	var ids stream.IDs
 	search := sssp.Search{Radius: math.Inf(1)}
 	for v := range n {
@@ -45,10 +45,16 @@ func Oracle(n int, edges stream.Batch) *sssp.Memory {
 	return oracle
 }
 
+// Union returns a spanning tree, a list of its edges and of another's, and an oracle over those.
+func Union(n int) []any {
+	edges := Edges(n, 2)
+	return []any{tree.Spanning(n, edges), edges, searched(n, edges)}
+}
+
 // Graph returns a graph to grow balls in. Its one edge has length 0, for which it keeps further arrays.
 func Graph(n int) *blur.Graph {
 	var edge stream.Batch
 	edge.Append(0, 1, 0)
-	g, _ := blur.NewGraph(context.Background(), Oracle(n, edge)) // which fails only with its context
+	g, _ := blur.NewGraph(context.Background(), searched(n, edge)) // which fails only with its context
 	return g
 }
