@@ -6,6 +6,7 @@ import (
 
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
+	"streamrun/stream"
 )
 
 const (
@@ -20,7 +21,8 @@ const (
 // A lister is one worker's way into a shortlist. It gathers a window of edges at a time, and
 // sets the threshold so that the list fills evenly over the pass and seldom has to drop any.
 type lister struct {
-	list *shortlist // nil if the pass lists nothing
+	list     *shortlist // nil if the pass lists nothing
+	directed bool
 	// threshold is the slack that an edge must stay below.
 	threshold float64
 	window    []sketch.Edge
@@ -28,11 +30,27 @@ type lister struct {
 	read, due, period int
 }
 
-func newLister(list *shortlist) *lister {
+func newLister(list *shortlist, directed bool) *lister {
 	if list == nil {
 		return new(lister)
 	}
-	return &lister{list: list, threshold: maxDistance, period: list.total / passWindows}
+	return &lister{list: list, directed: directed, threshold: maxDistance, period: list.total / passWindows}
+}
+
+// consider adds the edges with little slack to the window, in each direction that has.
+func (l *lister) consider(b stream.Batch, distance []float64) {
+	src, dst := b.Src[:len(b.Length)], b.Dst[:len(b.Length)]
+	threshold, undirected, listed := l.threshold, bulk.One(!l.directed), len(l.window)
+	window := bulk.Resize(l.window, listed+2*len(b.Length))
+	for i, length := range b.Length {
+		u, v := src[i], dst[i]
+		du, dv := bulk.Load(&distance[u]), bulk.Load(&distance[v])
+		window[listed] = sketch.Edge{From: u, To: v, Length: length}
+		listed += bulk.One(du+length-dv < threshold)
+		window[listed] = sketch.Edge{From: v, To: u, Length: length}
+		listed += bulk.One(dv+length-du < threshold) & undirected
+	}
+	l.window = window[:listed]
 }
 
 // advance notes that the window now stands for so many more edges.

@@ -54,7 +54,7 @@ func (r *relaxation) Setup(e *passes.Engine) state.State {
 	collecting := collect.Fold{Collector: r.collector}
 	return state.Of(r.setup(), &r.eager, collecting.Setup(e), state.Restored(func() {
 		r.collector = collecting.Collector
-		r.draw()
+		r.quantize()
 	}))
 }
 

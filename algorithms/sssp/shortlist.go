@@ -1,81 +1,100 @@
 package sssp
 
 import (
-	"math/bits"
+	"context"
+	"slices"
 	"sync"
-	"sync/atomic"
 
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
 	"streamrun/stream"
 )
 
-// arcLists has the edges from v at arcs[start[v]:start[v+1]].
-type arcLists struct {
-	arcs  []sketch.Arc
-	start []int
-}
-
-func (a *arcLists) of(v uint32) []sketch.Arc { return a.arcs[a.start[v]:a.start[v+1]] }
-
-func (a *arcLists) release() {
-	bulk.Release(a.arcs)
-	bulk.Release(a.start)
-	*a = arcLists{}
-}
-
 // A shortlist holds the edges with the least slack that a relaxing pass met. Those are
 // the ones that later improvements can make violators, so searching them in memory does
-// the work of many passes. Unlike a sketch, it costs only a few copies per edge kept.
+// the work of many passes. Unlike slots, it costs only a few copies per edge kept.
 type shortlist struct {
+	mu    sync.Mutex
+	edges []sketch.Edge // each to be followed in its own direction only
+	// capacity is the most edges that this pass may list.
 	capacity int
-	// A range is 1<<shift consecutive vertices.
-	shift, ranges int
-
-	mu sync.Mutex
-	// edges is a sequence of segments, each sorted by range. A segment is given by where
-	// each range starts in it, and where the last one ends.
-	edges    []sketch.Edge
-	segments [][]int
 	// Of the pass's total edges, so many are unread and have yet to get their share of the room.
 	total, unread int
 	// threshold is a slack that every edge left out had, at least, when the pass met it.
 	threshold float64
 
-	// latest is what [shortlist.index] last made. A wide list outlives its pass as earlier, if
-	// narrow ones follow: they alone could not tell where a large improvement leads.
-	latest, earlier arcLists
+	// The last of the held graphs is made from the edges. A wide list outlives its pass before
+	// it, if narrow ones follow: they alone could not tell where a large improvement leads.
+	held []*sketch.Sketch
 }
 
-// rangeBits gives few enough ranges to write to all at once, which are then small enough
-// to sort in the cache.
-const rangeBits = 8
+// relaxAndList takes a relaxing pass that lists so many edges, and then searches those in memory.
+func (s *search) relaxAndList(ctx context.Context, r *relaxation, size int, waysBack bool) error {
+	list, budget := &s.shortlist, s.engine.Budget()
+	list.reset(size, budget, len(s.paths.distance), int(s.engine.Edges()))
+	if waysBack {
+		list.addWaysBack(&s.paths)
+	}
+	before := slices.Clone(s.paths.distance)
+	defer bulk.Release(before)
+	r.list = list
+	if err := s.engine.Run(ctx, purposeRelax, r); err != nil {
+		return err
+	}
+	budget.Held(len(list.edges)+list.earlierEdges(), 0)
+	if r.Violations() == 0 && !r.eager {
+		return nil
+	}
+	r.quantize()
+	if err := s.searchShortlist(ctx, before); err != nil {
+		return err
+	}
+	if s.radius == maxDistance && fellLessThan(list.threshold, before, s.paths.distance) {
+		s.ratio = 1
+	}
+	return nil
+}
 
-// reset prepares for a pass over so many edges between n vertices. With the earlier
-// list, it will hold no more than limit.
-func (l *shortlist) reset(capacity, limit, n, edges int) {
-	if capacity > l.capacity || len(l.latest.start) != n+1 {
+// searchShortlist leaves no listed edge violated. It takes the distances from before the pass.
+func (s *search) searchShortlist(ctx context.Context, before []float64) error {
+	list := &s.shortlist
+	list.held[len(list.held)-1].Relist(len(before), list.edges[:len(list.edges):list.capacity])
+	// From a vertex that stood still, the pass has taken every step that Epsilon did not excuse.
+	due := make([]bool, len(before))
+	for v, d := range s.paths.distance {
+		due[v] = d < before[v] || s.Epsilon > 0
+	}
+	solver := s.newSolver(list.held...)
+	defer solver.Release()
+	return sweepFrom(ctx, solver, s.quantized.Load(), due)
+}
+
+// reset prepares for a pass over so many edges between n vertices.
+func (l *shortlist) reset(capacity int, budget sketch.Budget, n, edges int) {
+	if capacity > l.capacity {
 		l.release()
 		l.edges = bulk.Make[sketch.Edge](capacity)
-	} else if capacity < l.capacity {
-		l.earlier.release()
-		l.earlier = l.latest
-		l.latest = arcLists{}
 	}
-	if len(l.earlier.arcs)+capacity > limit {
-		l.earlier.release()
+	if capacity != l.capacity {
+		l.held = append(l.held, sketch.New(true, budget))
 	}
-	if l.latest.start == nil {
-		l.latest = arcLists{bulk.Make[sketch.Arc](capacity)[:0], make([]int, n+1)}
+	for len(l.held) > 1 && l.earlierEdges()+capacity > budget.EdgeLimit(n) {
+		l.held[0].Release()
+		l.held = l.held[1:]
 	}
 	l.edges = l.edges[:0]
 	l.capacity = capacity
-	l.segments = nil
-	l.shift = max(0, bits.Len(uint(n))-rangeBits)
-	l.ranges = n>>l.shift + 1
 	l.total = edges
 	l.unread = edges
 	l.threshold = maxDistance
+}
+
+// earlierEdges counts those that are held from earlier passes.
+func (l *shortlist) earlierEdges() (count int) {
+	for _, earlier := range l.held[:len(l.held)-1] {
+		count += earlier.Capacity()
+	}
+	return count
 }
 
 // share returns the room that is due to so many more edges of the pass.
@@ -92,106 +111,37 @@ func (l *shortlist) share(read int) int {
 // add takes some edges, which are all those of a part of the pass that had less slack than threshold.
 // Workers may call it concurrently.
 func (l *shortlist) add(edges []sketch.Edge, threshold float64) {
-	next := make([]int, l.ranges+1)
-	l.mu.Lock()
-	if room := l.capacity - len(l.edges); len(edges) > room {
-		edges = edges[:room]
-		threshold = 0
-	}
-	l.threshold = min(l.threshold, threshold)
-	end := len(l.edges)
-	l.edges = l.edges[:end+len(edges)]
-	all := l.edges
-	l.segments = append(l.segments, next)
-	l.mu.Unlock()
+	copy(l.claim(len(edges), threshold), edges)
+}
 
-	warm(all[end:])
-	shift := l.shift % 32
-	for _, e := range edges {
-		next[e.From>>shift]++
+// claim returns the place for so many edges, or for as many as fit.
+func (l *shortlist) claim(count int, threshold float64) []sketch.Edge {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	first := len(l.edges)
+	l.threshold = min(l.threshold, threshold)
+	if first+count > l.capacity {
+		count = l.capacity - first
+		l.threshold = 0
 	}
-	for r, count := range next {
-		end += count
-		next[r] = end
-	}
-	for _, e := range edges {
-		at := next[e.From>>shift] - 1
-		next[e.From>>shift] = at
-		all[at] = e
-	}
+	l.edges = l.edges[:first+count]
+	return l.edges[first:]
 }
 
 // addWaysBack lists the edge from each vertex to its parent, which has much slack. Where two
 // fronts of an undirected search meet, one that improves must get far into the other's paths.
 func (l *shortlist) addWaysBack(p *paths) {
-	window := make([]sketch.Edge, 0, windowEdges)
 	for v, parent := range p.parent {
-		if parent != stream.NoVertex {
-			window = append(window, sketch.Edge{From: uint32(v), To: parent, Length: p.length[v]})
-		}
-		if len(window) == windowEdges || v == len(p.parent)-1 {
-			l.add(window, maxDistance)
-			window = window[:0]
+		if parent != stream.NoVertex && len(l.edges) < l.capacity {
+			l.edges = append(l.edges, sketch.Edge{From: uint32(v), To: parent, Length: p.length[v]})
 		}
 	}
 }
-
-// held returns the number of edges in memory.
-func (l *shortlist) held() int { return len(l.edges) + len(l.earlier.arcs) }
-
-// index returns all the edges, sorted by the vertex that they leave.
-func (l *shortlist) index(workers int) []arcLists {
-	l.latest.arcs = l.latest.arcs[:len(l.edges)]
-	firsts := make([]int, l.ranges+1) // each range's first arc
-	for r := range l.ranges {
-		firsts[r+1] = firsts[r]
-		for _, segment := range l.segments {
-			firsts[r+1] += segment[r+1] - segment[r]
-		}
-	}
-	var claimed atomic.Int64
-	bulk.Each(workers, func(int) {
-		for r := int(claimed.Add(1)) - 1; r < l.ranges; r = int(claimed.Add(1)) - 1 {
-			l.indexRange(r, firsts[r])
-		}
-	})
-	if l.earlier.start == nil {
-		return []arcLists{l.latest}
-	}
-	return []arcLists{l.latest, l.earlier}
-}
-
-func (l *shortlist) indexRange(r, first int) {
-	start, arcs := l.latest.start, l.latest.arcs
-	own := start[r<<l.shift : min(len(start), (r+1)<<l.shift)]
-	clear(own)
-	for _, segment := range l.segments {
-		for _, e := range l.edges[segment[r]:segment[r+1]] {
-			start[e.From]++
-		}
-	}
-	end := first
-	for i, count := range own {
-		end += count
-		own[i] = end
-	}
-	warm(arcs[first:end])
-	for _, segment := range l.segments {
-		for _, e := range l.edges[segment[r]:segment[r+1]] {
-			at := start[e.From] - 1
-			start[e.From] = at
-			arcs[at] = sketch.NewArc(e.To, e.Length)
-		}
-	}
-}
-
-// warm brings memory that is about to be overwritten at random into the cache. Clearing it
-// from front to back is several times faster than missing each line.
-func warm[T any](s []T) { clear(s) }
 
 func (l *shortlist) release() {
 	bulk.Release(l.edges)
-	l.latest.release()
-	l.earlier.release()
+	for _, held := range l.held {
+		held.Release()
+	}
 	*l = shortlist{}
 }

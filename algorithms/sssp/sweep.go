@@ -1,54 +1,81 @@
 package sssp
 
 import (
-	"streamrun/algorithms/internal/queue"
+	"context"
+
+	"streamrun/algorithms/internal/dijkstra"
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
 )
 
-// A sweep finds the shortest paths in a shortlist. The distances are nearly right, so it can
-// visit the vertices in their order, which needs no heap and tells what to prefetch. Only the
-// vertices that improve after their turn are left to Dijkstra's algorithm.
+// A sweep spares the solver most of its work on a shortlist. The distances are nearly right, so
+// their order tells when each vertex should have its turn. Only those that improve after
+// that go through the solver's queue. That takes under half the time.
 type sweep struct {
-	*search
-	lists []arcLists
+	solver *dijkstra.Solver
+	record func(dijkstra.Step) bool // the solver's own Take
 	// bands gives the order, and band is how far the sweep has got in it.
 	bands *sketch.Quantized
 	band  int
 	// due marks the vertices whose edges may be violated. The others miss their turn.
 	due  []bool
-	late *queue.Queue
+	late int // the steps that were left to the queue
 }
 
-// sweepShortlist leaves no edge of the shortlist violated. It takes freshly quantized distances, and the
-// distances from before the pass that made the list.
-func (s *search) sweepShortlist(bands *sketch.Quantized, before []float64) {
+// sweepFrom is [dijkstra.Solver.Run] from the vertices that are due. It takes freshly quantized distances.
+func sweepFrom(ctx context.Context, solver *dijkstra.Solver, bands *sketch.Quantized, due []bool) error {
+	w := &sweep{solver: solver, record: solver.Take, bands: bands, due: due}
+	solver.Take = w.take
 	order, ends := bands.Order()
 	defer bulk.Release(order)
-	w := sweep{search: s, lists: s.shortlist.index(s.engine.Workers()), bands: bands, due: make([]bool, len(order)), late: queue.New(len(order))}
-	defer w.late.Release()
-	for v, d := range s.paths.distance {
-		// From a vertex that stood still, the pass has taken every step that Epsilon did not excuse.
-		w.due[v] = d < before[v] || s.Epsilon > 0
-	}
-
-	// Where the order is far off, the same vertices come late again and again. Once that has
-	// cost as much as the sweep, they wait for its end, and are then visited only once.
-	patience := len(order)
-	i := 0
+	next := 0
 	for band, end := range ends {
 		w.band = band
-		for ; i < int(end); i++ {
-			w.prefetch(order[i:])
-			if w.due[order[i]] {
-				w.visit(order[i])
-			}
+		for ; next < int(end); next++ {
+			w.prefetch(order[next:])
+			w.visit(order[next])
 		}
-		if patience > 0 {
-			patience -= w.catchUp()
+		// Where the order is far off, the same vertices come late again and again. Once that has
+		// cost as much as the sweep, they wait for its end, and then have only one more turn.
+		if w.late >= len(order) {
+			continue
+		}
+		if err := solver.Run(ctx); err != nil {
+			return err
 		}
 	}
-	w.catchUp()
+	return solver.Run(ctx)
+}
+
+func (w *sweep) visit(u uint32) {
+	if !w.due[u] {
+		return
+	}
+	w.due[u] = false
+	distance := w.solver.Value
+	du := distance[u]
+	for _, held := range w.solver.Held {
+		arcs := held.Arcs(u)[0] // a directed sketch has only one list
+		for i := range arcs {
+			if v, length := arcs[i].To, arcs[i].Length(); du+length < distance[v] {
+				w.solver.Offer(dijkstra.Step{From: u, To: v, Length: length, Value: du + length})
+			}
+		}
+	}
+}
+
+// take follows a step itself if its end's turn is still to come, and otherwise leaves it to the solver.
+func (w *sweep) take(st dijkstra.Step) bool {
+	if !w.record(st) {
+		return false
+	}
+	if w.due[st.To] || w.bands.Band(st.To) > w.band {
+		w.due[st.To] = true
+		w.solver.Value[st.To] = st.Value
+		return false
+	}
+	w.late++
+	return true
 }
 
 // prefetch prepares for visits a little way into the coming vertices.
@@ -58,51 +85,12 @@ func (w *sweep) prefetch(coming []uint32) {
 		return
 	}
 	near, far := coming[ahead], coming[2*ahead]
-	for i := range w.lists {
+	for _, held := range w.solver.Held {
 		if w.due[far] {
-			bulk.Prefetch(&w.lists[i].start[far])
+			held.PrefetchPlace(far)
 		}
 		if w.due[near] {
-			bulk.PrefetchAll(w.lists[i].of(near))
+			held.PrefetchArcs(near)
 		}
 	}
-}
-
-// catchUp visits the vertices that are late, and returns how many.
-func (w *sweep) catchUp() (visits int) {
-	for ; !w.late.Empty(); visits++ {
-		v, _ := w.late.Pop()
-		w.visit(v)
-	}
-	return visits
-}
-
-func (w *sweep) visit(u uint32) {
-	distance := w.paths.distance
-	du := distance[u]
-	w.due[u] = false
-	for list := range w.lists {
-		arcs := w.lists[list].of(u)
-		for i := range arcs {
-			v, length := arcs[i].To, arcs[i].Length()
-			if d := du + length; d < distance[v] && d <= w.radius {
-				distance[v] = d
-				w.paths.parent[v] = u
-				w.paths.length[v] = length
-				w.schedule(v, d)
-			}
-		}
-	}
-}
-
-// schedule makes sure that v, which has just improved, is visited.
-func (w *sweep) schedule(v uint32, distance float64) {
-	if w.due[v] { // its turn is still to come
-		return
-	}
-	if w.bands.Band(v) > w.band {
-		w.due[v] = true
-		return
-	}
-	w.late.Push(v, distance)
 }
