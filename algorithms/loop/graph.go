@@ -48,6 +48,8 @@ type Graph struct {
 	added []*sketch.Sketch
 	// heldOnly leaves out the edges that are not in memory.
 	heldOnly bool
+	// cure is from [Graph.OnStall].
+	cure func(context.Context) (*sketch.Sketch, error)
 	// sharers is how many kernels are being solved at once, or 0.
 	sharers int
 }

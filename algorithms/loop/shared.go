@@ -96,6 +96,11 @@ func (s *shared) Check(ctx context.Context) error {
 		s.options.SkipSmallWorld = false
 		return s.Collect(ctx, "collect sketch")
 	}
+	if s.cure != nil && s.stalls() {
+		if err := s.unstall(ctx); err != nil {
+			return err
+		}
+	}
 	p := &sharedPass{Pass: Pass{Purpose: s.purpose, BothEnds: s.options.BothEnds}, engine: s.engine, ties: &s.ties, local: s.local}
 	var judges []judge
 	for _, k := range s.open() {
@@ -128,15 +133,16 @@ func (s *shared) Check(ctx context.Context) error {
 // nearlyDone reports that the next pass is likely to be the last, and so need not trade edges,
 // which costs more than all else in it. If it was not, the one after it trades again.
 func nearlyDone(engine *passes.Engine, purpose string) bool {
-	// Violations fall by a factor of ten or more with each of the last passes, which change only
-	// small parts of the solution.
-	fewViolations := int64(max(100, engine.Vertices().Len()/32))
 	quiet := 0
 	for _, r := range slices.Backward(engine.Log()) {
-		if r.Purpose != purpose || r.Violations == 0 || r.Violations > fewViolations {
+		if r.Purpose != purpose || r.Violations == 0 || r.Violations > fewViolations(engine) {
 			break
 		}
 		quiet++
 	}
 	return quiet%2 == 1
 }
+
+// fewViolations is how many the last passes have. Those change only small parts of the solution, and
+// violations fall by a factor of ten or more with each.
+func fewViolations(engine *passes.Engine) int64 { return int64(max(100, engine.Vertices().Len()/32)) }

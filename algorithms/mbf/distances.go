@@ -175,5 +175,6 @@ func Widest(n int, sources []uint32) Algorithm[Map] {
 		}
 		return into
 	}
+	a.guide = widestGuide{}
 	return a
 }

@@ -9,7 +9,6 @@ import (
 	"streamrun/algorithms/internal/queue"
 	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
-	"streamrun/internal/state"
 	"streamrun/stream"
 )
 
@@ -29,14 +28,17 @@ func converge[M any](ctx context.Context, g *Graph, runs []*Run[M]) error {
 // A fixedPoint is the [loop.Kernel] of a run. Its pass is one iteration over all edges, and
 // between passes it iterates on those in memory for as long as that changes anything.
 //
-// Without a [guide] it knows nothing of slack, so the sketch keeps the edges that have helped most recently.
+// Without a [distanceGuide] it knows nothing of slack, so the sketch keeps the edges that have helped most recently.
 type fixedPoint[M any] struct {
 	step[M]
-	graph *Graph
+	graph     *Graph
+	distances distanceGuide[M] // or nil
+	// prefersLong fills the rest of the sketch with the longest edges, which are the widest.
+	prefersLong bool
 	// unchecked marks the vertices whose states the next pass must send on.
 	unchecked []bool
-	// turns says when each changed vertex sends its state in memory: at the least distance that it has
-	// gained, or without a guide, after as many hops as the walk had that changed it.
+	// turns says when each changed vertex sends its state in memory: as the [guide] has it,
+	// or else after as many hops as the walk had that changed it.
 	turns     []float64
 	certified bool
 	mu        sync.Mutex
@@ -44,7 +46,10 @@ type fixedPoint[M any] struct {
 
 func newFixedPoint[M any](g *Graph, r *Run[M]) *fixedPoint[M] {
 	n := len(r.States)
-	return &fixedPoint[M]{step: step[M]{r, g.inner().Options().Directed}, graph: g, unchecked: make([]bool, n), turns: make([]float64, n)}
+	k := &fixedPoint[M]{step: step[M]{r, g.inner().Options().Directed}, graph: g, unchecked: make([]bool, n), turns: make([]float64, n)}
+	k.distances, _ = r.algorithm.guide.(distanceGuide[M])
+	_, k.prefersLong = any(r.algorithm.guide).(widestGuide)
+	return k
 }
 
 // Solve lets each changed vertex wait for its turn. Were all to send at once, every correction would make
@@ -53,7 +58,7 @@ func (k *fixedPoint[M]) Solve(ctx context.Context, g *loop.Graph) error {
 	waiting := queue.New(len(k.States))
 	defer waiting.Release()
 	stride := 0.0
-	if k.algorithm.guide != nil {
+	if k.distances != nil {
 		stride = shortLength(g)
 	}
 	for _, v := range k.frontier {
@@ -77,11 +82,22 @@ func (k *fixedPoint[M]) Solve(ctx context.Context, g *loop.Graph) error {
 	}
 	k.frontier = nil
 	if g.Whole() {
-		clear(k.unchecked)
-		k.Iterations += rounds
-		k.certified = true
+		k.finishInMemory(rounds)
 	}
 	return nil
+}
+
+// finishInMemory counts the iterations that going hop by hop would have taken, or where the states do not tell, the rounds.
+func (k *fixedPoint[M]) finishInMemory(rounds int) {
+	clear(k.unchecked)
+	k.certified = true
+	if k.distances == nil {
+		k.Iterations += rounds
+		return
+	}
+	for _, x := range k.States {
+		k.Iterations = max(k.Iterations, int(k.distances.mostHops(x))+1)
+	}
 }
 
 // wait queues a vertex that has just changed. The hops matter only without a guide.
@@ -99,7 +115,7 @@ func (k *fixedPoint[M]) wait(waiting *queue.Queue, v uint32, hops float64) {
 	waiting.Push(v, turn)
 }
 
-// shortLength returns the lower quartile of the held edges' lengths. Vertices whose distances differ by less
+// shortLength returns half the lower quartile of the held edges' lengths. Vertices whose distances differ by less
 // seldom improve each other, so they can send together, on all workers.
 func shortLength(g *loop.Graph) float64 {
 	const samples = 64 // vertices
@@ -129,31 +145,47 @@ func (k *fixedPoint[M]) EndPass() {
 	k.certified = k.Converged()
 }
 
-// Landmark implements [loop.Landmarked].
+// Landmark helps the loop to break ties.
 func (k *fixedPoint[M]) Landmark(v uint32) float64 {
-	if k.algorithm.guide == nil {
+	if k.distances == nil {
 		return 0
 	}
-	return k.algorithm.guide.nearest(k.States[v])
+	return k.distances.nearest(k.States[v])
+}
+
+// HeldChecker lets the edges in memory keep their ratings, unless those are slacks.
+func (k *fixedPoint[M]) HeldChecker() loop.Checker {
+	if k.distances == nil {
+		return func(stream.Batch, []loop.Rating) int64 { return 0 }
+	}
+	return k.Checker()
+}
+
+// slack rates the way from u to v. Now is the passes so far, with a fraction for this one.
+func (k *fixedPoint[M]) slack(u, v uint32, length float64, helped bool, now float64) float64 {
+	switch {
+	case k.distances != nil && helped:
+		return min(0, k.distances.slack(k.States[u], k.States[v], length))
+	case k.distances != nil:
+		return k.distances.slack(k.States[u], k.States[v], length)
+	case helped:
+		return -now * stream.MaxLength
+	case k.prefersLong:
+		return -length
+	}
+	return math.Inf(1)
 }
 
 func (k *fixedPoint[M]) Checker() loop.Checker {
 	send, merge := k.sender()
-	engine, guide := k.graph.inner().Engine(), k.algorithm.guide
+	engine := k.graph.inner().Engine()
 	passes, edges, read := float64(engine.Passes()), float64(engine.Edges()), 0.0
-	// test sends a state one way, and rates the edge for that way.
 	test := func(u, v uint32, length float64) (helped bool, slack float64) {
 		helped = k.unchecked[u] && send(u, v, length)
-		switch {
-		case guide != nil && helped:
-			return true, min(0, guide.slack(k.States[u], k.States[v], length))
-		case guide != nil:
-			return false, guide.slack(k.States[u], k.States[v], length)
-		case helped:
+		if helped {
 			bulk.Store(&k.turns[v], bulk.Load(&k.turns[u])+1)
-			return true, -(passes + read/edges)
 		}
-		return false, math.Inf(1)
+		return helped, k.slack(u, v, length, helped, passes+read/edges)
 	}
 	return func(b stream.Batch, ratings []loop.Rating) (violations int64) {
 		for i, length := range b.Length {
@@ -177,9 +209,6 @@ func (k *fixedPoint[M]) Checker() loop.Checker {
 		return violations
 	}
 }
-
-// State is empty, because a state of any type has no stored form.
-func (k *fixedPoint[M]) State() state.State { return nil }
 
 // leave shows in the run whether its fixed point was reached.
 func (k *fixedPoint[M]) leave() {

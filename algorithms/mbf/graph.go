@@ -5,6 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"streamrun/algorithms/internal/strong"
 	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/passes"
@@ -41,6 +42,18 @@ func (g *Graph) Budget() *passes.Budget { return g.inner().Engine().Budget() }
 
 // With returns the graph with further undirected edges.
 func (g *Graph) With(edges stream.Batch) *Graph { return (*Graph)(g.inner().With(edges)) }
+
+// guardAgainstStalls lets a directed graph turn to its strong components, if the memory has room for them
+// beside maps of so many entries. A run learns nothing beyond its frontier, and might gain one vertex per pass.
+func (g *Graph) guardAgainstStalls(entries int) (release func()) {
+	bytes := strong.BytesPerVertex()
+	if !g.inner().Options().Directed || g.inner().Options().WholeOnly || g.inner().Whole() ||
+		g.Budget().Afford("", float64(g.Vertices().Len())*(float64(bytes)+(float64(entries)+1)*MapBytes)) != nil {
+		return func() {}
+	}
+	g.inner().OnStall(func(ctx context.Context) (*sketch.Sketch, error) { return strong.Connect(ctx, g.inner()) })
+	return g.Budget().Reserve(bytes)
+}
 
 // An iteration is a [step] of any state type.
 type iteration interface {

@@ -2,13 +2,20 @@ package mbf
 
 import "math"
 
-// A guide tells the loop the distances in an algorithm's states. The loop then sends them on from near to
-// far, and holds the edges of least slack. That saves time and passes, and never changes the result.
+// A guide tells the loop the order in which an algorithm's states become final. That saves
+// time, and never changes the result.
 type guide[M any] interface {
+	// news returns the earliest place in that order that a state has gained, or +Inf. It is not negative.
+	news(before, after M) float64
+}
+
+// A distanceGuide's places are sums of lengths. The loop then holds the edges of least slack, which saves passes.
+type distanceGuide[M any] interface {
+	guide[M]
 	// nearest returns the least distance in a state, or +Inf.
 	nearest(x M) float64
-	// news returns the least distance that a state has gained, or +Inf.
-	news(before, after M) float64
+	// mostHops returns the edges of the walk in a state that has the most.
+	mostHops(x M) uint32
 	// slack returns by how much an edge fails to shorten a distance, as a [loop.Rating] has it.
 	slack(from, to M, length float64) float64
 }
@@ -29,6 +36,13 @@ func (walksGuide) nearest(x []Walk) float64 {
 		return math.Inf(1)
 	}
 	return x[0].Length
+}
+
+func (walksGuide) mostHops(x []Walk) (most uint32) {
+	for _, w := range x {
+		most = max(most, w.Hops)
+	}
+	return most
 }
 
 func (walksGuide) news(before, after []Walk) float64 {
@@ -54,9 +68,18 @@ type nearestGuide struct {
 	radius float64
 }
 
-func (g nearestGuide) nearest(x Map) float64 { return g.news(nil, x) }
+func (nearestGuide) nearest(x Map) float64 { return leastGained(nil, x) }
 
-func (nearestGuide) news(before, after Map) float64 {
+func (nearestGuide) mostHops(x Map) (most uint32) {
+	for _, e := range x {
+		most = max(most, e.Hops)
+	}
+	return most
+}
+
+func (nearestGuide) news(before, after Map) float64 { return leastGained(before, after) }
+
+func leastGained(before, after Map) float64 {
 	least := math.Inf(1)
 	for _, e := range after {
 		before = before.from(e.Source)
@@ -83,6 +106,16 @@ func (g nearestGuide) slack(from, to Map, length float64) float64 {
 		least = min(least, slackOf(e.Distance+length, known))
 	}
 	return least
+}
+
+// widestGuide is the guide of [Widest].
+type widestGuide struct{}
+
+func (widestGuide) news(before, after Map) float64 {
+	if width := -leastGained(before, after); width > 0 {
+		return 1 / width
+	}
+	return math.Inf(1)
 }
 
 // from drops the entries before a source's place.

@@ -7,6 +7,7 @@ import (
 
 	"streamrun/algorithms/internal/searches"
 	"streamrun/algorithms/loop"
+	"streamrun/internal/bulk"
 )
 
 // SolveNearest is [Solve] for [Nearest] without a hop limit. Where that needs less time, it takes a search
@@ -59,7 +60,9 @@ func SolveNearest(ctx context.Context, g *Graph, sources []uint32, k int, radius
 	case err == nil:
 		run.Iterations = int(mostHops) + 1
 	case inOneGroup:
-		run.Iterations = engine.Passes() - before
+		for _, r := range engine.Log() {
+			run.Iterations += bulk.One(r.Number > before && r.Purpose == options.Purpose)
+		}
 	}
 	return run, err
 }

@@ -88,6 +88,7 @@ func (q Query) Nearest(ctx context.Context, engine *passes.Engine, k int, radius
 	}
 	defer release()
 	k = cmp.Or(k, len(sources))
+	defer g.guardAgainstStalls(min(k, len(sources)))()
 	algorithm := func(sources []uint32) Algorithm[Map] { return Nearest(g.Vertices().Len(), sources, k, radius) }
 	query := mapQuery{graph: g, sources: sources, algorithm: algorithm, hops: q.hops(), perVertex: k, isLimited: isLimited}
 	var run *Run[Map]
@@ -109,6 +110,7 @@ func (q Query) Widest(ctx context.Context, engine *passes.Engine) (*Answer[Map],
 		return nil, err
 	}
 	defer release()
+	defer g.guardAgainstStalls(len(sources))()
 	if g, err = g.narrowedToWidest(ctx); err != nil {
 		return nil, err
 	}
@@ -141,6 +143,7 @@ func (q Query) Walks(ctx context.Context, engine *passes.Engine, k int, distinct
 	if err := g.Budget().Afford("the walks", float64(g.Vertices().Len())*(float64(k)+1)*MapBytes); err != nil {
 		return nil, err
 	}
+	defer g.guardAgainstStalls(k)()
 	run, err := Solve(ctx, g, quickWalks(source, k, distinct), q.hops())
 	return answer(run, []uint32{source}, err)
 }

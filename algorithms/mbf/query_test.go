@@ -93,21 +93,31 @@ func TestLongThinGraphsTakeFewPasses(t *testing.T) {
 		q.Sources = q.Sources[:2]
 		return askWidest(q, engine)
 	}
-	for _, address := range []string{"gen://band?n=4000&degree=12", "gen://chain?n=2000&block=16"} {
-		edges := graphtest.Load(t, address, sources.Options{})
+	for _, c := range []struct {
+		address    string
+		directed   bool
+		mostPasses int
+	}{
+		{"gen://band?n=4000&degree=12", false, 9},
+		{"gen://chain?n=2000&block=16", false, 9},
+		{"gen://chain?n=2000&block=16", true, 9},
+		{"gen://oneway?n=1000&degree=20", true, 15},
+	} {
+		edges := graphtest.Load(t, c.address, sources.Options{})
+		query.Directed = c.directed
+		literal := query
+		literal.HopByHop = true
 		for name, ask := range map[string]asker{
 			"walks": askWalks(3, false), "distinct walks": askWalks(3, true), "nearest": askNearest(2, math.Inf(1)), "widest": askWidestOfTwo,
 		} {
 			engine := passes.New(edges, passes.Options{Workers: 1, EdgesPerVertex: new(6)})
 			got, err := ask(query, engine)
 			graphtest.Check(t, err)
-			literal := query
-			literal.HopByHop = true
 			want, err := ask(literal, passes.New(edges, passes.Options{}))
 			graphtest.Check(t, err)
 			checkSame(t, got, want)
-			if engine.Passes() > 9 {
-				t.Errorf("%s on %s: %d passes", name, address, engine.Passes())
+			if engine.Passes() > c.mostPasses {
+				t.Errorf("%s on %+v: %d passes", name, c, engine.Passes())
 			}
 		}
 	}

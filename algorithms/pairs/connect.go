@@ -6,7 +6,6 @@ import (
 
 	"streamrun/algorithms/internal/searches"
 	"streamrun/algorithms/internal/strong"
-	"streamrun/algorithms/loop"
 )
 
 // connect serves a directed graph, in which a search learns nothing about the edges beyond its frontier
@@ -32,11 +31,10 @@ func (g *Graph) connect(ctx context.Context, groups [][]question) error {
 		return err
 	}
 
-	components := strong.New(g.graph.Engine(), g.graph.Sketch())
-	if err := loop.Run(ctx, g.graph.Engine(), components); err != nil {
+	connecting, err := strong.Connect(ctx, g.graph)
+	if err != nil {
 		return err
 	}
-	connecting := components.Remembered()
 	g.graph = g.graph.WithHeld(connecting)
 	g.releases = append(g.releases, connecting.Release)
 	g.isConnected = true

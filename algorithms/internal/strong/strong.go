@@ -77,6 +77,15 @@ func New(engine *passes.Engine, held *sketch.Sketch) *Components {
 	return &Components{engine: engine, sketch: held}
 }
 
+// Connect solves the problem for a directed graph, and returns what is [Components.Remembered].
+func Connect(ctx context.Context, g *loop.Graph) (*sketch.Sketch, error) {
+	c := New(g.Engine(), g.Sketch())
+	if err := loop.Run(ctx, g.Engine(), c); err != nil {
+		return nil, err
+	}
+	return c.Remembered(), nil
+}
+
 func (c *Components) allocate(n int) {
 	c.places = bulk.Resize(c.places, n)
 	c.ahead = bulk.Resize(c.ahead, n)
