@@ -15,7 +15,7 @@ import (
 // collect takes a relaxing pass that also fills the sketch.
 func (s *search) collect(ctx context.Context, policy policy) error {
 	defer s.note(collecting) // also when a fallback has asked for it
-	s.shortlist.release()
+	s.shortlist.Release()
 	collector := s.sketch.Collect(s.engine.Vertices().Len())
 	collector.Cheap = policy.collectsCheaply()
 	if s.Subgraph == nil {

@@ -130,7 +130,7 @@ func (p policy) lengthsTie() bool {
 	return ties.Among(lengths).Commonest > nearlyAll
 }
 
-// listsWaysBack reports whether a shortlist spares an edge per vertex for [shortlist.addWaysBack].
+// listsWaysBack reports whether a shortlist spares an edge per vertex for [search.listWaysBack].
 // The paths from a sample are too poor to be worth it.
 func (p policy) listsWaysBack() bool {
 	return !p.options.Directed && len(p.relaxations()) > 1 && p.shortlistSize() > narrowShortlist*p.vertices

@@ -5,6 +5,7 @@ import (
 	"math"
 	"sync/atomic"
 
+	"streamrun/algorithms/internal/shortlist"
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
 	"streamrun/stream"
@@ -17,7 +18,7 @@ const maxDistance = math.MaxFloat64
 // tolerates; a pass that changes nothing is therefore a certificate.
 //
 // [relaxer.relaxAll] is all that this takes. The rest saves time or passes:
-// quantized distances, a [shortlist], a [headStart], and sharing the pass with a collector.
+// quantized distances, a shortlist, a [headStart], and sharing the pass with a collector.
 type relaxation struct {
 	*search
 	verdict
@@ -28,7 +29,7 @@ type relaxation struct {
 	lowered atomic.Int64 // the distances that have fallen since they were quantized
 
 	// Each of these may be nil.
-	list      *shortlist
+	list      *shortlist.List
 	headStart *headStart // set in the first pass
 	collector *sketch.Collector
 }
@@ -64,7 +65,10 @@ func (r *relaxation) Certify() float64 {
 
 // Fork implements [stream.Fold].
 func (r *relaxation) Fork() stream.Partial {
-	w := &relaxer{relaxation: r, lister: newLister(r.list, r.options.Directed)}
+	w := &relaxer{relaxation: r}
+	if r.list != nil {
+		w.lister = r.list.Lister(r.paths.slack)
+	}
 	w.inSubgraph = r.Subgraph.restrict(stream.Partial{Add: w.take}).Add
 	partial := stream.Partial{Sift: w.sift, Add: w.add, Merge: w.finish}
 	if r.collector != nil {
@@ -99,12 +103,20 @@ type relaxer struct {
 	filter     sketch.Filter
 	sifted     int                      // the rows that the next batch stands for
 	inSubgraph func(stream.Batch) error // passes the edges that count on to take
-	lister     *lister
+	lister     *shortlist.Lister        // nil without a list
+}
+
+// threshold returns the slack from which an edge is of no interest.
+func (w *relaxer) threshold() float64 {
+	if w.lister == nil {
+		return 0
+	}
+	return w.lister.Threshold
 }
 
 func (w *relaxer) sift(rows *stream.Rows) *stream.Rows {
 	w.sifted = len(rows.Length)
-	return w.filter.Rows(w.quantized.Load(), rows, w.lister.threshold)
+	return w.filter.Rows(w.quantized.Load(), rows, w.threshold())
 }
 
 func (w *relaxer) add(b stream.Batch) error {
@@ -112,8 +124,10 @@ func (w *relaxer) add(b stream.Batch) error {
 	if w.headStart != nil {
 		w.prepareFirstPass(read)
 	}
-	err := w.inSubgraph(w.filter.Batch(w.quantized.Load(), b, w.lister.threshold))
-	w.lister.advance(read, w.paths.distance)
+	err := w.inSubgraph(w.filter.Batch(w.quantized.Load(), b, w.threshold()))
+	if w.lister != nil {
+		w.lister.Advance(read)
+	}
 	return err
 }
 
@@ -122,8 +136,8 @@ func (w *relaxer) take(b stream.Batch) error {
 	w.taken = w.taken[:0]
 	w.relaxAll(b)
 	w.paths.record(w.taken)
-	if w.list != nil {
-		w.lister.consider(b, w.paths.distance)
+	if w.lister != nil {
+		w.listAll(b)
 		w.requantize(len(w.taken))
 	}
 	return nil
@@ -157,6 +171,8 @@ func (w *relaxer) follow(st step, near, far float64) {
 }
 
 func (w *relaxer) finish() {
-	w.lister.flush(w.paths.distance)
+	if w.lister != nil {
+		w.lister.Flush()
+	}
 	w.merge(w.own)
 }

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"streamrun/algorithms/internal/queue"
+	"streamrun/algorithms/internal/shortlist"
 	"streamrun/algorithms/internal/strong"
 	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
@@ -48,7 +49,7 @@ type search struct {
 
 	// These serve the relaxing passes.
 	quantized atomic.Pointer[sketch.Quantized]
-	shortlist shortlist
+	shortlist shortlist.List
 
 	// At most one fallback is set, once the loop has stalled.
 	components *strong.Components
@@ -201,6 +202,6 @@ func (s *search) answer() *Result {
 func (s *search) releaseHelpers() {
 	bulk.Release(s.checked)
 	bulk.Release(s.tight)
-	s.shortlist.release()
+	s.shortlist.Release()
 	s.endFallback()
 }
