@@ -125,7 +125,9 @@ func scaleOf(distance []float64) float64 {
 		}
 	}
 	slices.Sort(sample)
-	_, exponent := math.Frexp(sample[len(sample)*99/100] / steps * 1.25)
+	// An even spread ends within a quarter of its 95th percentile. A long tail is cut at its 99th.
+	reach := max(1.25*sample[len(sample)*95/100], sample[len(sample)*99/100])
+	_, exponent := math.Frexp(reach / steps)
 	return math.Ldexp(1, -max(exponent, leastExponent))
 }
 
