@@ -2,7 +2,9 @@ package pairs
 
 import (
 	"context"
+	"errors"
 	"math"
+	"slices"
 
 	"streamrun/algorithms/internal/searches"
 	"streamrun/algorithms/internal/strong"
@@ -12,7 +14,7 @@ import (
 // and may gain just one vertex per pass. If the edges in memory leave a target out of reach, it adds
 // those that keep each strong component connected.
 func (g *Graph) connect(ctx context.Context, groups [][]question) error {
-	const sampleSize = 32 // searches, which take little time beside a pass
+	const sampleSize = 32 // searches, which together take about as long as the strong components
 	groups = groups[:min(len(groups), sampleSize)]
 	starts := make([]uint32, len(groups))
 	options := searches.Options{Aims: make([]searches.Aim, len(groups))}
@@ -20,14 +22,14 @@ func (g *Graph) connect(ctx context.Context, groups [][]question) error {
 		starts[i] = questions[0].start
 		options.Aims[i] = g.aimAt(questions)
 	}
-	isOutOfReach := false
+	errOutOfReach := errors.New("a target is out of reach")
 	err := searches.Run(ctx, g.graph.HeldOnly(), searches.From(starts), options, func(i int, s searches.Search) error {
-		for _, q := range groups[i] {
-			isOutOfReach = isOutOfReach || math.IsInf(s.Distance(q.target), 1)
+		if slices.ContainsFunc(groups[i], func(q question) bool { return math.IsInf(s.Distance(q.target), 1) }) {
+			return errOutOfReach
 		}
 		return nil
 	})
-	if err != nil || !isOutOfReach {
+	if !errors.Is(err, errOutOfReach) {
 		return err
 	}
 

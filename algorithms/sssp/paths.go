@@ -25,6 +25,12 @@ type step struct {
 	length, distance float64
 }
 
+func newPaths(n int) *paths {
+	p := new(paths)
+	p.grow(n)
+	return p
+}
+
 func (p *paths) grow(n int) {
 	if n <= len(p.distance) { // workers may be reading the slices
 		return

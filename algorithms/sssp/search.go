@@ -6,7 +6,7 @@ import (
 	"math"
 	"sync/atomic"
 
-	"streamrun/algorithms/internal/queue"
+	"streamrun/algorithms/internal/dijkstra"
 	"streamrun/algorithms/internal/shortlist"
 	"streamrun/algorithms/internal/strong"
 	"streamrun/algorithms/loop"
@@ -17,8 +17,12 @@ import (
 )
 
 // bytesPerVertex is the peak beside the edges: the paths, with room to grow and
-// be renumbered, and then either the collector or the snapshot and the queue.
-const bytesPerVertex = 32 + max(sketch.BytesPerVertex, 20+queue.BytesPerVertex)
+// be renumbered, and then either the collector or the snapshot and the solver.
+var bytesPerVertex = bulk.PerVertexGrowing(newPaths) + max(sketch.BytesPerVertex, bulk.PerVertex(func(n int) any {
+	s := &search{paths: paths{distance: make([]float64, n), length: make([]float64, n)}}
+	s.snapshot()
+	return []any{s.checked, s.tight}
+})+dijkstra.BytesPerVertex)
 
 // A use is what a search is for.
 type use int

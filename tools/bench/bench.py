@@ -19,7 +19,7 @@ from cluster import large_spark, spark
 from families import families, pipeline
 from gap import PROGRAMS, against_gap
 from measure import Bench, Command, Cost, ratio
-from questions import kinds, labels, pairs
+from questions import dense_labels, kinds, labels, one_source, pairs
 from trees import flow_growth, growth, trees
 
 KRON = "kron?scale=20&degree=64"
@@ -178,8 +178,10 @@ CASES: dict[str, Callable[[Bench], None]] = {
     "text": text,
     "changes": changes,
     "buckets": buckets,
+    "one-source": one_source,
     "pairs": pairs,
     "labels": labels,
+    "dense-labels": dense_labels,
     "kinds": kinds,
     "families": families,
     "pipeline": pipeline,

@@ -30,7 +30,7 @@ def vertex_count(src: Column, dst: Column) -> int:
     return int(max(src.max(), dst.max())) + 1
 
 
-def with_scipy(path: str, source: int) -> Column:
+def scipy_matrix(path: str) -> Any:
     import scipy.sparse
 
     src, dst, weight = load(path, np.int32)
@@ -38,8 +38,13 @@ def with_scipy(path: str, source: int) -> Column:
     matrix = scipy.sparse.coo_array((weight, (src, dst)), shape=(n, n))
     del src, dst, weight
     matrix.has_canonical_format = True  # or else parallel edges are sorted and added up
-    matrix = matrix.tocsr()
-    return np.asarray(scipy.sparse.csgraph.dijkstra(matrix, directed=False, indices=source))
+    return matrix.tocsr()
+
+
+def with_scipy(path: str, source: int) -> Column:
+    import scipy.sparse
+
+    return np.asarray(scipy.sparse.csgraph.dijkstra(scipy_matrix(path), directed=False, indices=source))
 
 
 def with_networkit(path: str, source: int) -> Column:

@@ -6,9 +6,12 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.feather
-from families import once, show
-from measure import Bench
+from families import dense_graphs, once, show
+from measure import Bench, Command, ratio
 from scipy.spatial import cKDTree
+
+HERE = Path(__file__).parent
+LARGE = 300_000  # vertices, with 60 edges each
 
 
 def roads(*names: str) -> dict[str, Path]:
@@ -26,24 +29,61 @@ def neighbours(b: Bench, n: int, k: int) -> Path:
     return path
 
 
-def pairs(b: Bench) -> None:
-    path = b.folder / "pairs.csv"
-    runs = [(family, 50_000, 32) for family in ("fares", "social", "communities", "band", "oneway")]
-    for family, n, count in [*runs, ("fares", 50_000, 1000), ("fares", 500_000, 32)]:
-        print(f" {count} pairs of {family} with {n} vertices", flush=True)
-        np.savetxt(path, np.random.default_rng(1).integers(0, n, (count, 2)), "%d", ",", header="u,v", comments="")
-        flags = ["--directed"] if family == "oneway" else []
-        once(b, "distance", "distance", b.graph(f"{family}?n={n}&degree=60"), "--pairs", path, *flags)
+def large_graphs(b: Bench, n: int) -> dict[str, Path]:
+    return dense_graphs(b, n) | {"oneway": b.graph(f"oneway?n={n}")}
+
+
+def direction(family: str) -> list[str]:
+    return ["--directed"] if family == "oneway" else []
+
+
+def one_source(b: Bench, n: int = LARGE) -> None:
+    for family, path in large_graphs(b, n).items():
+        print(f" {family}", flush=True)
+        runs = {"sssp": [], "distance": ["--target", n // 2], "nearest": []}
+        race = {
+            name: b.streamrun(name, name, path, "--source=0", *own, *direction(family)) for name, own in runs.items()
+        }
+        costs = b.race(race, [path])
+        for name in ("distance", "nearest"):
+            ratio(f"{name}'s time over sssp's", costs[name].seconds / costs["sssp"].seconds)
+
+
+def pairs(b: Bench, n: int = LARGE) -> None:
+    asked = b.folder / "pairs.csv"
+    np.savetxt(asked, np.random.default_rng(1).choice(n, (32, 2), replace=False), "%d", ",", header="u,v", comments="")
+    for family, path in large_graphs(b, n).items():
+        print(f" {family}", flush=True)
+        race: dict[str, Command] = {
+            "distance": b.streamrun("distance", "distance", path, "--pairs", asked, *direction(family)),
+            "scipy": ["python", HERE / "peer_pairs.py", path, asked, b.result("scipy"), *direction(family)],
+        }
+        costs = b.race(race, [path])
+        ours, theirs = (pa.feather.read_table(b.result(name))["distance"] for name in race)
+        np.testing.assert_allclose(ours, theirs, rtol=1e-12)
         show(b, "distance")
+        ratio("time over SciPy's", costs["distance"].seconds / costs["scipy"].seconds)
+
+
+LABEL_FIGURES = ("mean_label_size", "max_label_size", "mean_ratio", "max_ratio")
 
 
 def labels(b: Bench) -> None:
     small = roads("rome99", "bremen_dist") | {"grid": b.graph("grid?side=64"), "neighbours": neighbours(b, 3000, 8)}
-    for name, path in (small | {name: b.graph(f"{name}?n=300000") for name in ("fares", "social")}).items():
+    for name, path in small.items():
         print(f" {name}", flush=True)
-        for method in ["pruned", "forests"] if name in small else ["pruned"]:
-            once(b, method, "labels", path, "--method", method, "--samples", 64 if name in small else 8)
-            show(b, method, "mean_label_size", "max_label_size", "mean_ratio", "max_ratio")
+        for method in ("pruned", "forests"):
+            once(b, method, "labels", path, "--method", method, "--samples", 64)
+            show(b, method, *LABEL_FIGURES)
+
+
+def dense_labels(b: Bench, n: int = LARGE) -> None:
+    for family, path in dense_graphs(b, n).items():
+        print(f" {family}", flush=True)
+        scipy = b.race({"scipy": ["python", HERE / "peer.py", "scipy", path, 0, b.result("scipy")]}, [path])["scipy"]
+        seconds = once(b, "labels", "labels", path)
+        show(b, "labels", *LABEL_FIGURES)
+        ratio("time over one search of SciPy's", seconds / scipy.seconds)
 
 
 def kinds(b: Bench) -> None:

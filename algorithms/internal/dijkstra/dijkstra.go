@@ -57,6 +57,9 @@ func New(value []float64, held ...*sketch.Sketch) *Solver {
 	return &Solver{Value: value, Held: held, Limit: math.Inf(1), queue: queue.New(len(value)), reached: make([]uint32, 0, len(value))}
 }
 
+// BytesPerVertex is a solver's memory beside the values.
+var BytesPerVertex = bulk.PerVertex(func(n int) *Solver { return New(make([]float64, n)) }) - bulk.SizeOf[float64]()
+
 // Unreached returns n values of +Inf.
 func Unreached(n int) []float64 { return bulk.Filled(n, math.Inf(1)) }
 
