@@ -65,7 +65,7 @@ func Example() {
 	engine := passes.New(calls, passes.Options{EdgesPerVertex: new(1)})
 	g, err := loop.Open(ctx, engine, "collect calls", loop.Options{Directed: true, Multigraph: true})
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	defer g.Release()
 
@@ -73,7 +73,7 @@ func Example() {
 	r := &rumour{heard: slices.Repeat([]float64{math.Inf(1)}, g.Vertices().Len()), changed: []uint32{first}}
 	r.heard[first] = 0
 	if err := g.Solve(ctx, "check calls", r); err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	for v, hour := range r.heard {
 		fmt.Println(g.Vertices().ID(uint32(v)), hour)

@@ -78,8 +78,7 @@ func Open(ctx context.Context, engine *passes.Engine, name string, options Optio
 	return g, nil
 }
 
-// Collect takes the pass that fills the sketch.
-func (g *Graph) Collect(ctx context.Context, purpose string) error {
+func (g *Graph) newCollector() *sketch.Collector {
 	collector := g.sketch.Collect(g.Vertices().Len())
 	collector.WholeOnly = g.options.WholeOnly
 	collector.SkipSmallWorld = g.options.SkipSmallWorld
@@ -87,6 +86,12 @@ func (g *Graph) Collect(ctx context.Context, purpose string) error {
 	if g.options.Prune {
 		collector.Prune = g.Vertices()
 	}
+	return collector
+}
+
+// Collect takes the pass that fills the sketch.
+func (g *Graph) Collect(ctx context.Context, purpose string) error {
+	collector := g.newCollector()
 	if g.options.WholeOnly { // what follows goes hop by hop, which no cluster is worth starting for
 		folds := []stream.Fold{collector}
 		if g.options.First != nil {

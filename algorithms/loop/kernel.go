@@ -63,4 +63,6 @@ type (
 	selective interface{ IsStale(v uint32) bool }
 	// A landmarked tester knows each vertex's distance from some one place, which helps to break ties.
 	landmarked interface{ Landmark(v uint32) float64 }
+	// A witness has seen whether edges tie, which may be so in only a part of the graph.
+	witness interface{ MeetsTies() bool }
 )

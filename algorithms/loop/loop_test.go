@@ -131,8 +131,8 @@ func TestASmallWorldWithALongTailGetsASketchAfterAll(t *testing.T) {
 		edges = append(edges, stream.Edge{Src: stream.IntID(v - 1), Dst: stream.IntID(v), Length: 1})
 	}
 	g, count := solve(t, edges, graphtest.Streamed(), loop.Options{Prune: true, SkipSmallWorld: true})
-	if collected := slices.IndexFunc(g.Engine().Log(), func(r passes.Record) bool { return r.Purpose == "collect sketch" }); collected < 0 || count > 12 {
-		t.Errorf("%d passes, of which number %d collected", count, collected+1)
+	if g.Sketch().Empty() || count < 6 || count > 12 {
+		t.Errorf("%d passes, and no sketch: %v", count, g.Sketch().Empty())
 	}
 }
 

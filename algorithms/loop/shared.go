@@ -6,8 +6,10 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"streamrun/algorithms/internal/collect"
 	"streamrun/internal/state"
 	"streamrun/passes"
+	"streamrun/stream"
 )
 
 // Solve takes kernels to their certificates. They share each pass and the sketch, in which every
@@ -87,15 +89,7 @@ func (s *shared) Solve(ctx context.Context) error {
 
 func (s *shared) Certified() bool { return len(s.open()) == 0 }
 
-// smallWorldPatience is how many passes a small world gets without a sketch. Most of its vertices are then done, and the rest may lie on a long tail.
-const smallWorldPatience = 6
-
 func (s *shared) Check(ctx context.Context) error {
-	s.checks++
-	if s.options.SkipSmallWorld && s.sketch.Empty() && s.checks > smallWorldPatience && s.budget.EdgeLimit(s.Vertices().Len()) > 0 {
-		s.options.SkipSmallWorld = false
-		return s.Collect(ctx, "collect sketch")
-	}
 	if s.cure != nil && s.stalls() {
 		if err := s.unstall(ctx); err != nil {
 			return err
@@ -120,13 +114,31 @@ func (s *shared) Check(ctx context.Context) error {
 		p.bins = newBins(s.local, waiting, s.engine.Workers())
 		defer p.bins.release()
 	}
-	if err := p.run(ctx); err != nil {
+	if err := s.runAndPerhapsCollect(ctx, p); err != nil {
 		return err
 	}
 	for _, j := range judges {
 		j.EndPass()
 	}
 	s.isFinal = p.violations == 0
+	return nil
+}
+
+// runAndPerhapsCollect gives a small world its sketch after all, if it is slow to converge without.
+func (s *shared) runAndPerhapsCollect(ctx context.Context, p *sharedPass) error {
+	const patience = 5 // passes, after which most vertices are done and the rest may lie on a long tail
+	s.checks++
+	if !s.options.SkipSmallWorld || !s.sketch.Empty() || s.checks < patience {
+		return p.run(ctx)
+	}
+	s.options.SkipSmallWorld = false
+	collector := s.newCollector()
+	p.Beside = []stream.Fold{&collect.Fold{Collector: collector}}
+	if err := p.run(ctx); err != nil {
+		collector.Abandon()
+		return err
+	}
+	collector.Finish()
 	return nil
 }
 

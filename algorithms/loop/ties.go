@@ -54,6 +54,9 @@ func matter(k landmarked, g *Graph) bool {
 		farthest = max(farthest, k.Landmark(uint32(v)))
 	}
 	isTied, longest := g.sampleLengths()
+	if w, ok := k.(witness); ok && w.MeetsTies() {
+		isTied = true
+	}
 	return isTied && farthest > fewHops*longest
 }
 

@@ -113,6 +113,25 @@ func TestFewPasses(t *testing.T) {
 	}
 }
 
+func TestFewPassesWhereOnlyAPartTies(t *testing.T) {
+	if testing.Short() {
+		t.Skip("large")
+	}
+	for _, address := range []string{"gen://fares?n=5000&degree=40", "gen://social?n=5000&degree=40"} {
+		edges := graphtest.Load(t, address, sources.Options{})
+		for _, e := range graphtest.Load(t, "gen://band?n=3000&degree=40", sources.Options{}) {
+			edges = append(edges, stream.Edge{Src: stream.ParseID("band" + e.Src.String()), Dst: stream.ParseID("band" + e.Dst.String()), Length: 1})
+		}
+		edges = append(edges, stream.Edge{Src: edges[0].Src, Dst: edges[len(edges)-1].Dst, Length: 1})
+		engine := passes.New(edges, graphtest.Streamed())
+		ends, answers := solve(t, engine, pairs.Options{Paths: true}, 32, 1)
+		verify(t, edges, engine, pairs.Options{}, ends[:2], answers[:2])
+		if engine.Passes() > 14 {
+			t.Errorf("%s with a band took %d passes", address, engine.Passes())
+		}
+	}
+}
+
 func TestANearTargetEndsTheSearchEarly(t *testing.T) {
 	var path stream.Edges
 	for v := range int64(200) {

@@ -38,6 +38,8 @@ type block struct {
 	pending, changed []uint8
 
 	aims []Aim
+	// hasLandmark keeps the first search going beyond its aim, for as long as any other does. The loop breaks ties by its distances.
+	hasLandmark bool
 	// open has a bit for each search that is not certified.
 	open uint8
 	mu   sync.Mutex // for writers that work side by side
@@ -76,9 +78,36 @@ func (b *block) start(lane int, vertices []uint32) {
 
 // narrow lowers each limit to what could still bring a target closer.
 func (b *block) narrow() {
-	for lane, aim := range b.aims {
-		b.limit[lane] = min(b.limit[lane], aim.limit(func(v uint32) float64 { return b.distance[b.cell(v, lane)] }))
+	for lane := bulk.One(b.hasLandmark); lane < len(b.aims); lane++ {
+		b.limit[lane] = min(b.limit[lane], b.aimLimit(lane))
 	}
+}
+
+func (b *block) aimLimit(lane int) float64 {
+	return b.aims[lane].limit(func(v uint32) float64 { return b.distance[b.cell(v, lane)] })
+}
+
+// endPass leaves open the searches that the pass has improved.
+func (b *block) endPass() {
+	clear(b.changed)
+	b.open = b.pendingLanes()
+	if !b.hasLandmark {
+		return
+	}
+	b.open &^= 1
+	limit := b.aimLimit(0)
+	for v, lanes := range b.pending {
+		if b.distance[b.cell(uint32(v), 0)] < limit {
+			b.open |= lanes & 1
+		}
+	}
+}
+
+func (b *block) pendingLanes() (lanes uint8) {
+	for _, pending := range b.pending {
+		lanes |= pending
+	}
+	return lanes
 }
 
 func (b *block) release() {

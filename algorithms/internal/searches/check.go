@@ -3,6 +3,7 @@ package searches
 import (
 	"math"
 	"math/bits"
+	"slices"
 	"sync/atomic"
 
 	"streamrun/algorithms/loop"
@@ -39,6 +40,7 @@ func (c *checker) check(b stream.Batch, ratings []loop.Rating) (violations int64
 		edges := stream.Batch{Src: b.Src[lo:hi], Dst: b.Dst[lo:hi], Length: b.Length[lo:hi]}
 		marks := c.rate(c.open, edges, c.directed)
 		c.report(ratings[lo:hi])
+		c.lookForStrays(edges, ratings[lo:hi])
 		c.listMarked(edges, marks)
 		violations += c.relaxMarked()
 	}
@@ -61,6 +63,28 @@ func (c *checker) report(ratings []loop.Rating) {
 		isOnPath := least == 0 && !c.lengthsTie
 		ratings[i] = loop.Rating{Slack: math.Float64frombits(uint64(max(0, least))), Backward: backward < forward, Remembered: isOnPath}
 	}
+}
+
+// tightPerLook is of how many tight edges one is looked up. That takes as long as testing twenty edges.
+const tightPerLook = 16
+
+// lookForStrays counts some of the edges that were taken to be on a path, and are not.
+func (c *checker) lookForStrays(edges stream.Batch, ratings []loop.Rating) {
+	for i := 0; i < len(ratings); i += tightPerLook {
+		u, v := edges.Src[i], edges.Dst[i]
+		if ratings[i].Backward {
+			u, v = v, u
+		}
+		if ratings[i].Remembered && !slices.ContainsFunc(c.open, func(b *block) bool { return b.isLastEdge(u, v) }) {
+			atomic.AddInt64(&c.strays, 1)
+		}
+	}
+}
+
+func (b *block) isLastEdge(u, v uint32) bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return slices.ContainsFunc(b.links[b.cell(v, 0):][:b.width], func(l link) bool { return l.parent() == u })
 }
 
 // listMarked lists the edges that may help, each turned the way in which it may.

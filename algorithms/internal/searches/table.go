@@ -20,7 +20,9 @@ type table struct {
 	directed bool
 	blocks   []*block
 	// lengthsTie says that an edge without slack may well not be the last of any path.
+	// That shows in the sketch's lengths, or else in strays, which counts the edges that were found not to be.
 	lengthsTie bool
+	strays     int64
 	// isBegun says that the first Solve is over, and winds that sweeps have given up on some block.
 	isBegun bool
 	winds   atomic.Bool
@@ -36,7 +38,7 @@ type table struct {
 func newTable(g *loop.Graph, starts [][]uint32, width int, options Options) *table {
 	t := &table{
 		Options: options, graph: g, vertices: g.Vertices().Len(), blocks: make([]*block, (len(starts)+Lanes-1)/Lanes),
-		directed: g.Options().Directed, lengthsTie: g.LengthsTie(), trees: sketch.New(g.Options().Directed, nil), areTreesOld: true,
+		directed: g.Options().Directed, trees: sketch.New(g.Options().Directed, nil), areTreesOld: true,
 	}
 	bulk.Tasks(g.Engine().Workers(), len(t.blocks), func(_, i int) {
 		first, end := i*Lanes, min((i+1)*Lanes, len(starts))
@@ -50,6 +52,8 @@ func newTable(g *loop.Graph, starts [][]uint32, width int, options Options) *tab
 		}
 		t.blocks[i] = b
 	})
+	mayMeetTies := g.LengthsTie() || g.Sketch().Empty()
+	t.blocks[0].hasLandmark = options.Aims != nil && mayMeetTies
 	return t
 }
 
@@ -60,9 +64,6 @@ func (t *table) openBlocks() []*block {
 // Solve implements [loop.Kernel]. Each worker sweeps whole blocks, and a queue finishes what they leave.
 func (t *table) Solve(ctx context.Context, g *loop.Graph) error {
 	held, blocks := g.Held(), t.openBlocks()
-	if t.isBegun && g.Whole() { // it has come to fit, so there are edges that no cell has been carried along
-		t.pendAll()
-	}
 	if t.isBegun {
 		t.refreshTrees()
 		t.narrow()
@@ -80,14 +81,6 @@ func (t *table) Solve(ctx context.Context, g *loop.Graph) error {
 		}
 	}
 	return ctx.Err()
-}
-
-func (t *table) pendAll() {
-	for _, b := range t.blocks {
-		for v := range b.pending {
-			b.pending[v] = b.open
-		}
-	}
 }
 
 func (t *table) sweep(ctx context.Context, held []*sketch.Sketch, blocks []*block) {
@@ -155,13 +148,6 @@ func (t *table) repair(ctx context.Context, held []*sketch.Sketch, blocks []*blo
 	}
 }
 
-func (b *block) pendingLanes() (lanes uint8) {
-	for _, pending := range b.pending {
-		lanes |= pending
-	}
-	return lanes
-}
-
 // listLastEdges appends the last edges of the paths to some vertices, each once per vertex.
 func (t *table) listLastEdges(edges []sketch.Edge, lo, hi uint32) []sketch.Edge {
 	// This remembers a vertex's parents by a hash. Where two share a place, one may be listed again, which does no harm.
@@ -187,20 +173,29 @@ func (t *table) listLastEdges(edges []sketch.Edge, lo, hi uint32) []sketch.Edge 
 func (t *table) Certified() bool { return len(t.openBlocks()) == 0 }
 
 // BeginPass serves package loop.
-func (t *table) BeginPass() { t.narrow() }
+func (t *table) BeginPass() {
+	t.narrow()
+	t.lengthsTie = t.lengthsTie || t.graph.LengthsTie()
+}
 
 // EndPass serves package loop.
 func (t *table) EndPass() {
 	for _, b := range t.openBlocks() {
-		b.open = b.pendingLanes()
-		clear(b.changed)
+		b.endPass()
 	}
+	// Where one tight edge in so many vertices is on no path, they are no accident of rounding or of repeated edges.
+	const accidentShare = 64
+	t.lengthsTie = t.lengthsTie || t.strays*tightPerLook > int64(t.vertices/accidentShare)
+	t.strays = 0
 }
 
 // IsStale serves package loop.
 func (t *table) IsStale(v uint32) bool {
 	return slices.ContainsFunc(t.blocks, func(b *block) bool { return b.changed[v] != 0 })
 }
+
+// MeetsTies serves package loop.
+func (t *table) MeetsTies() bool { return t.lengthsTie }
 
 // Landmark serves package loop.
 func (t *table) Landmark(v uint32) float64 { return t.blocks[0].distance[t.blocks[0].cell(v, 0)] }
