@@ -16,7 +16,7 @@ import pyarrow.feather
 from buckets import buckets
 from changes import changes
 from cluster import large_spark, spark
-from families import families, pipeline
+from families import families, pipeline, pipeline_on_kafka
 from gap import PROGRAMS, against_gap
 from measure import Bench, Command, Cost, ratio
 from questions import dense_labels, kinds, labels, one_source, pairs
@@ -201,6 +201,7 @@ def main() -> None:
     parser.add_argument("--broker", default="127.0.0.1:9092", help="for Kafka, from tools/kafka/start")
     parser.add_argument("--master", default="spark://127.0.0.1:7077", help="for the case spark, from tools/spark/start")
     parser.add_argument("--peers", nargs="+", choices=PEERS, default=PEERS)
+    parser.add_argument("--released", type=Path, metavar="PROGRAM", help="an earlier build, for the case pipeline")
     parser.add_argument("--gap", type=Path, metavar="DIR", help="a build of sbeamer/gapbs, which adds the case gap")
     args = parser.parse_args()
     cases, chosen = dict(CASES), list(args.cases or CASES)
@@ -213,7 +214,11 @@ def main() -> None:
     elif "gap" in chosen:
         parser.error("the case gap needs --gap")
     cases |= {"billion": billion, "kafka": lambda b: methods(b, args.broker), "spark": lambda b: spark(b, args.master)}
-    cases |= {"pipeline-kafka": lambda b: pipeline(b, args.broker), "large-families": lambda b: families(b, 500_000)}
+    cases["pipeline"] = lambda b: pipeline(b, args.released)
+    cases |= {
+        "pipeline-kafka": lambda b: pipeline_on_kafka(b, args.broker),
+        "large-families": lambda b: families(b, 500_000),
+    }
     cases["large-spark"] = lambda b: large_spark(b, args.master)
     if unknown := set(args.cases) - set(cases):
         parser.error(f"no such case: {', '.join(unknown)}")

@@ -61,25 +61,38 @@ def families(b: Bench, n: int = 50_000) -> None:
         show(b, name)
 
 
-def once(b: Bench, name: str, *args: object) -> float:
-    """Return the seconds of one run, which may stop at its pass limit."""
+def once(b: Bench, name: str, *args: object) -> None:
+    """Print the cost of one run, which may stop at its pass limit."""
     status = subprocess.run(list(map(str, b.streamrun(name, *args))), check=False).returncode
     if status not in (0, 3):
         raise RuntimeError(f"{name} ended with status {status}")
     seconds = float(b.report(name)["seconds"])
     print(f"  {name}: {seconds:.2f} s, {b.report(name)['peak_rss_bytes'] / 2**20:.0f} MiB", flush=True)
-    return seconds
 
 
-def pipeline(b: Bench, broker: str = "") -> None:
-    source = str(b.graph("fares?n=100000"))
-    if broker:
-        topic = f"kafka://{broker}/bench-{time.time_ns()}"
-        subprocess.run(["streamrun", "convert", source, "-q", "--out", topic, "--kafka-out-format=arrow"], check=True)
-        source = topic
-    seconds = {}
+def pipeline(b: Bench, released: Path | None = None, n: int = 100_000) -> None:
+    """Time the paper's methods on each family, beside the default and beside an earlier build, if given."""
+    for family, path in dense_graphs(b, n).items():
+        print(f" {family}", flush=True)
+        default = b.race({"sketch": b.streamrun("sketch", "tree", path)}, [path])["sketch"]
+        show(b, "sketch")
+        for method in PIPELINE:
+            commands = {method: b.streamrun(method, "tree", path, "--method", method)}
+            if released:
+                commands["released"] = [released, *b.streamrun("released", "tree", path, "--method", method)[1:]]
+            costs = b.race(commands, [path])
+            show(b, method)
+            ratio(f"{method}'s time over the default's", costs[method].seconds / default.seconds)
+            if "released" in costs:
+                show(b, "released")
+                ratio(f"{method}'s time over the released one's", costs[method].seconds / costs["released"].seconds)
+                ratio(f"{method}'s memory over the released one's", costs[method].mib / costs["released"].mib)
+
+
+def pipeline_on_kafka(b: Bench, broker: str) -> None:
+    topic = f"kafka://{broker}/bench-{time.time_ns()}"
+    graph = b.graph("fares?n=100000")
+    subprocess.run(["streamrun", "convert", graph, "-q", "--out", topic, "--kafka-out-format=arrow"], check=True)
     for method in ["sketch", *PIPELINE]:
-        seconds[method] = once(b, method, "tree", source, "--method", method, "--spool=off")
+        once(b, method, "tree", topic, "--method", method, "--spool=off")
         show(b, method)
-    for method in PIPELINE:
-        ratio(f"{method}'s time over the default's", seconds[method] / seconds["sketch"])
