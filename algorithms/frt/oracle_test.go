@@ -119,6 +119,7 @@ func TestPipelineTakesFewPassesForTheListsOfTheWholeGraph(t *testing.T) {
 		}
 	}
 	t.Run("fares", func(t *testing.T) { check(t, "gen://fares?n=1500", 16, 11) })
+	t.Run("band", func(t *testing.T) { check(t, "gen://band?n=3000&degree=40", 8, 10) })
 	t.Run("grid", func(t *testing.T) { check(t, "gen://grid?side=30&max=100", 1, 30) })
 	t.Run("rome", func(t *testing.T) { check(t, graphtest.Dataset(t, "roads/rome99.gr"), 2, 20) })
 }

@@ -20,6 +20,29 @@ type Detour = float32
 
 func (d Detours) beat(u, v uint32, length float64) bool { return float64(d[u])+float64(d[v]) < length }
 
+// A detourFilter spares one worker the tests of edges that a detour beats.
+type detourFilter struct {
+	resting int // for how many more batches
+}
+
+func (f *detourFilter) dropBeaten(d Detours, tests []test, lengths []float64) []test {
+	// Trying a detour costs about a tenth of a test, and outside a small world it spares none.
+	const leastShare, rest = 10, 15
+	if d == nil || f.resting > 0 {
+		f.resting--
+		return tests
+	}
+	kept := 0
+	for _, t := range tests {
+		tests[kept] = t
+		kept += bulk.One(!d.beat(t.u, t.v, lengths[t.index]))
+	}
+	if leastShare*(len(tests)-kept) < len(tests) {
+		f.resting = rest
+	}
+	return tests[:kept]
+}
+
 // Entries returns about how long the LE lists will be. A list has one entry per distance at
 // most, so where most vertices lie at a few distances, it is far shorter than [LeastElements].
 func (d Detours) Entries(n int) float64 {

@@ -56,8 +56,18 @@ func (l *Lists) Shortcuts() (count int) {
 // Checker implements [loop.Kernel].
 func (all *Levels) Checker() loop.Checker { return all.inTurn((*Lists).Checker) }
 
-// HeldChecker serves package loop, as do the methods up to State.
-func (all *Levels) HeldChecker() loop.Checker { return all.inTurn((*Lists).HeldChecker) }
+// HeldChecker rates an edge by the whole lists of all levels, if anything has changed at its ends. It
+// would otherwise lose its place while the entries that need it are at rest. On a long graph, that costs a
+// pass for every few hops.
+func (all *Levels) HeldChecker() loop.Checker {
+	depths := make([]depth, (*all)[0].vertices)
+	for v := range depths {
+		if all.IsStale(uint32(v)) {
+			depths[v] = wholeList
+		}
+	}
+	return all.inTurn(func(l *Lists) loop.Checker { return (&checker{Lists: l, depths: depths}).check })
+}
 
 func (all *Levels) inTurn(checkerOf func(*Lists) loop.Checker) loop.Checker {
 	var checkers []loop.Checker

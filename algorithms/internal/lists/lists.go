@@ -88,14 +88,18 @@ func (l *Lists) Insert(node uint32, e Entry) {
 // offer also returns the distance that the entry's centre must beat from now on.
 func (l *Lists) offer(node uint32, e path) (entered bool, bound float64) {
 	h := l.lock(node)
-	list := l.entries(h)
-	bound = list.bound(e.Rank, l.tierStart(e.Rank))
+	bound = l.boundAt(h, e.Rank)
 	if e.Distance < bound {
 		h, _ = l.put(h, e)
 		l.changed[node] = max(l.changed[node], depthOf(e.Rank))
 	}
 	l.unlock(node, h)
 	return e.Distance < bound, min(bound, e.Distance)
+}
+
+// boundAt returns the distance that a centre must beat to enter a locked list.
+func (l *Lists) boundAt(h head, rank uint32) float64 {
+	return l.entries(h).bound(rank, l.tierStart(rank))
 }
 
 // put enters e in a locked list, and drops the entries of later tiers that are no closer. It

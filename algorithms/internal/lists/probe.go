@@ -14,22 +14,36 @@ type probe struct {
 	direct            bool
 }
 
-// compare gives some probes their results, and starts loading the lists of the next ones.
-func (l *Lists) compare(probes, next []probe) {
+// ahead is how many probes take as long as memory does to answer. Without loading their lists in
+// advance, the tests take 1.5 to 1.8 times as long.
+const ahead = 16
+
+// compare gives some probes their results. Meanwhile it starts loading the lists of later ones.
+func (l *Lists) compare(probes []probe) {
+	first := min(ahead, len(probes))
+	for i := range first {
+		probes[i].prefetch()
+	}
+	later := probes[first:]
 	if l.Tiers == nil && hasVectors {
-		compareByVectors(probes, next)
-		for i := range probes {
-			if probes[i].direct {
-				l.compareOne(&probes[i])
-			}
-		}
+		l.compareMostByVectors(probes, later)
 		return
 	}
-	for i := range max(len(probes), len(next)) {
-		if i < len(next) {
-			bulk.PrefetchPair(next[i].u, next[i].v, int(next[i].entries))
+	for i := range probes {
+		if i < len(later) {
+			later[i].prefetch()
 		}
-		if i < len(probes) {
+		l.compareOne(&probes[i])
+	}
+}
+
+func (p *probe) prefetch() { bulk.PrefetchPair(p.u, p.v, int(p.entries)) }
+
+// compareMostByVectors takes a quarter off the time of the tests.
+func (l *Lists) compareMostByVectors(probes, later []probe) {
+	compareByVectors(probes, later)
+	for i := range probes {
+		if probes[i].direct {
 			l.compareOne(&probes[i])
 		}
 	}

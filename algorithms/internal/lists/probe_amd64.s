@@ -13,13 +13,13 @@ GLOBL lanes<>(SB), RODATA|NOPTR, $16
 #define INFINITE    Z19
 #define NO_SLACK    Z20
 #define ONE         Z21
-#define TWO         Z22
-#define FOUR        Z23
-#define EIGHT       Z24
+#define FOUR        Z22
+#define EIGHT       Z23
+#define TWELVE      Z24
 
 // Of the current probe, in every lane.
 #define LENGTH Z25
-#define STOP   Z26 // the rank at which the first of the two lists ends
+#define STOP   Z26 // the earlier of the two lists' stops
 #define LIMIT  Z27
 
 // LOCATE leaves the first entry of a list in AX, the number to read in CX, and the last of those in DX.
@@ -50,12 +50,21 @@ GLOBL lanes<>(SB), RODATA|NOPTR, $16
 	PREFETCHT0 (AX);  \
 	PREFETCHT0 (DX)
 
-// LOAD turns a list into a vector of ranks and two of distances, and notes its last rank.
+// STOP_OF takes the last rank that is read, unless the list ends there without an entry at distance 0.
+#define STOP_OF(list, last) \
+	MOVQ    Entry_Distance(DX), BX; \
+	CMPQ    CX, (list+8)(SI);       \
+	CMOVQNE R15, BX;                \
+	MOVL    (DX), last;             \
+	TESTQ   BX, BX;                 \
+	CMOVLNE R12, last
+
+// LOAD turns a list into a vector of ranks and two of distances, and notes its stop.
 #define LOAD(list, ranks, far, near, last) \
 	LOCATE(SI, list);                    \
 	TESTQ        CX, CX;                 \
 	JEQ          undecided;              \
-	MOVL         (DX), last;             \
+	STOP_OF(list, last);                 \
 	VMOVDQU64    (AX), far;              \
 	NEXT_LINE;                           \
 	VMOVDQU64    (AX), Z8;               \
@@ -75,12 +84,33 @@ GLOBL lanes<>(SB), RODATA|NOPTR, $16
 	KMOVW        BX, K1;                 \
 	VMOVDQA32    AFTER_LAST, K1, ranks
 
-// HALVE is one step of 16 binary searches, whose positions are in Z8.
-#define HALVE(step, ranks, theirRanks) \
-	VPADDD    step, Z8, Z9;       \
-	VPERMD    theirRanks, Z9, Z10; \
-	VPCMPUD   $2, ranks, Z10, K1; \
-	VMOVDQA32 Z9, K1, Z8
+// QUARTER moves each of the 16 positions in Z8 to another, where their entry there is no later than ours.
+#define QUARTER(position, ranks, theirRanks) \
+	VPERMD    theirRanks, position, Z9; \
+	VPCMPUD   $2, ranks, Z9, K1;        \
+	VMOVDQA32 position, K1, Z8
+
+// LOOK marks the positions in Z8 where their entry so many places further on is no later than ours.
+#define LOOK(places, ranks, theirRanks, marks) \
+	VALIGND $places, theirRanks, AFTER_LAST, Z9; \
+	VPERMD  Z9, Z8, Z9;                          \
+	VPCMPUD $2, ranks, Z9, marks
+
+// SEARCH finds the last of their entries that is no later than each of ours, and marks K2 where there is
+// one. Two rounds of three independent comparisons take less time than four rounds of one.
+#define SEARCH(ranks, theirRanks) \
+	VPXORQ  Z8, Z8, Z8;                 \
+	VPERMD  theirRanks, Z8, Z9;         \
+	VPCMPUD $2, ranks, Z9, K2;          \
+	QUARTER(FOUR, ranks, theirRanks);   \
+	QUARTER(EIGHT, ranks, theirRanks);  \
+	QUARTER(TWELVE, ranks, theirRanks); \
+	LOOK(1, ranks, theirRanks, K1);     \
+	LOOK(2, ranks, theirRanks, K3);     \
+	LOOK(3, ranks, theirRanks, K4);     \
+	VPADDD  ONE, Z8, K1, Z8;            \
+	VPADDD  ONE, Z8, K3, Z8;            \
+	VPADDD  ONE, Z8, K4, Z8
 
 // CROSS carries 8 entries over the edge, given the positions of their bounds in Y8. K2 has the
 // entries that have a bound, K3 those that count, and K4 the one at the stop.
@@ -97,13 +127,7 @@ GLOBL lanes<>(SB), RODATA|NOPTR, $16
 
 // CARRY leaves the least slack of each lane in slacks. It marks K7 if a bound at the stop is above the length.
 #define CARRY(ranks, far, near, theirRanks, theirFar, theirNear, slacks) \
-	VPXORQ        Z8, Z8, Z8;                   \
-	VPERMD        theirRanks, Z8, Z10;          \
-	VPCMPUD       $2, ranks, Z10, K2;           \
-	HALVE(EIGHT, ranks, theirRanks);            \
-	HALVE(FOUR, ranks, theirRanks);             \
-	HALVE(TWO, ranks, theirRanks);              \
-	HALVE(ONE, ranks, theirRanks);              \
+	SEARCH(ranks, theirRanks);                  \
 	VPCMPUD       $1, LIMIT, ranks, K5;         \
 	VPCMPUD       $1, STOP, ranks, K5, K3;      \
 	VPCMPUD       $0, STOP, ranks, K5, K4;      \
@@ -122,12 +146,14 @@ TEXT ·compareByVectors(SB), NOSPLIT, $0-48
 	MOVQ next_base+24(FP), DI
 	MOVQ next_len+32(FP), R9
 	MOVQ $16, R13
+	MOVL $const_afterLast, R12
+	XORL R15, R15
 
 	MOVL         $1, AX
 	VPBROADCASTD AX, ONE
-	VPSLLD       $1, ONE, TWO
 	VPSLLD       $2, ONE, FOUR
 	VPSLLD       $3, ONE, EIGHT
+	VPADDD       FOUR, EIGHT, TWELVE
 	VPMOVZXBD    lanes<>(SB), RANK_AT
 	VPSLLD       $2, RANK_AT, RANK_AT
 	VPMOVZXBQ    lanes<>(SB), DISTANCE_AT

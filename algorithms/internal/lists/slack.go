@@ -18,8 +18,12 @@ const (
 	infinite int64 = 0x7ff << 52
 )
 
-// share returns about the share of its bound by which the entry misses.
-func (s slack) share() float64 { return float64(s) / (1 << 52) }
+// share returns about the share of its bound by which the entry misses. Equally long paths can differ in
+// their sums' last bits, and must still count as ties.
+func (s slack) share() float64 {
+	const roundingBits = 12
+	return float64((s+1<<(roundingBits-1))>>roundingBits) / (1 << (52 - roundingBits))
+}
 
 func bitsOf(x float64) int64 { return int64(math.Float64bits(x)) }
 
