@@ -39,6 +39,23 @@ func TestFiguresCoverAllTrees(t *testing.T) {
 	})
 }
 
+// Between the caps that are too small for anything and those that hold a spanner, passes must do.
+func TestAGreaterCapIsNeverRefused(t *testing.T) {
+	edges := graphtest.Load(t, "gen://geometric?n=200&degree=40", sources.Options{})
+	methods := map[decompose.Method]bool{}
+	for memory := int64(26 << 20); !methods[decompose.SketchAndSpanner]; memory += 16 << 10 {
+		engine := passes.New(edges, passes.Options{Workers: 1, Memory: memory, EdgesPerVertex: new(4), MaxPasses: 3})
+		if result, err := decompose.Clusters(t.Context(), engine, 0.3, decompose.Options{}); err == nil {
+			methods[result.Method] = true
+		} else if len(methods) > 0 || memory > 27<<20 {
+			t.Fatalf("with %d bytes: %v", memory, err)
+		}
+	}
+	if !methods[decompose.Passes] {
+		t.Error("no cap was too small for a spanner")
+	}
+}
+
 func TestTreesOfADenseGraphTakeThreePasses(t *testing.T) {
 	engine := passes.New(graphtest.Load(t, "gen://geometric?n=2000&degree=60", sources.Options{}), graphtest.Streamed())
 	drawn, err := decompose.Trees(t.Context(), engine, decompose.HST, 4, decompose.Options{}, func(*tree.Tree) error { return nil })

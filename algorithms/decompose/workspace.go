@@ -105,8 +105,9 @@ func (w *workspace) hasRoomForSpanner() bool {
 	if next := w.engine.NextStoredStep(); next != "" {
 		return next == "build spanner"
 	}
-	n := w.engine.Vertices().Len()
-	return w.engine.Budget().EdgeLimit(n) >= n
+	n, budget := w.engine.Vertices().Len(), w.engine.Budget()
+	defer budget.Reserve(spanner.BytesPerVertex())()
+	return budget.EdgeLimit(n) >= n
 }
 
 func (w *workspace) onSpanner(ctx context.Context, options spanner.Options) (sssp.Oracle, error) {

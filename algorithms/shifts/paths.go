@@ -19,6 +19,14 @@ func EnoughForests(n int) int { return max(2, bits.Len(uint(n))/2) }
 // Paths is the paper's SSSPTree: every vertex gets a path that is as short as its best
 // in [EnoughForests] forests. A last pass finds out what can be certified of them.
 func Paths(ctx context.Context, engine *passes.Engine, sources []sssp.Source, seed uint64) (*sssp.Result, error) {
+	best, err := bestInForests(ctx, engine, sources, seed)
+	if err != nil {
+		return nil, err
+	}
+	return sssp.Certify(ctx, engine, false, best) // in less memory than the forests took
+}
+
+func bestInForests(ctx context.Context, engine *passes.Engine, sources []sssp.Source, seed uint64) (best *sssp.Forest, err error) {
 	// No worker is busy while a new forest is searched with the best paths so far.
 	defer engine.Budget().Reserve(sketch.BytesPerVertex + contractionBytes() + max(2*workerBytes(), bulk.PerVertex(trial.Union)))()
 	g, err := open(ctx, engine)
@@ -31,7 +39,6 @@ func Paths(ctx context.Context, engine *passes.Engine, sources []sssp.Source, se
 		return nil, err
 	}
 
-	var best *sssp.Forest
 	edges := collect.Room(2 * engine.Vertices().Len())
 	err = g.draw(ctx, Options{Seed: seed, Count: EnoughForests(engine.Vertices().Len())}, func(f *Forest) (err error) {
 		f.Edges(&edges)
@@ -41,8 +48,5 @@ func Paths(ctx context.Context, engine *passes.Engine, sources []sssp.Source, se
 		}
 		return err
 	})
-	if err != nil {
-		return nil, err
-	}
-	return sssp.Certify(ctx, engine, false, best)
+	return best, err
 }

@@ -50,8 +50,8 @@ type Spanner struct {
 	Whole *stream.Batch
 }
 
-// bytesPerVertex is the most that a builder takes beside the edges, which is while it refreshes the pivots.
-func bytesPerVertex() int {
+// BytesPerVertex returns what [Build] reserves beside the edges. It needs the most while it refreshes the pivots.
+func BytesPerVertex() int {
 	kept := bulk.PerVertex(func(n int) (g graph) {
 		g.grow(bulk.Headroom(n))
 		return g
@@ -65,7 +65,7 @@ func Build(ctx context.Context, engine *passes.Engine, options Options) (*Spanne
 	if options.Stretch != 0 && !(options.Stretch >= 1) {
 		return nil, fmt.Errorf("the stretch must be at least 1, not %v", options.Stretch)
 	}
-	defer engine.Budget().Reserve(bytesPerVertex())()
+	defer engine.Budget().Reserve(BytesPerVertex())()
 	s := new(Spanner)
 	if err := engine.Step("build spanner", s.state(), nil, func(func() error) error { return s.build(ctx, engine, options) }); err != nil {
 		return nil, err
