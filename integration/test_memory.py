@@ -177,6 +177,21 @@ def test_many_long_routes(binary, tmp_path):
     assert_capped(binary, tmp_path, "buyatbulk --demands traffic.arrow --cables cables.csv", cap=40, tries=1)
 
 
+@pytest.mark.parametrize("command", ["route", "route --tree tree.arrow"])
+def test_many_routed_pairs(binary, tmp_path, command):
+    prepare(binary, tmp_path, path(np.ones(99)))
+    u, v = np.random.default_rng(1).integers(100, size=(2, 2_000_000))
+    write(tmp_path, "pairs.arrow", u=u, v=v)
+    assert_capped(binary, tmp_path, f"{command} --pairs pairs.arrow", cap=40, tries=1)
+
+
+def test_lanes_fill_what_is_left(binary, tmp_path):
+    random = np.random.default_rng(1)
+    prepare(binary, tmp_path, dense(random, n=20_000))
+    write(tmp_path, "pairs.arrow", u=np.arange(100), v=np.arange(100, 200))
+    assert_capped(binary, tmp_path, "route --pairs pairs.arrow --edges-per-vertex 2", cap=72, tries=1)
+
+
 def test_many_demands(binary, tmp_path):
     prepare(binary, tmp_path, path(np.ones(1)))
     vertex = np.arange(500_000) % 2

@@ -139,7 +139,7 @@ func (g *Graph) group(pairs []Pair) (groups [][]question, err error) {
 		for end, id := range [...]stream.ID{pair.From, pair.To} {
 			v, ok := g.graph.Vertices().Find(id)
 			if !ok {
-				return nil, unknown(i, id)
+				return nil, fmt.Errorf("pair %d: %q is %w", i, id, stream.ErrUnknownVertex)
 			}
 			ends[end] = v
 			uses[v]++
@@ -160,10 +160,6 @@ func (g *Graph) group(pairs []Pair) (groups [][]question, err error) {
 		}
 	}
 	return groups, nil
-}
-
-func unknown(pair int, id stream.ID) error {
-	return fmt.Errorf("pair %d: %q is %w", pair, id, stream.ErrUnknownVertex)
 }
 
 func (g *Graph) prepare(ctx context.Context, groups [][]question) error {

@@ -1,7 +1,6 @@
 package commands
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -12,7 +11,6 @@ import (
 	"streamrun/cmd/streamrun/internal/job"
 	"streamrun/cmd/streamrun/internal/report"
 	"streamrun/internal/bulk"
-	"streamrun/passes"
 	"streamrun/sources"
 	"streamrun/stream"
 )
@@ -76,16 +74,39 @@ func (f *pairFlags) eachID(j *job.Job, visit func(pair pairs.Pair, place func() 
 // each is [pairFlags.eachID] for vertices that must be known.
 func (f *pairFlags) each(j *job.Job, vertices *stream.Vertices, visit func(u, v uint32) error) error {
 	return f.eachID(j, func(pair pairs.Pair, place func() string) error {
-		var ends [2]uint32
-		for end, id := range [...]stream.ID{pair.From, pair.To} {
-			v, ok := vertices.Find(id)
-			if !ok {
-				return fmt.Errorf("%s: %q is %w", place(), id, stream.ErrUnknownVertex)
-			}
-			ends[end] = v
+		ends, err := findEnds(vertices, pair)
+		if err != nil {
+			return fmt.Errorf("%s: %w", place(), err)
 		}
 		return visit(ends[0], ends[1])
 	})
+}
+
+func findEnds(vertices *stream.Vertices, pair pairs.Pair) (ends [2]uint32, err error) {
+	for end, id := range [...]stream.ID{pair.From, pair.To} {
+		v, ok := vertices.Find(id)
+		if !ok {
+			return ends, fmt.Errorf("%q is %w", id, stream.ErrUnknownVertex)
+		}
+		ends[end] = v
+	}
+	return ends, nil
+}
+
+// readAll returns the pairs and where each stands. They are read before the graph, perhaps from a pipe, so an unknown vertex shows only later.
+func (f *pairFlags) readAll(j *job.Job) (asked []pairs.Pair, places []string, err error) {
+	account := bulk.NewAccount(j.Engine.Budget().Allow("the pairs so far"))
+	err = f.eachID(j, func(pair pairs.Pair, where func() string) (err error) {
+		place := where()
+		if asked, err = bulk.AppendIn(account, asked, pair); err != nil {
+			return err
+		}
+		if places, err = bulk.AppendIn(account, places, place); err != nil {
+			return err
+		}
+		return account.Add(int64(bulk.Headroom(int(bulk.Size(pair, place))))) // the allocator rounds each text up
+	})
+	return asked, places, err
 }
 
 // solve answers the pairs from the graph itself, and reports on them.
@@ -93,19 +114,14 @@ func (f *pairFlags) solve(j *job.Job, withPaths bool) (asked []pairs.Pair, answe
 	if err := j.Open(); err != nil {
 		return nil, nil, err
 	}
-	account := bulk.NewAccount(j.Engine.Budget().Allow("the pairs so far"))
-	err = f.eachID(j, func(pair pairs.Pair, _ func() string) (err error) {
-		asked, err = bulk.AppendIn(account, asked, pair)
-		return cmp.Or(err, account.Add(bulk.Size(pair)))
-	})
+	asked, places, err := f.readAll(j)
 	if err != nil {
 		return nil, nil, err
 	}
 	answers, err = pairs.Solve(j.Context, j.Engine, pairs.Options{Directed: j.Source.Directed, Epsilon: j.Epsilon, Paths: withPaths}, asked)
-	if errors.Is(err, stream.ErrUnknownVertex) && !errors.Is(err, passes.ErrInputChanged) {
-		// Reading the pairs again finds the place, unless they came from a pipe.
-		if placed := f.each(j, j.Engine.Vertices(), func(_, _ uint32) error { return nil }); errors.Is(placed, stream.ErrUnknownVertex) {
-			err = placed
+	for i := 0; i < len(asked) && errors.Is(err, stream.ErrUnknownVertex); i++ {
+		if _, unknown := findEnds(j.Engine.Vertices(), asked[i]); unknown != nil {
+			return nil, nil, fmt.Errorf("%s: %w", places[i], unknown)
 		}
 	}
 	if err != nil {
