@@ -8,11 +8,15 @@ import (
 	"fmt"
 	"sync/atomic"
 
+	"streamrun/algorithms/internal/queue"
+	"streamrun/internal/bulk"
 	"streamrun/sketch"
 )
 
 // iterationBytes covers the sketch's index, and a run's lists and marks, per vertex.
-const iterationBytes = sketch.BytesPerVertex + 120
+var iterationBytes = sketch.BytesPerVertex + bulk.PerVertex(func(n int) any {
+	return []any{newFixedPoint(new(Graph), Start(n, Distances(n, nil))), queue.New(n), make([]uint32, n)} // the last is the sources' index
+})
 
 // mostEntriesAhead bounds the entries per vertex that are reserved before the graph is known, which
 // may have fewer vertices than were asked for. Larger results are checked after the first pass.

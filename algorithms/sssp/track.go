@@ -30,7 +30,7 @@ func (s *Solver) Track(ctx context.Context, query Query) (*Tracker, error) {
 	if s.scope != nil {
 		s.Release()
 	}
-	const beforeBytes = 20 // with room to grow and be renumbered
+	beforeBytes := bulk.PerVertexGrowing(func(n int) *arrival { return &arrival{before: make([]float64, n)} })
 	t := &Tracker{newSearch(s, query, tracking), s.engine.Budget().Reserve(bytesPerVertex + beforeBytes)}
 	if err := t.search.run(ctx); err != nil {
 		t.Release()

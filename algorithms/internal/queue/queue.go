@@ -7,9 +7,6 @@ import (
 	"streamrun/internal/bulk"
 )
 
-// BytesPerVertex is the most that a [Queue] takes per vertex.
-const BytesPerVertex = 20
-
 // Four children share a cache line.
 const arity = 4
 
