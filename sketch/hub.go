@@ -13,7 +13,7 @@ import (
 // with varied lengths that is nearly every edge, and the rest often fits.
 type hub struct {
 	distance  []float64
-	quantized atomic.Pointer[Quantized]
+	quantized Snapshots
 	// The quantized distances are taken again when seen reaches nextDrawn.
 	seen, nextDrawn atomic.Int64
 }
@@ -44,7 +44,7 @@ func (h *hub) prune(edges []Edge) []Edge {
 func (h *hub) advance(vertices *stream.Vertices, edges int) {
 	seen, due := h.seen.Add(int64(edges)), h.nextDrawn.Load()
 	if seen >= due && h.nextDrawn.CompareAndSwap(due, 2*seen+2*int64(len(h.distance))) {
-		h.quantized.Swap(Quantize(vertices, h.distance, true)).Release()
+		h.quantized.Take(vertices, h.distance, true)
 	}
 }
 
@@ -52,7 +52,7 @@ func (h *hub) advance(vertices *stream.Vertices, edges int) {
 func (h *hub) release() {
 	if h != nil {
 		bulk.Release(h.distance)
-		h.quantized.Load().Release()
+		h.quantized.Release()
 	}
 }
 
@@ -73,7 +73,7 @@ func (p *pruner) sift(rows *stream.Rows) *stream.Rows {
 		return rows
 	}
 	p.sifted = len(rows.Length)
-	return p.filter.Rows(h.quantized.Load(), rows, 0)
+	return p.filter.Rows(h.quantized.Latest(), rows, 0)
 }
 
 // survivors overwrites edges with those of a batch that may be on a shortest path.
@@ -83,7 +83,7 @@ func (p *pruner) survivors(b stream.Batch, edges []Edge) []Edge {
 		return withoutLoops(edges, b)
 	}
 	h.advance(p.collector.Prune, max(p.sifted, len(b.Length)))
-	b = p.filter.Batch(h.quantized.Load(), b, 0)
+	b = p.filter.Batch(h.quantized.Latest(), b, 0)
 	return h.prune(withoutLoops(edges, b))
 }
 

@@ -10,6 +10,8 @@ import (
 type (
 	// Quantized is a snapshot of rounded distances.
 	Quantized = quantize.Distances
+	// Snapshots takes one after another.
+	Snapshots = quantize.Series
 	// A Filter drops the edges that a snapshot rules out.
 	Filter = quantize.Filter
 )

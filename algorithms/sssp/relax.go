@@ -80,8 +80,7 @@ func (r *relaxation) Fork() stream.Partial {
 // quantize takes the snapshot by which workers drop the edges with much slack, before their ends are
 // numbered or their distances loaded. That takes a late pass down to 0.4 of its time.
 func (r *relaxation) quantize() {
-	fresh := sketch.Quantize(r.engine.Vertices(), r.paths.distance, r.coarse)
-	r.quantized.Swap(fresh).Release()
+	r.quantized.Take(r.engine.Vertices(), r.paths.distance, r.coarse)
 }
 
 // requantize takes a new snapshot once so many distances have fallen that the old one hides the tightest edges
@@ -116,7 +115,7 @@ func (w *relaxer) threshold() float64 {
 
 func (w *relaxer) sift(rows *stream.Rows) *stream.Rows {
 	w.sifted = len(rows.Length)
-	return w.filter.Rows(w.quantized.Load(), rows, w.threshold())
+	return w.filter.Rows(w.quantized.Latest(), rows, w.threshold())
 }
 
 func (w *relaxer) add(b stream.Batch) error {
@@ -124,7 +123,7 @@ func (w *relaxer) add(b stream.Batch) error {
 	if w.headStart != nil {
 		w.prepareFirstPass(read)
 	}
-	err := w.inSubgraph(w.filter.Batch(w.quantized.Load(), b, w.threshold()))
+	err := w.inSubgraph(w.filter.Batch(w.quantized.Latest(), b, w.threshold()))
 	if w.lister != nil {
 		w.lister.Advance(read)
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"sync/atomic"
 
 	"streamrun/algorithms/internal/dijkstra"
 	"streamrun/algorithms/internal/shortlist"
@@ -52,7 +51,7 @@ type search struct {
 	tight   []uint32 // per vertex, the edges without slack in that pass
 
 	// These serve the relaxing passes.
-	quantized atomic.Pointer[sketch.Quantized]
+	quantized sketch.Snapshots
 	shortlist shortlist.List
 
 	// At most one fallback is set, once the loop has stalled.
@@ -207,5 +206,6 @@ func (s *search) releaseHelpers() {
 	bulk.Release(s.checked)
 	bulk.Release(s.tight)
 	s.shortlist.Release()
+	s.quantized.Release()
 	s.endFallback()
 }

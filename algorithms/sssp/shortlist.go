@@ -45,7 +45,7 @@ func (s *search) searchShortlist(ctx context.Context, before []float64) error {
 	}
 	solver := s.newSolver(s.shortlist.Held()...)
 	defer solver.Release()
-	return sweepFrom(ctx, solver, s.quantized.Load(), due)
+	return sweepFrom(ctx, solver, s.quantized.Latest(), due)
 }
 
 // listWaysBack lists the edge from each vertex to its parent, which has much slack. Where two

@@ -49,7 +49,7 @@ func (t *Tracker) Add(ctx context.Context, added stream.Source) (changed []uint3
 	s := t.search
 	f := &arrival{&relaxation{search: s, eager: true, collector: s.sketch.Reopen()}, append([]float64(nil), t.Result().Distance...)}
 	defer func() { bulk.Release(f.before) }()
-	s.quantized.Store(nil)
+	s.quantized.Release()
 	s.endFallback() // its vertices are about to be renumbered
 	if err := s.engine.Extend(ctx, added, f); err != nil {
 		f.collector.Abandon()

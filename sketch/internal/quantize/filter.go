@@ -31,7 +31,7 @@ func (s *Filter) Rows(o *Distances, rows *stream.Rows, threshold float64) *strea
 	defer o.mu.RUnlock()
 	var marked []uint32
 	switch {
-	case o.released || len(src)+len(dst) != 2*len(length):
+	case len(src)+len(dst) != 2*len(length):
 		return rows
 	case o.byID.codes != nil:
 		marked = markAll(s, newTest(o.byID, threshold, s.Detours), src, dst, length)
@@ -57,9 +57,6 @@ func (s *Filter) Batch(o *Distances, b stream.Batch, threshold float64) stream.B
 	}
 	o.mu.RLock()
 	defer o.mu.RUnlock()
-	if o.released {
-		return b
-	}
 	marked := markAll(s, newTest(o.byVertex, threshold, s.Detours), b.Src, b.Dst, b.Length)
 
 	kept := &s.batch

@@ -23,7 +23,7 @@ func TestVectorMarksAreThePlainOnes(t *testing.T) {
 func compareMarks[Code uint8 | uint16, Index uint32 | int64](t *testing.T, seed uint64) {
 	const size, edges = 50, 203
 	random := rand.New(rand.NewPCG(seed, 0))
-	codes := newTable[Code](size, math.Ldexp(1, random.IntN(40)-20))
+	codes := newTable[Code](new([]byte), size, math.Ldexp(1, random.IntN(40)-20))
 	codes.exact = seed%2 == 0
 	for i := range size {
 		codes.codes[i] = Code(random.IntN(20) - 2) // which includes the two greatest

@@ -23,8 +23,9 @@ type Distances struct {
 	coarseByID table[uint8]
 	bandBits   int
 
-	mu       sync.RWMutex // filters hold it for reading
-	released bool
+	// storage is the memory of byVertex, and of the table by ID.
+	storage [2][]byte
+	mu      sync.RWMutex // keeps a late filter from a snapshot that is being filled again
 }
 
 // A table ends in a code for all that it does not cover, and in padding for the
@@ -37,9 +38,13 @@ type table[Code uint8 | uint16] struct {
 
 const padding = 4
 
-// newTable leaves the first size codes to be filled in.
-func newTable[Code uint8 | uint16](size int, scale float64) table[Code] {
-	codes := bulk.MakeTable[Code](size + padding)
+// newTable leaves the first size codes to be filled in. It replaces storage if that is too small.
+func newTable[Code uint8 | uint16](storage *[]byte, size int, scale float64) table[Code] {
+	if need := (size + padding) * bulk.SizeOf[Code](); need > cap(*storage) {
+		bulk.Release(*storage)
+		*storage = bulk.MakeTable[byte](need)
+	}
+	codes := bulk.View[Code]((*storage)[:cap(*storage)], size+padding)
 	for i := size; i < len(codes); i++ {
 		codes[i] = ^Code(0)
 	}
@@ -51,38 +56,35 @@ func (t table[Code]) at(i uint64) Code { return t.codes[min(i, uint64(len(t.code
 // New may run while the distances improve, and while vertices arrive. A coarse
 // snapshot is half the size, and is enough where paths have few hops.
 func New(vertices *stream.Vertices, distance []float64, coarse bool) *Distances {
-	fine, fitsByte := encode(distance)
-	o := &Distances{byVertex: fine, bandBits: min(14, bits.Len(uint(len(distance))))}
+	o := new(Distances)
+	o.fill(vertices, distance, coarse)
+	return o
+}
+
+func (o *Distances) fill(vertices *stream.Vertices, distance []float64, coarse bool) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	fine, fitsByte := encode(&o.storage[0], distance)
+	o.byVertex = fine
+	o.byID = table[uint16]{}
+	o.coarseByID = table[uint8]{}
+	o.bandBits = min(14, bits.Len(uint(len(distance))))
 	switch bound, vertex := vertices.Small(); {
 	case bound < vertices.Len() || bound > 4*vertices.Len():
 	case coarse || fitsByte:
-		o.coarseByID = byID[uint8](fine, bound, vertex)
+		o.coarseByID = byID[uint8](&o.storage[1], fine, bound, vertex)
 		o.coarseByID.exact = fitsByte
 	case vertices.NumbersAreIDs():
 		o.byID = fine
 	default:
-		o.byID = byID[uint16](fine, bound, vertex)
+		o.byID = byID[uint16](&o.storage[1], fine, bound, vertex)
 		o.byID.exact = fine.exact
 	}
-	return o
-}
-
-// Release frees a snapshot, which may be nil, as soon as no filter is using it. From then on it rules out no edge.
-func (o *Distances) Release() {
-	if o == nil {
-		return
-	}
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	o.released = true
-	bulk.Release(o.byVertex.codes)
-	bulk.Release(o.byID.codes)
-	bulk.Release(o.coarseByID.codes)
 }
 
 // encode returns the fine table, and whether the leading bytes of its codes are exact already.
-func encode(distance []float64) (fine table[uint16], fitsByte bool) {
-	fine = newTable[uint16](len(distance), scaleOf(distance))
+func encode(storage *[]byte, distance []float64) (fine table[uint16], fitsByte bool) {
+	fine = newTable[uint16](storage, len(distance), scaleOf(distance))
 	unit := 1 / fine.scale
 	rounded, usedBits := 0, uint16(0)
 	for v := range distance {
@@ -99,9 +101,9 @@ func encode(distance []float64) (fine table[uint16], fitsByte bool) {
 }
 
 // byID returns the leading bits of the codes, for the IDs below bound.
-func byID[Code uint8 | uint16](fine table[uint16], bound int, vertex func(id int) uint32) table[Code] {
+func byID[Code uint8 | uint16](storage *[]byte, fine table[uint16], bound int, vertex func(id int) uint32) table[Code] {
 	shift := 16 - bits.Len(uint(^Code(0)))
-	t := newTable[Code](bound, math.Ldexp(fine.scale, -shift))
+	t := newTable[Code](storage, bound, math.Ldexp(fine.scale, -shift))
 	var group [512]uint32 // looked up first, so that the cache misses on their codes overlap
 	for first := 0; first < bound; first += len(group) {
 		codes := t.codes[first:min(first+len(group), bound)]
