@@ -22,10 +22,11 @@ func (c *Collector) thin(edges []Edge, offers []Offer) []Offer {
 	edges = c.forest.addAll(edges)
 	offers = bulk.Resize(offers, len(edges))
 	for i, e := range edges {
+		score := ScoreOf(e.Length * float64(e.lot())) // whichever way it is turned
 		if !c.sketch.directed {
 			e = slots.towardsRoom(e)
 		}
-		offers[i] = Offer{e.From, e.To, e.Length, ScoreOf(e.Length * float64(e.lot()))}
+		offers[i] = Offer{e.From, e.To, e.Length, score}
 	}
 	slots.offerAll(offers)
 	return offers
