@@ -107,16 +107,6 @@ done:                                       \
 	VZEROUPPER;                             \
 	RET
 
-// func rateAVX2(blocks []*block, src, dst []uint32, lengths []float64, barred *slacks, least []slacks, marks []uint64)
-TEXT ·rateAVX2(SB), NOSPLIT, $0-152
-	VBROADCASTSD ·unreached(SB), Y11
-	RATE(RATE_BEGIN_AVX2, RATE_BLOCK_AVX2, RATE_END_AVX2)
-
-// func rateAVX512(blocks []*block, src, dst []uint32, lengths []float64, barred *slacks, least []slacks, marks []uint64)
-TEXT ·rateAVX512(SB), NOSPLIT, $0-152
-	VBROADCASTSD ·unreached(SB), Z11
-	RATE(RATE_BEGIN_AVX512, RATE_BLOCK_AVX512, RATE_END_AVX512)
-
 // These load the block R8 and the cells at offset AX, and test the arc to offset DX. That leaves the carry set if it may help.
 #define PICK_BEGIN_AVX2 \
 	VMOVUPD      block_limit(R8), Y14;      \
@@ -167,18 +157,6 @@ arc:                              \
 	JNZ   arc;                    \
 done:                             \
 	VZEROUPPER
-
-// func pickAVX2(b *block, u uint32, arcs []sketch.Arc) uint64
-TEXT ·pickAVX2(SB), NOSPLIT, $0-48
-	PICK(PICK_BEGIN_AVX2, PICK_ARC_AVX2)
-	MOVQ DI, ret+40(FP)
-	RET
-
-// func pickAVX512(b *block, u uint32, arcs []sketch.Arc) uint64
-TEXT ·pickAVX512(SB), NOSPLIT, $0-48
-	PICK(PICK_BEGIN_AVX512, PICK_ARC_AVX512)
-	MOVQ DI, ret+40(FP)
-	RET
 
 // These load the block AX, and follow the edge at SI from offset AX to offset DX. That leaves a bit in R12 for each lane that improves.
 // Register 10 has ones, and register 11 the bits of a link's hops. Y12 and K7 are set if hops count: the least number above 0 has the bits of 1.
@@ -288,6 +266,28 @@ follow:                                \
 	JNZ        edge;                   \
 done:                                  \
 	VZEROUPPER
+
+// func rateAVX2(blocks []*block, src, dst []uint32, lengths []float64, barred *slacks, least []slacks, marks []uint64)
+TEXT ·rateAVX2(SB), NOSPLIT, $0-152
+	VBROADCASTSD ·unreached(SB), Y11
+	RATE(RATE_BEGIN_AVX2, RATE_BLOCK_AVX2, RATE_END_AVX2)
+
+// func rateAVX512(blocks []*block, src, dst []uint32, lengths []float64, barred *slacks, least []slacks, marks []uint64)
+TEXT ·rateAVX512(SB), NOSPLIT, $0-152
+	VBROADCASTSD ·unreached(SB), Z11
+	RATE(RATE_BEGIN_AVX512, RATE_BLOCK_AVX512, RATE_END_AVX512)
+
+// func pickAVX2(b *block, u uint32, arcs []sketch.Arc) uint64
+TEXT ·pickAVX2(SB), NOSPLIT, $0-48
+	PICK(PICK_BEGIN_AVX2, PICK_ARC_AVX2)
+	MOVQ DI, ret+40(FP)
+	RET
+
+// func pickAVX512(b *block, u uint32, arcs []sketch.Arc) uint64
+TEXT ·pickAVX512(SB), NOSPLIT, $0-48
+	PICK(PICK_BEGIN_AVX512, PICK_ARC_AVX512)
+	MOVQ DI, ret+40(FP)
+	RET
 
 // func relaxAVX2(b *block, edges []sketch.Edge) int
 TEXT ·relaxAVX2(SB), NOSPLIT, $0-40
