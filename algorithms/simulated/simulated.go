@@ -9,7 +9,7 @@
 //
 // This package has H exactly as the paper does, so an iteration on it takes d passes unless the
 // graph fits. With [mbf.Unbounded] hops, the levels are fixed points that share the passes of
-// the loop. Package frt finds the LE lists of that H in one go.
+// the loop. Package frt finds the LE lists of such an H, with fewer levels, in one go.
 package simulated
 
 import (

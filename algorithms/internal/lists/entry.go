@@ -10,7 +10,7 @@ import (
 // An Entry is a path from a centre.
 type Entry struct {
 	Rank uint32
-	// via is the node before this one on the path, and the fresh flag.
+	// via is the vertex before this one on the path, and the fresh flag.
 	via      uint32
 	Distance float64
 }
@@ -18,10 +18,10 @@ type Entry struct {
 // fresh marks an entry that has not been carried along the edges in memory yet.
 const fresh = 1 << 31
 
-// NewEntry returns an entry that came from the given node.
+// NewEntry returns an entry that came from the given vertex.
 func NewEntry(rank, via uint32, distance float64) Entry { return Entry{rank, via, distance} }
 
-// Via returns the node that the entry came from. A centre's own entry names the centre.
+// Via returns the vertex that the entry came from. A centre's own entry names the centre.
 func (e Entry) Via() uint32 { return e.via &^ fresh }
 
 func (e Entry) isFresh() bool { return e.via&fresh != 0 }

@@ -35,7 +35,7 @@ type Lists struct {
 	vertices  int
 	certified bool
 
-	// changed says how each node's list has changed since the last pass began, and stale how it
+	// changed says how each vertex's list has changed since the last pass began, and stale how it
 	// did before that. All other entries have passed their tests already.
 	changed, stale []depth
 }
@@ -78,22 +78,22 @@ func (l *Lists) tierStart(rank uint32) uint32 {
 	return l.Tiers[i-1]
 }
 
-// Insert gives a node an entry, unless it cannot enter its list. The next Solve carries it on.
+// Insert gives a vertex an entry, unless it cannot enter its list. The next Solve carries it on.
 // Insert may be called concurrently.
-func (l *Lists) Insert(node uint32, e Entry) {
+func (l *Lists) Insert(v uint32, e Entry) {
 	e.via |= fresh
-	l.offer(node, path{e, math.Inf(1)})
+	l.offer(v, path{e, math.Inf(1)})
 }
 
 // offer also returns the distance that the entry's centre must beat from now on.
-func (l *Lists) offer(node uint32, e path) (entered bool, bound float64) {
-	h := l.lock(node)
+func (l *Lists) offer(v uint32, e path) (entered bool, bound float64) {
+	h := l.lock(v)
 	bound = l.boundAt(h, e.Rank)
 	if e.Distance < bound {
 		h, _ = l.put(h, e)
-		l.changed[node] = max(l.changed[node], depthOf(e.Rank))
+		l.changed[v] = max(l.changed[v], depthOf(e.Rank))
 	}
-	l.unlock(node, h)
+	l.unlock(v, h)
 	return e.Distance < bound, min(bound, e.Distance)
 }
 

@@ -32,7 +32,7 @@ func (l *Lists) Solve(ctx context.Context, g *loop.Graph) error {
 	}
 
 	var next atomic.Int64
-	const smallGraph = 1 << 11 // nodes, for which starting a worker takes longer than the work
+	const smallGraph = 1 << 11 // vertices, for which starting a worker takes longer than the work
 	bulk.Each(g.Workers(1+len(l.heads)/smallGraph, workerBytes()), func(int) {
 		s := l.newSearch(l.vertices, held)
 		defer s.release()
@@ -75,12 +75,12 @@ func (l *Lists) listLastEdges(edges *stream.Batch) {
 	}
 }
 
-// takeFresh clears the fresh flags. The nodes that had one on the entry of rank r are
+// takeFresh clears the fresh flags. The vertices that had one on the entry of rank r are
 // holders[start[r]:start[r+1]].
 func (l *Lists) takeFresh() (start []int, holders []uint32) {
 	start = make([]int, len(l.Order)+1)
-	for node, changed := range l.changed {
-		for i, list := 0, l.Of(uint32(node)); changed != unchanged && i < len(list); i++ {
+	for v, changed := range l.changed {
+		for i, list := 0, l.Of(uint32(v)); changed != unchanged && i < len(list); i++ {
 			start[list[i].Rank] += bulk.One(list[i].isFresh())
 		}
 	}
@@ -88,12 +88,12 @@ func (l *Lists) takeFresh() (start []int, holders []uint32) {
 		start[rank+1] += start[rank]
 	}
 	holders = make([]uint32, start[len(l.Order)])
-	for node, changed := range l.changed {
-		for i, list := 0, l.Of(uint32(node)); changed != unchanged && i < len(list); i++ {
+	for v, changed := range l.changed {
+		for i, list := 0, l.Of(uint32(v)); changed != unchanged && i < len(list); i++ {
 			if e := &list[i]; e.isFresh() {
 				e.via &^= fresh
 				start[e.Rank]--
-				holders[start[e.Rank]] = uint32(node)
+				holders[start[e.Rank]] = uint32(v)
 			}
 		}
 	}

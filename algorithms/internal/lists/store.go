@@ -58,20 +58,20 @@ func wholeLines(entries int) int { return (entries + lineEntries - 1) / lineEntr
 // sums of independent chances, and so vary by the square root of their mean.
 func roomFor(entries float64) int { return wholeLines(int(entries + math.Sqrt(entries)/2)) }
 
-func (s *store) allocate(nodes, room int, keepsLengths bool) {
-	s.heads = bulk.Make[atomic.Uint64](nodes)
+func (s *store) allocate(n, room int, keepsLengths bool) {
+	s.heads = bulk.Make[atomic.Uint64](n)
 	s.room = room
-	s.blocks[0] = bulk.Make[Entry](nodes * room)
+	s.blocks[0] = bulk.Make[Entry](n * room)
 	if keepsLengths {
-		s.lengths[0] = make([]float64, nodes*room)
+		s.lengths[0] = make([]float64, n*room)
 	}
-	s.used = nodes * room
-	for node := range s.heads {
-		s.heads[node].Store(uint64(newHead(0, node*room, room)))
+	s.used = n * room
+	for v := range s.heads {
+		s.heads[v].Store(uint64(newHead(0, v*room, room)))
 	}
 }
 
-func (s *store) head(node uint32) head { return head(s.heads[node].Load()) }
+func (s *store) head(v uint32) head { return head(s.heads[v].Load()) }
 
 func (s *store) entries(h head) List { return s.blocks[h.block()][h.start():][:h.length()] }
 
@@ -100,17 +100,17 @@ func (s *store) setPath(h head, i int, p path) {
 }
 
 // lock spins, because a list is only ever held for a few nanoseconds.
-func (s *store) lock(node uint32) head {
+func (s *store) lock(v uint32) head {
 	for {
-		h := s.head(node)
-		if h&locked == 0 && s.heads[node].CompareAndSwap(uint64(h), uint64(h|locked)) {
+		h := s.head(v)
+		if h&locked == 0 && s.heads[v].CompareAndSwap(uint64(h), uint64(h|locked)) {
 			return h
 		}
 		runtime.Gosched()
 	}
 }
 
-func (s *store) unlock(node uint32, h head) { s.heads[node].Store(uint64(h)) }
+func (s *store) unlock(v uint32, h head) { s.heads[v].Store(uint64(h)) }
 
 // insertAt adds an entry to a locked list.
 func (s *store) insertAt(h head, at int, p path) head {
@@ -152,14 +152,14 @@ func (s *store) move(old head) head {
 }
 
 // append adds an entry at the end of a list that no one else is using.
-func (s *store) append(node uint32, p path) {
-	h := s.head(node)
-	s.unlock(node, s.insertAt(h, h.length(), p))
+func (s *store) append(v uint32, p path) {
+	h := s.head(v)
+	s.unlock(v, s.insertAt(h, h.length(), p))
 }
 
 func (s *store) clear() {
-	for node := range uint32(len(s.heads)) {
-		s.unlock(node, s.head(node).withLength(0))
+	for v := range uint32(len(s.heads)) {
+		s.unlock(v, s.head(v).withLength(0))
 	}
 }
 
