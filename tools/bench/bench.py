@@ -20,6 +20,7 @@ from families import families, pipeline, pipeline_on_kafka
 from gap import PROGRAMS, against_gap
 from measure import Bench, Command, Cost, ratio
 from questions import dense_labels, kinds, labels, one_source, pairs
+from thin import thin
 from trees import flow_growth, growth, trees
 
 KRON = "kron?scale=20&degree=64"
@@ -188,6 +189,7 @@ CASES: dict[str, Callable[[Bench], None]] = {
     "trees": trees,
     "growth": growth,
     "flows": flow_growth,
+    "thin": thin,
 }
 
 
