@@ -166,7 +166,9 @@ func (s *sharedPass) rescore(r *rater, held *stream.Batch, lo, hi int) {
 				return sketch.ScoreOf(math.MaxFloat64)
 			case math.IsInf(rating.Slack, 1):
 				return old
-			case rating.Backward && !s.BothEnds: // the pass will offer it to u, and one copy serves both ends
+			case rating.Backward && s.BothEnds:
+				return sketch.ScoreOf(rating.Slack)
+			case rating.Backward: // the pass will offer it to u, and one copy serves both ends
 				return sketch.ScoreOf(math.Inf(1))
 			}
 			return s.ties.score(u, v, length, rating.Slack)
@@ -185,7 +187,7 @@ func (s *sharedPass) Fork() stream.Partial {
 			s.ties.complete(b, ratings)
 			offers = s.listOffers(b, ratings, offers)
 			if s.BothEnds {
-				offers = withReverses(offers)
+				offers = withReverses(b, ratings, offers)
 			}
 			s.Sketch.OfferAll(offers)
 		}
@@ -233,9 +235,15 @@ func (s *sharedPass) listOffers(b stream.Batch, ratings []Rating, offers []sketc
 	return offers[:count]
 }
 
-func withReverses(offers []sketch.Offer) []sketch.Offer {
-	for _, o := range offers {
-		offers = append(offers, sketch.Offer{From: o.To, To: o.From, Length: o.Length, Score: o.Score})
+// withReverses also offers each edge to the end that it leaves. There it wins no tie, since that end's own way matters more.
+func withReverses(b stream.Batch, ratings []Rating, offers []sketch.Offer) []sketch.Offer {
+	for i, rating := range ratings {
+		u, v := b.Src[i], b.Dst[i]
+		if rating.Slack > math.MaxFloat64 || rating.Remembered || u == v {
+			continue
+		}
+		swap := (u ^ v) & -uint32(bulk.One(rating.Backward))
+		offers = append(offers, sketch.Offer{From: v ^ swap, To: u ^ swap, Length: b.Length[i], Score: sketch.ScoreOf(rating.Slack)})
 	}
 	return offers
 }

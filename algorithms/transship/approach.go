@@ -34,8 +34,8 @@ type approach struct {
 	routed *Result
 	// hasHurried says that a round has taken only [stepsWhenClose].
 	hasHurried bool
-	// isChecked says that the envelope's heights have been through a pass.
-	isChecked bool
+	// checks counts the passes that the envelope's heights have been through.
+	checks int
 	// isOver says that the approach has nothing more to offer.
 	isOver bool
 }
@@ -60,7 +60,7 @@ func (a *approach) release() {
 
 // Solve implements [loop.Kernel].
 func (a *approach) Solve(ctx context.Context, g *loop.Graph) error {
-	if a.isChecked {
+	if a.checks > 0 {
 		if err := a.envelope.repair(ctx, a.best); err != nil {
 			return err
 		}
@@ -104,7 +104,8 @@ func (a *approach) BeginPass() { a.propose(a.gap(), 0, a.potential) }
 
 // EndPass implements [loop.Kernel].
 func (a *approach) EndPass() {
-	a.isChecked = true
+	a.checks++
+	a.isOver = a.checks == mostChecks
 	a.trail.pin(a.graph.Sketch())
 }
 

@@ -81,6 +81,13 @@ func (b *basis) forest() *tree.Tree {
 	return tree.Spanning(len(b.nodes), edges)
 }
 
+func (b *basis) cost() (sum float64) {
+	for _, x := range b.nodes {
+		sum += x.flow * x.length
+	}
+	return sum
+}
+
 // reclip adapts the clip to the flow, and reports whether that changed any potential.
 //
 // The loaded edges alone can meet the demands. So the cheapest flow has no use for an edge that

@@ -23,18 +23,25 @@ func (s *simplex) improve(ctx context.Context) error {
 	// search does that work. The rounds are limited because that could cycle.
 	const mostSearches = 64
 	loaded := make([]bool, len(s.nodes))
+	cost := s.cost()
+	isBold := cost < s.boldAt // which can undo earlier pivots, and so needs progress to end
+	s.boldAt = min(s.boldAt, cost)
 	for round := 0; round < mostSearches && s.markLoaded(loaded) <= len(loaded)*3/4; round++ {
-		if err := s.rehangIdle(ctx, loaded); err != nil {
+		if err := s.rehangIdle(ctx, loaded, isBold && round == 0); err != nil {
 			return err
 		}
-		if pivoted, err := s.sweep(ctx, func(x uint32) bool { return loaded[x] }); err != nil || !pivoted {
-			break
+		pivoted, err := s.sweep(ctx, func(x uint32) bool { return loaded[x] })
+		if err == nil && !pivoted {
+			pivoted, err = s.sweep(ctx, everyVertex)
+		}
+		if err != nil || !pivoted {
+			return err
 		}
 	}
 	// The last gains come in long chains, each near the one before. Sweeps follow them there alone.
 	isNearPivot := func(x uint32) bool { return s.sweeps-s.lastPivot[x/stretchVertices] <= stretchPatience }
 	for {
-		pivoted, err := s.sweep(ctx, func(uint32) bool { return true })
+		pivoted, err := s.sweep(ctx, everyVertex)
 		if err != nil || !pivoted {
 			return err
 		}
@@ -43,6 +50,8 @@ func (s *simplex) improve(ctx context.Context) error {
 		}
 	}
 }
+
+func everyVertex(uint32) bool { return true }
 
 // sweep looks at the edges into some vertices. It pivots on the most gainful that it
 // has seen, whenever it has spent about as long on looking as a recent pivot took.
@@ -111,7 +120,10 @@ func (s *simplex) markLoaded(loaded []bool) (count int) {
 
 // rehangIdle gives the other vertices shortest paths from the loaded ones. Its sums have only the
 // usual precision, so it leaves the smallest gains to pivots.
-func (s *simplex) rehangIdle(ctx context.Context, loaded []bool) error {
+//
+// A bold search also lets gains run on through loaded vertices, as if the pivots there had been made.
+// One sweep can then move the flow to the new paths, where otherwise each search would find only their next parts.
+func (s *simplex) rehangIdle(ctx context.Context, loaded []bool, isBold bool) error {
 	const sureGain = 1e-9 // of a height: more than the rounding of any path's sum
 	s.forgetAll()
 	height := bulk.Make[float64](len(loaded))
@@ -125,6 +137,7 @@ func (s *simplex) rehangIdle(ctx context.Context, loaded []bool) error {
 	}
 	solver := dijkstra.New(height, s.graph.Sketch())
 	defer solver.Release()
+	solver.Loose = true
 	solver.Steps = func(steps []dijkstra.Step, u uint32) []dijkstra.Step {
 		for x := s.nodes[s.index[u]].child; x != none; x = s.nodes[x].next {
 			length := s.nodes[x].length
@@ -134,13 +147,21 @@ func (s *simplex) rehangIdle(ctx context.Context, loaded []bool) error {
 	}
 	solver.Take = func(step dijkstra.Step) bool {
 		x := s.index[step.To]
-		if loaded[x] || step.Value >= height[step.To]*(1-sureGain) {
+		if step.Value >= height[step.To]*(1-sureGain) {
 			return false
+		}
+		if loaded[x] {
+			return isBold
 		}
 		s.detach(x)
 		s.attach(x, s.index[step.From])
 		s.nodes[x].length = step.Length
 		return true
+	}
+	for v, found := range s.best { // which the sketch may not have taken
+		if found.gain > 0 {
+			solver.Offer(dijkstra.Step{From: found.from, To: uint32(v), Length: found.length, Value: height[found.from] + found.length})
+		}
 	}
 	return settleAll(ctx, solver)
 }

@@ -6,6 +6,8 @@ const (
 	// mostRounds is several times what an epsilon of 0.1 takes. An approach that has not
 	// arrived by then is crawling, and the simplex method takes over.
 	mostRounds = 64
+	// mostChecks is the same for its passes, which usually number three to eight.
+	mostChecks = 12
 	// stepsPerRound makes a round's electrical flows take about as long as the rest of it.
 	stepsPerRound = 4
 	// stepsWhenClose often close a gap that is within [roundingReach]. They are tried only once, since

@@ -18,11 +18,13 @@ type simplex struct {
 	// lastPivot has, for each stretch of the basis's numbering, the last of the sweeps that pivoted there.
 	lastPivot []int
 	sweeps    int
-	isFinal   bool // no pass could add an edge
+	// boldAt is the least cost before a bold search.
+	boldAt  float64
+	isFinal bool // no pass could add an edge
 }
 
 func newSimplex(c *checker, forest *tree.Tree, inflow []float64) *simplex {
-	return &simplex{basis: newBasis(forest, inflow), checker: c, lastPivot: make([]int, len(inflow)/stretchVertices+1)}
+	return &simplex{basis: newBasis(forest, inflow), checker: c, boldAt: math.Inf(1), lastPivot: make([]int, len(inflow)/stretchVertices+1)}
 }
 
 // Solve implements [loop.Kernel].
