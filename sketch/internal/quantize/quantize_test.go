@@ -12,6 +12,8 @@ import (
 
 func TestFilterKeepsWhatMattersAndLittleElse(t *testing.T) {
 	const n, edges = 300, 1003
+	var series quantize.Series // whose memory goes from each kind of table to every other
+	defer series.Release()
 	for seed := range uint64(200) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		unit := math.Ldexp(1+random.Float64(), random.IntN(1800)-1000)
@@ -28,7 +30,8 @@ func TestFilterKeepsWhatMattersAndLittleElse(t *testing.T) {
 		if _, err := vertices.Number(nil, &ids); err != nil {
 			t.Fatal(err)
 		}
-		o := quantize.New(vertices, distance, coarse)
+		series.Take(vertices, distance, coarse)
+		o := series.Latest()
 
 		var rows stream.Rows
 		var batch stream.Batch
