@@ -46,7 +46,7 @@ def ratio(what: str, value: float) -> None:
 def run(command: Command, limit: float) -> Cost | None:
     """Return None if the command fails or takes more than limit seconds."""
     words = ["python", "-S", "-c", WAIT, *map(str, command)]
-    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True, start_new_session=True) as process:
+    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True, process_group=0) as process:
         try:
             status, seconds, mib = process.communicate(timeout=limit)[0].split()
         except subprocess.TimeoutExpired:
