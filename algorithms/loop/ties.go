@@ -92,7 +92,10 @@ func (t ties) isTight(u, v uint32, length float64) (isTight, backward bool) {
 // still on its way will need those that cover the most ground.
 func (t ties) complete(b stream.Batch, ratings []Rating) {
 	for i := 0; i < len(ratings) && t != nil; i++ {
-		if isTight, backward := t.isTight(b.Src[i], b.Dst[i], b.Length[i]); isTight && math.IsInf(ratings[i].Slack, 1) {
+		if !math.IsInf(ratings[i].Slack, 1) {
+			continue
+		}
+		if isTight, backward := t.isTight(b.Src[i], b.Dst[i], b.Length[i]); isTight {
 			ratings[i].Lower(0, backward)
 		}
 	}
@@ -101,6 +104,11 @@ func (t ties) complete(b stream.Batch, ratings []Rating) {
 // count notes the tight edges of a pass. It may be called concurrently.
 func (t ties) count(b stream.Batch) {
 	for i := 0; i < len(b.Length) && t != nil; i++ {
+		const ahead = 16 // edges that take as long as memory does to answer
+		if i+ahead < len(b.Length) {
+			bulk.Prefetch(&t[b.Src[i+ahead]])
+			bulk.Prefetch(&t[b.Dst[i+ahead]])
+		}
 		far := b.Dst[i]
 		isTight, backward := t.isTight(b.Src[i], far, b.Length[i])
 		if backward {

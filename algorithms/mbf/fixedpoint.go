@@ -177,6 +177,7 @@ func (k *fixedPoint[M]) slack(u, v uint32, length float64, helped bool, now floa
 }
 
 func (k *fixedPoint[M]) Checker() loop.Checker {
+	const ahead = 8 // edges that take as long as memory does to answer
 	send, merge := k.sender()
 	engine := k.graph.inner().Engine()
 	passes, edges, read := float64(engine.Passes()), float64(engine.Edges()), 0.0
@@ -191,6 +192,14 @@ func (k *fixedPoint[M]) Checker() loop.Checker {
 		for i, length := range b.Length {
 			u, v := b.Src[i], b.Dst[i]
 			read++
+			if i+2*ahead < len(b.Length) {
+				bulk.Prefetch(&k.States[b.Src[i+2*ahead]])
+				bulk.Prefetch(&k.States[b.Dst[i+2*ahead]])
+			}
+			if i+ahead < len(b.Length) && k.distances != nil {
+				k.distances.prefetch(k.States[b.Src[i+ahead]])
+				k.distances.prefetch(k.States[b.Dst[i+ahead]])
+			}
 			if u == v {
 				continue
 			}

@@ -1,6 +1,10 @@
 package mbf
 
-import "math"
+import (
+	"math"
+
+	"streamrun/internal/bulk"
+)
 
 // A guide tells the loop the order in which an algorithm's states become final. That saves
 // time, and never changes the result.
@@ -14,6 +18,8 @@ type distanceGuide[M any] interface {
 	guide[M]
 	// nearest returns the least distance in a state, or +Inf.
 	nearest(x M) float64
+	// prefetch starts loading a state into the cache.
+	prefetch(x M)
 	// mostHops returns the edges of the walk in a state that has the most.
 	mostHops(x M) uint32
 	// slack returns by how much an edge fails to shorten a distance, as a [loop.Rating] has it.
@@ -36,6 +42,13 @@ func (walksGuide) nearest(x []Walk) float64 {
 		return math.Inf(1)
 	}
 	return x[0].Length
+}
+
+func (walksGuide) prefetch(x []Walk) {
+	if len(x) > 0 {
+		bulk.Prefetch(&x[0])
+		bulk.Prefetch(&x[len(x)-1])
+	}
 }
 
 func (walksGuide) mostHops(x []Walk) (most uint32) {
@@ -69,6 +82,12 @@ type nearestGuide struct {
 }
 
 func (nearestGuide) nearest(x Map) float64 { return leastGained(nil, x) }
+
+func (nearestGuide) prefetch(x Map) {
+	if len(x) > 0 {
+		bulk.PrefetchAll(x)
+	}
+}
 
 func (nearestGuide) mostHops(x Map) (most uint32) {
 	for _, e := range x {

@@ -116,11 +116,15 @@ func (c *checker) Landmark(v uint32) float64 { return c.potentials[v].high - c.l
 
 // Checker implements [loop.Kernel].
 func (c *checker) Checker() loop.Checker {
+	var rises []float64
 	return func(b stream.Batch, ratings []loop.Rating) (violations int64) {
 		worst := 1.0
-		for i, length := range b.Length {
-			u, v := b.Src[i], b.Dst[i]
-			rise := c.potentials[v].minus(c.potentials[u])
+		rises = bulk.Resize(rises, len(b.Length))
+		for i := range rises { // in a loop without branches, whose cache misses overlap
+			rises[i] = c.potentials[b.Dst[i]].minus(c.potentials[b.Src[i]])
+		}
+		for i, rise := range rises {
+			u, v, length := b.Src[i], b.Dst[i], b.Length[i]
 			slack := length - math.Abs(rise)
 			ratings[i].Lower(slack, rise < 0)
 			if slack >= 0 {
