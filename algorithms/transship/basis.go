@@ -200,7 +200,9 @@ func (b *basis) derive(v uint32) {
 
 // forget drops the labels of a subtree whose top has one. That costs about as much as it did to derive them.
 func (b *basis) forget(top uint32) {
-	for pending := append(b.way[:0], top); len(pending) > 0; b.steps++ {
+	pending := b.way[:0]
+	pending = append(pending, top)
+	for ; len(pending) > 0; b.steps++ {
 		x := pending[len(pending)-1]
 		pending = pending[:len(pending)-1]
 		b.labels[x].depth = none
