@@ -6,6 +6,7 @@ import (
 
 	"streamrun/internal/bulk"
 	"streamrun/internal/state"
+	lengthties "streamrun/internal/ties"
 	"streamrun/sketch"
 	"streamrun/stream"
 )
@@ -70,16 +71,15 @@ func (g *Graph) LengthsTie() bool {
 }
 
 func (g *Graph) sampleLengths() (isTied bool, longest float64) {
-	n, edges := g.Vertices().Len(), 0
-	lengths := map[float64]bool{}
-	for v := 0; v < n; v += 1 + n/samples {
+	const tiedShare = 0.5 // of the lengths repeat one, which hardly any do that were measured or drawn at random
+	var lengths []float64
+	for v, n := 0, g.Vertices().Len(); v < n; v += 1 + n/samples {
 		for _, arc := range g.sketch.Slots(uint32(v)) {
-			lengths[arc.Length()] = true
+			lengths = append(lengths, arc.Length())
 			longest = max(longest, arc.Length())
-			edges++
 		}
 	}
-	return edges > 0 && 2*len(lengths) <= edges, longest
+	return lengthties.Among(lengths).Repeated >= tiedShare, longest
 }
 
 // isTight reports whether an edge has no slack as seen from the landmark, and whether that is on the way from v to u.

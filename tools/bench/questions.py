@@ -81,9 +81,9 @@ def dense_labels(b: Bench, n: int = LARGE) -> None:
     for family, path in dense_graphs(b, n).items():
         print(f" {family}", flush=True)
         scipy = b.race({"scipy": ["python", HERE / "peer.py", "scipy", path, 0, b.result("scipy")]}, [path])["scipy"]
-        seconds = once(b, "labels", "labels", path)
+        once(b, "labels", "labels", path)
         show(b, "labels", *LABEL_FIGURES)
-        ratio("time over one search of SciPy's", seconds / scipy.seconds)
+        ratio("time over one search of SciPy's", b.report("labels")["seconds"] / scipy.seconds)
 
 
 def kinds(b: Bench) -> None:
