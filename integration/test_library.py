@@ -38,9 +38,9 @@ def test_examples_run_from_another_module(tmp_path):
 
 
 def breaks_callers(change):
-    # Package loop has become public, which renames its types and changes nothing else.
+    # Renaming an internal package changes nothing for a caller, who could not name its types.
     before, _, after = change.partition("changed from ")[2].partition(" to ")
-    is_renamed = before != after and before.replace("algorithms/internal/loop.", "algorithms/loop.") == after
+    is_renamed = before != after and before.replace("algorithms/internal/loop.", "algorithms/internal/core.") == after
     return change.startswith("- ") and not is_renamed and not UNREACHABLE.search(change)
 
 

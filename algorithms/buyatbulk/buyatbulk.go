@@ -17,6 +17,7 @@ import (
 	"slices"
 
 	"streamrun/algorithms/frt"
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/searches"
 	"streamrun/algorithms/loop"
 	"streamrun/algorithms/tree"
@@ -87,7 +88,7 @@ func Solve(ctx context.Context, engine *passes.Engine, options Options) (*Result
 	if err := p.makeRoomForRoutes(); err != nil {
 		return nil, err
 	}
-	g, err := loop.Open(ctx, engine, "collect sketch", loop.Options{Prune: true, LocalFrom: loop.LargeGraph})
+	g, err := core.Open(ctx, engine, "collect sketch", core.Options{Prune: true, LocalFrom: core.LargeGraph})
 	if err != nil {
 		return nil, err
 	}
@@ -196,7 +197,7 @@ func (p *problem) bestTree(ctx context.Context, options Options) (best *tree.Tre
 	return best, paths, err
 }
 
-func treeRoutes(ctx context.Context, g *loop.Graph, net *network, t *tree.Tree, paths [][]uint32) ([][]uint32, error) {
+func treeRoutes(ctx context.Context, g *core.Graph, net *network, t *tree.Tree, paths [][]uint32) ([][]uint32, error) {
 	// The router finds all legs before the first route, and cannot be told to stop but by its context.
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
@@ -235,7 +236,7 @@ func withoutLoops(walk []uint32) (path []uint32) {
 
 // shortestRoutes takes one search per distinct first vertex, and enters the lower bound:
 // all flow at the best price per unit, or else the dearest demand on its own.
-func (p *problem) shortestRoutes(ctx context.Context, g *loop.Graph, net *network, result *Result) ([][]uint32, error) {
+func (p *problem) shortestRoutes(ctx context.Context, g *core.Graph, net *network, result *Result) ([][]uint32, error) {
 	from := map[uint32][]int{}
 	for i, d := range p.demands {
 		from[d.from] = append(from[d.from], i)

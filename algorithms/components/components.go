@@ -5,7 +5,7 @@ package components
 import (
 	"context"
 
-	"streamrun/algorithms/loop"
+	"streamrun/algorithms/internal/core"
 	"streamrun/internal/bulk"
 	"streamrun/passes"
 	"streamrun/stream"
@@ -13,8 +13,8 @@ import (
 
 // bytesPerVertex covers the sets, and the labels before and after they are renumbered.
 func bytesPerVertex() int {
-	return 2*bulk.SizeOf[uint32]() + bulk.PerVertexGrowing(func(n int) *loop.Joining {
-		j := new(loop.Joining)
+	return 2*bulk.SizeOf[uint32]() + bulk.PerVertexGrowing(func(n int) *core.Joining {
+		j := new(core.Joining)
 		j.Grow(n)
 		return j
 	})
@@ -24,7 +24,7 @@ func bytesPerVertex() int {
 // the edges' direction.
 func Find(ctx context.Context, engine *passes.Engine) ([]uint32, error) {
 	defer engine.Budget().Reserve(bytesPerVertex())()
-	j := new(loop.Joining)
+	j := new(core.Joining)
 	j.Grow(engine.Vertices().Len())
 	if err := engine.Run(ctx, "join components", j); err != nil {
 		return nil, err

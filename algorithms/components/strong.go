@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"streamrun/algorithms/internal/collect"
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/strong"
 	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
@@ -27,7 +28,7 @@ func FindStrong(ctx context.Context, engine *passes.Engine) ([]uint32, error) {
 		return nil, err
 	}
 	problem := strong.New(engine, held)
-	err := loop.RunStored(ctx, engine, problem, loop.Step{Name: "strong components", Result: problem.State(), Working: held.CodePart})
+	err := core.RunStored(ctx, engine, problem, core.Step{Name: "strong components", Result: problem.State(), Working: held.CodePart})
 	if err := loop.BestSoFar(err); err != nil {
 		return nil, err
 	}

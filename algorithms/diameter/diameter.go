@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"math"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/searches"
 	"streamrun/algorithms/loop"
 	"streamrun/algorithms/shortcuts"
@@ -76,8 +77,8 @@ func Find(ctx context.Context, engine *passes.Engine, options Options) (*Result,
 	return narrow(ctx, g, options.Epsilon, func(uint32) bool { return true })
 }
 
-func open(ctx context.Context, engine *passes.Engine) (*loop.Graph, error) {
-	return loop.Open(ctx, engine, "collect sketch", loop.Options{Prune: true})
+func open(ctx context.Context, engine *passes.Engine) (*core.Graph, error) {
+	return core.Open(ctx, engine, "collect sketch", core.Options{Prune: true})
 }
 
 func byShortcuts(ctx context.Context, engine *passes.Engine) (*Result, error) {

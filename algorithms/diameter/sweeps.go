@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/searches"
 	"streamrun/algorithms/loop"
 	"streamrun/passes"
@@ -29,7 +30,7 @@ type sweep struct {
 }
 
 // narrow bounds the greatest distance between vertices that count. Running out of passes is no error.
-func narrow(ctx context.Context, g *loop.Graph, epsilon float64, counts func(v uint32) bool) (*Result, error) {
+func narrow(ctx context.Context, g *core.Graph, epsilon float64, counts func(v uint32) bool) (*Result, error) {
 	lowest, err := g.Components(ctx)
 	if err != nil {
 		return &Result{Upper: math.Inf(1)}, loop.BestSoFar(err)
@@ -50,7 +51,7 @@ func narrow(ctx context.Context, g *loop.Graph, epsilon float64, counts func(v u
 }
 
 // rehearse sweeps over the edges in memory, as if they were the whole graph.
-func rehearse(ctx context.Context, g *loop.Graph, b *bounds, most int) (sweeps []sweep, err error) {
+func rehearse(ctx context.Context, g *core.Graph, b *bounds, most int) (sweeps []sweep, err error) {
 	guess := b
 	if !g.Whole() {
 		guess = b.clone()
@@ -77,7 +78,7 @@ func rehearse(ctx context.Context, g *loop.Graph, b *bounds, most int) (sweeps [
 }
 
 // busiest returns each component's vertex with the most edges in memory. In a small world that is the centre.
-func busiest(g *loop.Graph, b *bounds) []uint32 {
+func busiest(g *core.Graph, b *bounds) []uint32 {
 	hubs := slices.Repeat([]uint32{stream.NoVertex}, b.Components)
 	for v := range uint32(len(b.component)) {
 		hub := &hubs[b.component[v]]
@@ -90,7 +91,7 @@ func busiest(g *loop.Graph, b *bounds) []uint32 {
 
 // certify repeats some sweeps on the whole graph, in shared passes. It takes the first, which ensures
 // progress, the most central, and those most likely to raise the lower bound.
-func certify(ctx context.Context, g *loop.Graph, b *bounds, sweeps []sweep, width int) error {
+func certify(ctx context.Context, g *core.Graph, b *bounds, sweeps []sweep, width int) error {
 	slices.SortStableFunc(sweeps[1:], func(a, b sweep) int { return cmp.Compare(b.eccentricity, a.eccentricity) })
 	// One whose paths in memory are no longer than the lower bound cannot raise it.
 	for len(sweeps) > 2 && sweeps[len(sweeps)-2].eccentricity <= b.Lower {
@@ -110,7 +111,7 @@ func certify(ctx context.Context, g *loop.Graph, b *bounds, sweeps []sweep, widt
 	return cmp.Or(err, announce(g, b))
 }
 
-func announce(g *loop.Graph, b *bounds) error {
+func announce(g *core.Graph, b *bounds) error {
 	b.choose()
 	return g.Engine().Announce(passes.Bounds{Of: "diameter", Lower: b.Lower, Upper: b.Upper})
 }

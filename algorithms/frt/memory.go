@@ -1,8 +1,8 @@
 package frt
 
 import (
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/lists"
-	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 )
 
@@ -16,7 +16,7 @@ func BytesPerVertex() int { return bytesPerVertex(Sketch, typicalVertices) }
 
 // bytesPerVertex is what a run reserves: one sample's lists, which are first solved and then made a tree.
 func bytesPerVertex(method Method, n int) int {
-	solving := lists.SolverBytes(lists.LeastElements(n)) + loop.BytesPerVertex() + bulk.SizeOf[lists.Detour]()
+	solving := lists.SolverBytes(lists.LeastElements(n)) + core.BytesPerVertex() + bulk.SizeOf[lists.Detour]()
 	return listBytes(method, n) + max(solving, builderBytes())
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/lists"
 	"streamrun/algorithms/loop"
 )
@@ -73,7 +74,7 @@ func (s *sampler) solveLevels(ctx context.Context, group []*Lists) (err error) {
 	if err := s.skipFormerSteps(); err != nil {
 		return err
 	}
-	all, kernels := make([]lists.Levels, len(group)), make([]loop.Kernel, len(group))
+	all, kernels := make([]lists.Levels, len(group)), make([]core.Kernel, len(group))
 	for i, l := range group {
 		if all[i], err = s.newLevels(l); err != nil {
 			return err

@@ -3,6 +3,7 @@ package frt
 import (
 	"context"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/lists"
 	"streamrun/algorithms/loop"
 	"streamrun/internal/state"
@@ -18,7 +19,7 @@ const checkingLists = "check LE lists"
 // A sampler computes lists on the loop.
 type sampler struct {
 	Options
-	graph      *loop.Graph
+	graph      *core.Graph
 	keepsGraph bool
 	detours    lists.Detours
 	// together is how many samples share their passes.
@@ -27,7 +28,7 @@ type sampler struct {
 
 func sampleOnLoop(ctx context.Context, engine *passes.Engine, options Options, yield func(*Lists) error) error {
 	defer engine.Budget().Reserve(bytesPerVertex(options.Method, typicalVertices))()
-	s := &sampler{Options: options, graph: loop.NewGraph(engine, loop.Options{Prune: true, LocalFrom: localFrom})}
+	s := &sampler{Options: options, graph: core.NewGraph(engine, core.Options{Prune: true, LocalFrom: localFrom})}
 	defer s.graph.Release()
 	if err := s.graph.Step("collect sketch", state.Of(&s.detours, &s.together, state.Since(2, s.graph.LocalState(), nil)), func() error { return s.open(ctx) }); err != nil {
 		return err
@@ -38,7 +39,7 @@ func sampleOnLoop(ctx context.Context, engine *passes.Engine, options Options, y
 
 // SampleOn is [Sample] by the default method, from sample number first on. It serves this
 // module's algorithms that go on to use the graph's sketch.
-func SampleOn(ctx context.Context, g *loop.Graph, options Options, first int, yield func(*Lists) error) error {
+func SampleOn(ctx context.Context, g *core.Graph, options Options, first int, yield func(*Lists) error) error {
 	bytes := bytesPerVertex(Sketch, g.Vertices().Len())
 	defer g.Engine().Budget().Reserve(bytes)()
 	s := &sampler{Options: options, graph: g, together: g.Together(bytes), keepsGraph: true}
@@ -98,14 +99,14 @@ func (s *sampler) solve(ctx context.Context, group []*Lists) error {
 	if s.Method >= Oracle {
 		return s.solveLevels(ctx, group)
 	}
-	kernels := make([]loop.Kernel, len(group))
+	kernels := make([]core.Kernel, len(group))
 	for i, l := range group {
 		if err := l.begin(s.detours); err != nil {
 			return err
 		}
 		kernels[i] = l.kernel
 	}
-	version1 := loop.Step{
+	version1 := core.Step{
 		Name:    "solve LE lists",
 		Result:  state.Each(group, func(l *Lists) state.State { return l.kernel.Version1() }),
 		Working: state.Of(new(uint32), new([]uint32)), // when each vertex last changed

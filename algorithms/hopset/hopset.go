@@ -12,9 +12,9 @@ import (
 	"math"
 	"slices"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/lists"
 	"streamrun/algorithms/internal/random"
-	"streamrun/algorithms/loop"
 	"streamrun/algorithms/mbf"
 	"streamrun/stream"
 )
@@ -33,7 +33,7 @@ func Build(ctx context.Context, g *mbf.Graph, seed uint64) (*HopSet, error) {
 	n := g.Vertices().Len()
 	order := random.Order(g.Vertices(), seed)
 	tiers, entries := lists.HopSetTiers(n)
-	graph := (*loop.Graph)(g)
+	graph := (*core.Graph)(g)
 	bytesPerVertex := float64(lists.BunchBytes(entries))
 	if graph.Options().WholeOnly {
 		bytesPerVertex += entries * mbf.MapBytes

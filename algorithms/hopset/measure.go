@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/random"
 	"streamrun/algorithms/internal/searches"
-	"streamrun/algorithms/loop"
 	"streamrun/algorithms/mbf"
 	"streamrun/internal/bulk"
 )
@@ -31,7 +31,7 @@ func Measure(ctx context.Context, g *mbf.Graph, epsilon float64, seed uint64) (h
 	n := g.Vertices().Len()
 	sources := random.Order(g.Vertices(), seed)[:min(n, sampledSources)]
 	exact := make([]row, n)
-	graph := (*loop.Graph)(g)
+	graph := (*core.Graph)(g)
 	if graph.Options().WholeOnly { // a checkpoint can store maps
 		algorithm := mbf.Distances(n, sources)
 		run, err := mbf.Solve(ctx, g, algorithm, mbf.Unbounded)

@@ -5,21 +5,21 @@ import (
 	"math"
 	"slices"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/searches"
-	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/passes"
 	"streamrun/stream"
 )
 
 // assign sends each vertex to its nearest median in g, which is the graph or its edges in memory.
-func (p *problem) assign(ctx context.Context, g *loop.Graph, medians []uint32) (r *Result, err error) {
+func (p *problem) assign(ctx context.Context, g *core.Graph, medians []uint32) (r *Result, err error) {
 	err = p.assignEach(ctx, g, [][]uint32{medians}, func(_ int, result *Result) { r = result })
 	return r, err
 }
 
 // assignEach is [problem.assign] for several sets of medians, which share their passes.
-func (p *problem) assignEach(ctx context.Context, g *loop.Graph, tries [][]uint32, visit func(i int, r *Result)) error {
+func (p *problem) assignEach(ctx context.Context, g *core.Graph, tries [][]uint32, visit func(i int, r *Result)) error {
 	isGraph := g == p.graph || p.graph.Whole()
 	return searches.Run(ctx, g, tries, searches.Options{Purpose: "check distances"}, func(i int, s searches.Search) error {
 		r := p.resultOf(tries[i], s)
@@ -60,7 +60,7 @@ func (p *problem) resultOf(medians []uint32, s searches.Search) *Result {
 
 // evaluate returns the cost of each try in g, and keeps the best answer. A cost that is not
 // certified can only be too high, so the least is the best either way.
-func (p *problem) evaluate(ctx context.Context, g *loop.Graph, tries [][]uint32) (costs []float64, err error) {
+func (p *problem) evaluate(ctx context.Context, g *core.Graph, tries [][]uint32) (costs []float64, err error) {
 	costs = make([]float64, len(tries))
 	err = p.assignEach(ctx, g, tries, func(i int, r *Result) {
 		costs[i] = r.Cost

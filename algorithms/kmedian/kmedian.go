@@ -18,6 +18,7 @@ import (
 	"slices"
 
 	"streamrun/algorithms/frt"
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/searches"
 	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
@@ -66,7 +67,7 @@ func Solve(ctx context.Context, engine *passes.Engine, options Options) (*Result
 	defer engine.Budget().Reserve(bytesPerVertex)()
 	// The sketch must leave room for the trees, which need more than the searches and swaps.
 	release := engine.Budget().Reserve(frt.BytesPerVertex())
-	g, err := loop.Open(ctx, engine, "collect sketch", loop.Options{Prune: true})
+	g, err := core.Open(ctx, engine, "collect sketch", core.Options{Prune: true})
 	release()
 	if err != nil {
 		return nil, err
@@ -86,7 +87,7 @@ func Solve(ctx context.Context, engine *passes.Engine, options Options) (*Result
 
 type problem struct {
 	Options
-	graph *loop.Graph
+	graph *core.Graph
 	// served is in random order, and busiest has its vertices with the most edges.
 	served, busiest []uint32
 
@@ -159,7 +160,7 @@ func (p *problem) exactTrees() int {
 }
 
 // tryTrees returns the best medians on each of the trees of g from number first up to end.
-func (p *problem) tryTrees(ctx context.Context, g *loop.Graph, weights []float64, first, end int) (tries [][]uint32, err error) {
+func (p *problem) tryTrees(ctx context.Context, g *core.Graph, weights []float64, first, end int) (tries [][]uint32, err error) {
 	err = frt.SampleOn(ctx, g, frt.Options{Seed: p.Seed, Count: end}, first, func(lists *frt.Lists) error {
 		tries = append(tries, OnTree(lists.Tree(frt.Textbook), weights, p.K))
 		return nil

@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"streamrun/algorithms/loop"
+	"streamrun/algorithms/internal/core"
 	"streamrun/internal/bulk"
 	"streamrun/passes"
 	"streamrun/sketch"
@@ -15,7 +15,7 @@ import (
 // A level is a graph in memory whose vertices have weights. It is the graph's own edges, or a
 // coarse copy of them in which each vertex stands for a cell.
 type level struct {
-	graph   *loop.Graph
+	graph   *core.Graph
 	weights []float64
 	// order lists the vertices that may become medians, the most promising first.
 	order []uint32
@@ -84,7 +84,7 @@ func (p *problem) coarse(ctx context.Context, medians []uint32) (*level, error) 
 	l.cellOf = cellOf
 	edges := joinCells(p.graph.Sketch(), members, cellOf, nearest.Distance)
 	options := passes.Options{Workers: p.graph.Engine().Workers(), EdgesPerVertex: new(4 * cellDegree)}
-	l.graph, err = loop.Open(ctx, passes.New(edges, options), "collect cells", loop.Options{})
+	l.graph, err = core.Open(ctx, passes.New(edges, options), "collect cells", core.Options{})
 	return l, err
 }
 

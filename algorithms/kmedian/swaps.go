@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/dijkstra"
 	"streamrun/algorithms/internal/random"
-	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
 	"streamrun/stream"
@@ -15,7 +15,7 @@ import (
 
 // swapperBytes covers the level, the nearest medians, and a search.
 var swapperBytes = bulk.PerVertex(func(n int) *swapper {
-	return newSwapper(&level{weights: make([]float64, n), order: make([]uint32, n), graph: new(loop.Graph)}, nil)
+	return newSwapper(&level{weights: make([]float64, n), order: make([]uint32, n), graph: new(core.Graph)}, nil)
 })
 
 // A swapper trades one median at a time for a better one, judged on a level's edges.

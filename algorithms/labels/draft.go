@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/dijkstra"
-	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/stream"
 )
@@ -35,7 +35,7 @@ func newDraft(n, room int, epsilon float64) *draft {
 }
 
 // begin makes each vertex its own first centre.
-func (d *draft) begin(g *loop.Graph, order []uint32) {
+func (d *draft) begin(g *core.Graph, order []uint32) {
 	for rank, v := range order {
 		d.centers[rank] = g.Number(v)
 		d.add(g.Number(v), Entry{Center: uint32(rank)})
@@ -55,7 +55,7 @@ func (d *draft) add(v uint32, e Entry) {
 }
 
 // finish returns the labels, in the same memory.
-func (d *draft) finish(g *loop.Graph, order []uint32) []Label {
+func (d *draft) finish(g *core.Graph, order []uint32) []Label {
 	all := make([]Label, len(order))
 	bulk.Parallel(g.Engine().Workers(), len(all), func(lo, hi int) {
 		for v := lo; v < hi; v++ {

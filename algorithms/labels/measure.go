@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/dijkstra"
 	"streamrun/algorithms/internal/random"
 	"streamrun/algorithms/internal/searches"
@@ -27,7 +28,7 @@ func Measure(ctx context.Context, engine *passes.Engine, all []Label, sources in
 		return e, nil
 	}
 	defer engine.Budget().Reserve(searches.BytesPerVertex + bytesOf(all))()
-	g, err := loop.Open(ctx, engine, "collect sketch", loop.Options{Prune: true, SkipSmallWorld: true, LocalFrom: loop.LargeGraph})
+	g, err := core.Open(ctx, engine, "collect sketch", core.Options{Prune: true, SkipSmallWorld: true, LocalFrom: core.LargeGraph})
 	if err != nil {
 		return e, loop.BestSoFar(err)
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"streamrun/algorithms/components"
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/random"
 	"streamrun/algorithms/internal/searches"
 	"streamrun/algorithms/loop"
@@ -36,7 +37,7 @@ func byPruning(ctx context.Context, engine *passes.Engine, options Options, sour
 	reserved := min(entries, DefaultEntries)
 	draftBytes := bulk.PerVertex(func(n int) any { return []any{newDraft(n, reserved, 0), make([]Label, n)} })
 	defer engine.Budget().Reserve(searches.BytesPerVertex + draftBytes)() // the pruners take no more than the searches before them
-	g, err := loop.Open(ctx, engine, "collect sketch", loop.Options{Prune: true, LocalFrom: loop.LargeGraph})
+	g, err := core.Open(ctx, engine, "collect sketch", core.Options{Prune: true, LocalFrom: core.LargeGraph})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -71,7 +72,7 @@ func byPruning(ctx context.Context, engine *passes.Engine, options Options, sour
 }
 
 // putHubsFirst leaves the other vertices as they are: by their degree alone, the first centres would crowd the dense regions.
-func putHubsFirst(g *loop.Graph, order []uint32) {
+func putHubsFirst(g *core.Graph, order []uint32) {
 	const hubFactor = 3 // times the mean degree, which chance hardly gives a vertex of a road map or a point cloud
 	degrees, total := make([]uint32, len(order)), 0
 	for v := range uint32(len(order)) {
@@ -83,7 +84,7 @@ func putHubsFirst(g *loop.Graph, order []uint32) {
 }
 
 // searchExactly takes the searches of the first centres unless the graph is whole, and those of a yardstick unless that is nil.
-func (d *draft) searchExactly(ctx context.Context, g *loop.Graph, order []uint32, y *yardstick) (err error) {
+func (d *draft) searchExactly(ctx context.Context, g *core.Graph, order []uint32, y *yardstick) (err error) {
 	var first firstCenters
 	if !g.Whole() {
 		if first, err = chooseFirst(ctx, g.Engine(), order, min(certifiedCenters, d.room-1)); err != nil {

@@ -5,15 +5,15 @@ import (
 	"context"
 	"slices"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/dijkstra"
-	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
 )
 
 // searchInMemory gives every centre its search. A batch of them is judged by the labels from before the batch, so the
 // workers need no locks, and the result does not depend on how many there are.
-func (d *draft) searchInMemory(ctx context.Context, g *loop.Graph) error {
+func (d *draft) searchInMemory(ctx context.Context, g *core.Graph) error {
 	const (
 		// Two searches of a batch seldom meet if all of them together make entries at a small share of the vertices.
 		coveredShare = 8

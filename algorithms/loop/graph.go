@@ -2,199 +2,85 @@ package loop
 
 import (
 	"context"
-	"math"
+	"iter"
 
-	"streamrun/algorithms/internal/collect"
-	"streamrun/internal/bulk"
-	"streamrun/internal/state"
+	"streamrun/algorithms/internal/core"
+	"streamrun/algorithms/internal/dijkstra"
 	"streamrun/passes"
-	"streamrun/sketch"
 	"streamrun/stream"
 )
 
-// Options configures [NewGraph].
+// Options configures [Open].
 type Options struct {
+	// Directed follows edges from source to destination only.
 	Directed bool
-	// Prune allows the loss of edges that are on no shortest path.
-	Prune bool
 	// Multigraph keeps parallel edges of different lengths. Otherwise only the shortest matters.
 	Multigraph bool
-	// WholeOnly holds no edges unless all of them fit.
-	WholeOnly bool
-	// HalfBudget leaves half the edge budget to the caller's own tables.
-	HalfBudget bool
-	// First, if set, sees all edges in the pass that collects a graph which is WholeOnly, perhaps under provisional numbers.
-	First stream.Fold
-	// SkipSmallWorld, with Prune, holds no edges at first if they do not fit and most paths have few hops. A few passes
-	// that improve the solution in place are then quicker than trading edges.
-	SkipSmallWorld bool
-	// Fixed keeps the first edges for good, where trading them would not pay.
-	Fixed bool
-	// BothEnds is [Pass.BothEnds] for [Graph.Solve].
-	BothEnds bool
-	// LocalFrom, if above 0, is from how many vertices on [Graph.Localize] takes effect.
-	LocalFrom int
 }
 
-// A Graph is an engine's edges, with those of them that are in memory. Loops are left out.
-// Its fields are private because package mbf exports it under its own name.
-type Graph struct {
-	engine  *passes.Engine
-	options Options
-	budget  localBudget
-	sketch  *sketch.Sketch
-	local   []uint32
-	// added has edges beside the sketch, which need not be the input's.
-	added []*sketch.Sketch
-	// heldOnly leaves out the edges that are not in memory.
-	heldOnly bool
-	// cure is from [Graph.OnStall].
-	cure func(context.Context) (*sketch.Sketch, error)
-	// sharers is how many kernels are being solved at once, or 0.
-	sharers int
-}
+// A Graph is an engine's edges, with those of them that are in memory. Loops are not held.
+type Graph struct{ core *core.Graph }
 
-// BytesPerVertex returns the most that a graph takes per vertex beside its edges: the sketch's index, the
-// local numbers, and what breaks ties.
-func BytesPerVertex() int {
-	return sketch.BytesPerVertex + bulk.SizeOf[uint32]() + bulk.SizeOf[standing]()
-}
-
-// NewGraph returns a graph that holds no edges yet.
-func NewGraph(engine *passes.Engine, options Options) *Graph {
-	budget := localBudget{engine.Budget(), options.LocalFrom, options.HalfBudget}
-	if options.LocalFrom == 0 || engine.Distributed() {
-		budget.fromVertices = math.MaxInt
-	}
-	return &Graph{engine: engine, options: options, budget: budget, sketch: sketch.New(options.Directed, budget)}
-}
-
-// Open is [NewGraph] and [Graph.Collect], as a step of that name. Release the graph after use.
-func Open(ctx context.Context, engine *passes.Engine, name string, options Options) (*Graph, error) {
-	g := NewGraph(engine, options)
-	if err := g.Step(name, nil, func() error { return g.Collect(ctx, name) }); err != nil {
+// Open takes a pass, which numbers the vertices and holds as many edges as the budget allows. The purpose is logged with it.
+// Under a memory cap, first give [passes.Budget.Reserve] what the kernels will take. Release the graph after use.
+func Open(ctx context.Context, engine *passes.Engine, purpose string, options Options) (*Graph, error) {
+	release := engine.Budget().Reserve(core.BytesPerVertex() + dijkstra.BytesPerVertex)
+	defer release()
+	g, err := core.Open(ctx, engine, purpose, core.Options{Directed: options.Directed, Multigraph: options.Multigraph})
+	if err != nil {
 		return nil, err
 	}
-	return g, nil
+	return &Graph{g}, nil
 }
 
-func (g *Graph) newCollector() *sketch.Collector {
-	collector := g.sketch.Collect(g.Vertices().Len())
-	collector.WholeOnly = g.options.WholeOnly
-	collector.SkipSmallWorld = g.options.SkipSmallWorld
-	collector.Multigraph = g.options.Multigraph
-	if g.options.Prune {
-		collector.Prune = g.Vertices()
-	}
-	return collector
-}
-
-// Collect takes the pass that fills the sketch.
-func (g *Graph) Collect(ctx context.Context, purpose string) error {
-	collector := g.newCollector()
-	if g.options.WholeOnly { // what follows goes hop by hop, which no cluster is worth starting for
-		folds := []stream.Fold{collector}
-		if g.options.First != nil {
-			folds = append(folds, stream.Provisional(g.options.First))
-		}
-		return collect.Run(ctx, g.engine, purpose, collector, folds...)
-	}
-	return collect.Run(ctx, g.engine, purpose, collector, &collect.Fold{Collector: collector})
-}
-
-// Step is [passes.Engine.Step] for work that fills the sketch, or whose result depends on
-// the edges that it holds just now.
-func (g *Graph) Step(name string, result state.State, work func() error) error {
-	return g.engine.Step(name, state.Of(g.sketch.CodeWhole, result), g.sketch.CodePart, func(func() error) error { return work() })
-}
-
-// Release frees the input's edges.
-func (g *Graph) Release() { g.sketch.Release() }
-
-// Engine returns the engine that reads the graph.
-func (g *Graph) Engine() *passes.Engine { return g.engine }
+// Release frees the edges in memory.
+func (g *Graph) Release() { g.core.Release() }
 
 // Vertices returns the numbering.
-func (g *Graph) Vertices() *stream.Vertices { return g.engine.Vertices() }
-
-// Options returns what the graph was made with.
-func (g *Graph) Options() Options { return g.options }
+func (g *Graph) Vertices() *stream.Vertices { return g.core.Vertices() }
 
 // Whole reports whether all edges are in memory, so that nothing takes a pass.
-func (g *Graph) Whole() bool { return g.heldOnly || g.sketch.Complete() }
+func (g *Graph) Whole() bool { return g.core.Whole() }
 
-// Sketch returns the input's edges in memory.
-func (g *Graph) Sketch() *sketch.Sketch { return g.sketch }
-
-// Added returns the edges from [Graph.With].
-func (g *Graph) Added() []*sketch.Sketch { return g.added }
-
-// Held returns all edges in memory.
-func (g *Graph) Held() []*sketch.Sketch {
-	return append(g.added[:len(g.added):len(g.added)], g.sketch)
-}
-
-// With returns the graph with further undirected edges. Both share the sketch.
-func (g *Graph) With(edges stream.Batch) *Graph {
-	return g.WithHeld(sketch.Of(g.Vertices().Len(), edges))
-}
-
-// WithHeld is [Graph.With] for edges that are indexed already, as directed as the graph is.
-func (g *Graph) WithHeld(edges *sketch.Sketch) *Graph {
-	with := *g
-	with.added = append([]*sketch.Sketch{edges}, g.added...)
-	return &with
-}
-
-// trades reports whether a pass may trade the sketch's edges for better ones.
-func (g *Graph) trades() bool { return g.sketch.Partial() && !g.options.Fixed }
-
-// HeldOnly returns the subgraph that is in memory. Its paths are real, but may not be the shortest.
-func (g *Graph) HeldOnly() *Graph {
-	held := *g
-	held.heldOnly = true
-	return &held
-}
-
-// Degree returns the number of edges in memory that leave v.
-func (g *Graph) Degree(v uint32) int {
-	arcs := g.sketch.Arcs(v)
-	return len(arcs[0]) + len(arcs[1])
-}
-
-// uncappedBytes bounds the further searches that share passes with the first when there
-// is no memory cap. It keeps a run with thousands of them from taking all of the machine.
-const uncappedBytes = 1 << 30
-
-// Room returns how many kernels of so many bytes per vertex fit in memory. The first one's must be reserved already.
-func (g *Graph) Room(bytesPerVertex int) int {
-	held := g.sketch.Capacity()
-	if g.options.SkipSmallWorld && g.sketch.Empty() { // it may yet be collected
-		held = g.budget.EdgeLimit(g.Vertices().Len())
+// Arcs yields the far end and the length of each edge in memory that can be followed from v. It must not be called during a pass.
+func (g *Graph) Arcs(v uint32) iter.Seq2[uint32, float64] {
+	return func(yield func(uint32, float64) bool) {
+		for _, arcs := range g.core.Sketch().Arcs(v) {
+			for _, arc := range arcs {
+				if !yield(arc.To, arc.Length()) {
+					return
+				}
+			}
+		}
 	}
-	spare, capped := g.engine.Budget().SpareBeside(held + g.budget.waiting(len(g.local)))
-	if !capped {
-		spare = uncappedBytes
-	}
-	further := max(0, spare) / int64(max(1, g.Vertices().Len())*bytesPerVertex)
-	return 1 + int(min(further, math.MaxInt32))
 }
 
-// Together is [Graph.Room], but no more kernels than it pays to solve at once.
-func (g *Graph) Together(bytesPerVertex int) int {
-	if g.Whole() { // there are no passes to share, only workers to keep busy
-		return min(g.Room(bytesPerVertex), g.engine.Workers())
+// Solve takes kernels to their fixed points. They share each pass and the edges in memory, of which every
+// vertex keeps those with the least slack in any kernel. The purpose is logged with each pass. It fails as [Run] does.
+func (g *Graph) Solve(ctx context.Context, purpose string, kernels ...Kernel) error {
+	inner := make([]core.Kernel, len(kernels))
+	for i, k := range kernels {
+		inner[i] = kernel{k}
 	}
-	return g.Room(bytesPerVertex)
+	return g.core.Solve(ctx, purpose, inner...)
 }
 
-// Workers returns how many workers should share some tasks in memory, if each needs so many bytes
-// per vertex. The memory of two must be reserved already.
-func (g *Graph) Workers(tasks, bytesPerVertex int) int {
-	const reserved = 2
-	workers := min(g.engine.Workers(), reserved+uncappedBytes/max(1, g.Vertices().Len()*bytesPerVertex))
-	if _, capped := g.engine.Budget().Spare(); capped { // what is spare goes to further searches
-		workers = min(workers, reserved)
+// Settle lowers one value per vertex along the edges in memory, starting from the vertices whose values
+// have changed, until no such edge can lower any.
+//
+// Extend returns what a value becomes at the far end of an edge, or +Inf if it cannot get there. That
+// must be no less than the value, and must not fall as the value rises.
+func (g *Graph) Settle(ctx context.Context, values []float64, changed []uint32, extend func(value, length float64) float64) error {
+	solver := dijkstra.New(values)
+	defer solver.Release()
+	solver.Steps = func(steps []dijkstra.Step, u uint32) []dijkstra.Step {
+		for v, length := range g.Arcs(u) {
+			steps = append(steps, dijkstra.Step{From: u, To: v, Value: extend(values[u], length)})
+		}
+		return steps
 	}
-	return min(tasks, max(1, workers/max(1, g.sharers)))
+	for _, v := range changed {
+		solver.Push(v, values[v])
+	}
+	return solver.Run(ctx)
 }

@@ -1,17 +1,17 @@
 // Package loop is the one way in which the algorithms spend passes: solve on the edges in
 // memory, and certify on the stream.
 //
-// Shortest paths, LE lists, strong components and the rest all seek a fixed point, a
-// solution that no edge can improve. [Run] finds it for any [Problem]. [Graph.Solve] is
-// the Problem of several searches that share one sketch and every pass, each with a
-// [Kernel] of its own.
+// Shortest paths, LE lists, strong components and the rest all seek a fixed point, a solution that no
+// edge can improve. To write another such algorithm, implement [Kernel], and give it to [Graph.Solve]. The
+// loop chooses the edges to hold, keeps to the budget and the pass limit, and spreads each pass over the workers.
+// An algorithm that takes its passes by itself implements [Problem] instead.
 package loop
 
 import (
 	"context"
 	"errors"
 
-	"streamrun/internal/state"
+	"streamrun/algorithms/internal/core"
 	"streamrun/passes"
 )
 
@@ -21,49 +21,14 @@ type Problem interface {
 	Solve(ctx context.Context) error
 	// Certified reports whether the solution is known to be good enough for the whole graph.
 	Certified() bool
-	// Check takes one pass. It tests every edge against the solution, improves the solution
-	// in place, and trades edges in memory for ones that helped.
+	// Check takes one pass, which tests every edge against the solution and improves that in place.
 	Check(ctx context.Context) error
 }
 
-// A Step is what a checkpoint stores of a problem. See [passes.Engine.Step].
-type Step struct {
-	Name            string
-	Result, Working state.State
-}
-
-// Run takes a problem to its certificate. If the passes run out first, it fails with
+// Run solves and checks in turn until the problem is certified. If the passes run out first, it fails with
 // [passes.ErrPassLimit] and leaves the best solution so far.
 func Run(ctx context.Context, engine *passes.Engine, problem Problem) error {
-	return alternate(ctx, engine, problem, func() error { return nil })
-}
-
-// RunStored is [Run] as a step that a checkpoint can resume. It serves this module's algorithms.
-func RunStored(ctx context.Context, engine *passes.Engine, problem Problem, step Step) error {
-	return engine.Step(step.Name, step.Result, step.Working, func(save func() error) error {
-		return alternate(ctx, engine, problem, save)
-	})
-}
-
-// alternate is the loop.
-func alternate(ctx context.Context, engine *passes.Engine, problem Problem, save func() error) error {
-	for {
-		if err := problem.Solve(ctx); err != nil {
-			return err
-		}
-		if problem.Certified() {
-			return nil
-		}
-		if err := engine.NeedPass(); err != nil {
-			return err
-		}
-		if err := problem.Check(ctx); err != nil {
-			return err
-		}
-		if err := save(); err != nil {
-			return err
-		}
-	}
+	return core.Run(ctx, engine, problem)
 }
 
 // BestSoFar returns err, unless that only says that the passes ran out. It marks the

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -14,49 +13,23 @@ import (
 	"streamrun/algorithms/loop"
 	"streamrun/internal/graphtest"
 	"streamrun/passes"
-	"streamrun/sources"
 	"streamrun/stream"
 )
 
-// search is the plainest kernel for distances.
-type search struct {
-	mu       sync.Mutex
-	directed bool
-	distance []float64
-	changed  []uint32
-}
-
-func newSearch(g *loop.Graph, source uint32) *search {
-	s := &search{directed: g.Options().Directed, distance: slices.Repeat([]float64{math.Inf(1)}, g.Vertices().Len()), changed: []uint32{g.Number(source)}}
-	s.distance[g.Number(source)] = 0
-	return s
-}
-
-func (s *search) Solve(ctx context.Context, g *loop.Graph) error {
-	changed := s.changed
-	s.changed = nil
-	return g.Settle(ctx, s.distance, changed, func(distance, length float64) float64 { return distance + length })
-}
-
-func (s *search) Checker() loop.Checker {
-	return func(b stream.Batch, ratings []loop.Rating) (violations int64) {
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		for i, length := range b.Length {
-			u, v := b.Src[i], b.Dst[i]
-			isBackward := !s.directed && s.distance[v] < s.distance[u]
-			if isBackward {
-				u, v = v, u
-			}
-			ratings[i].Lower(s.distance[u]+length-s.distance[v], isBackward)
-			if s.distance[u]+length < s.distance[v] {
-				s.distance[v] = s.distance[u] + length
-				s.changed = append(s.changed, v)
-				violations++
+// spread is the Example's problem by brute force.
+func spread(edges stream.Edges, vertices *stream.Vertices, first uint32) []float64 {
+	heard := slices.Repeat([]float64{math.Inf(1)}, vertices.Len())
+	heard[first] = 0
+	for range heard {
+		for _, e := range edges {
+			u, _ := vertices.Find(e.Src)
+			v, _ := vertices.Find(e.Dst)
+			if heard[u] <= e.Length {
+				heard[v] = min(heard[v], e.Length)
 			}
 		}
-		return violations
 	}
+	return heard
 }
 
 func TestKernelsReachTheirFixedPoints(t *testing.T) {
@@ -64,76 +37,31 @@ func TestKernelsReachTheirFixedPoints(t *testing.T) {
 		edges, limits := graphtest.Draw(t, 40), graphtest.DrawOptions(t)
 		limits.MaxPasses = rapid.SampledFrom([]int{0, 0, 0, 1, 3}).Draw(t, "passes")
 		engine := graphtest.DrawEngine(t, edges, limits)
-		options := loop.Options{Directed: rapid.Bool().Draw(t, "directed"), Prune: true, SkipSmallWorld: rapid.Bool().Draw(t, "skip")}
-		g, err := loop.Open(context.Background(), engine, "collect", options)
+		g, err := loop.Open(context.Background(), engine, "collect", loop.Options{Directed: true, Multigraph: true})
 		graphtest.Check(t, err)
 		defer g.Release()
-		from := rapid.SliceOfN(rapid.Uint32Range(0, uint32(g.Vertices().Len()-1)), 1, 3).Draw(t, "sources")
+		n := g.Vertices().Len()
+		firsts := rapid.SliceOfN(rapid.Uint32Range(0, uint32(n-1)), 1, 3).Draw(t, "firsts")
 		var kernels []loop.Kernel
-		for _, source := range from {
-			kernels = append(kernels, newSearch(g, source))
+		for _, first := range firsts {
+			r := &rumour{heard: slices.Repeat([]float64{math.Inf(1)}, n), changed: []uint32{first}}
+			r.heard[first] = 0
+			kernels = append(kernels, r)
 		}
 
 		err = g.Solve(context.Background(), "check", kernels...)
-		if errors.Is(err, passes.ErrPassLimit) != engine.CutShort() || loop.BestSoFar(err) != nil {
-			t.Fatalf("got %v, and cut short: %v", err, engine.CutShort())
+		if errors.Is(err, passes.ErrPassLimit) != engine.CutShort() || loop.BestSoFar(err) != nil || g.Whole() && engine.Passes() != 1 {
+			t.Fatalf("got %v after %d passes", err, engine.Passes())
 		}
-		oracle := graphtest.NewOracle(edges, g.Vertices(), options.Directed)
-		for i, source := range from {
-			for v, want := range oracle.From(map[uint32]float64{source: 0}) {
-				if got := kernels[i].(*search).distance[v]; got < want || err == nil && got != want {
-					t.Fatalf("from %d to %d: got %v, want %v", source, v, got, want)
+		for i, first := range firsts {
+			for v, want := range spread(edges, g.Vertices(), first) {
+				if got := kernels[i].(*rumour).heard[v]; got < want || err == nil && got != want {
+					t.Fatalf("from %d to %d: got %v, want %v", first, v, got, want)
 				}
 			}
 		}
 		graphtest.CheckBudget(t, engine)
 	})
-}
-
-func solve(t *testing.T, edges stream.Edges, limits passes.Options, options loop.Options) (*loop.Graph, int) {
-	t.Helper()
-	engine := passes.New(edges, limits)
-	g, err := loop.Open(t.Context(), engine, "collect", options)
-	graphtest.Check(t, err)
-	g.Localize()
-	s := newSearch(g, 0)
-	graphtest.Check(t, g.Solve(t.Context(), "check", s))
-	for v, want := range graphtest.NewOracle(edges, g.Vertices(), false).From(map[uint32]float64{0: 0}) {
-		if got := s.distance[g.Number(uint32(v))]; got != want {
-			t.Fatalf("vertex %d: got %v, want %v", v, got, want)
-		}
-	}
-	graphtest.CheckBudget(t, engine)
-	return g, engine.Passes()
-}
-
-func TestTradingSavesPassesAndAWholeGraphNeedsNone(t *testing.T) {
-	edges := graphtest.Load(t, "gen://fares?n=1500&degree=20", sources.Options{})
-	small := passes.Options{Workers: 1, EdgesPerVertex: new(3)}
-	_, whole := solve(t, edges, passes.Options{}, loop.Options{})
-	_, trading := solve(t, edges, small, loop.Options{})
-	_, fixed := solve(t, edges, small, loop.Options{Fixed: true})
-	if whole != 1 || trading >= fixed {
-		t.Errorf("%d passes in memory, %d with trading and %d without", whole, trading, fixed)
-	}
-}
-
-func TestLocalNumbersChangeNoAnswer(t *testing.T) {
-	edges := graphtest.Load(t, "gen://geometric?n=3000&degree=24", sources.Options{})
-	if g, _ := solve(t, edges, passes.Options{Workers: 3, EdgesPerVertex: new(16)}, loop.Options{LocalFrom: 1}); g.Local() == nil {
-		t.Error("the graph is not local")
-	}
-}
-
-func TestASmallWorldWithALongTailGetsASketchAfterAll(t *testing.T) {
-	edges := graphtest.Load(t, "gen://social?n=1000&degree=40", sources.Options{})
-	for v := int64(1200); v >= 1000; v-- { // against the way that a pass could carry a distance
-		edges = append(edges, stream.Edge{Src: stream.IntID(v - 1), Dst: stream.IntID(v), Length: 1})
-	}
-	g, count := solve(t, edges, graphtest.Streamed(), loop.Options{Prune: true, SkipSmallWorld: true})
-	if g.Sketch().Empty() || count < 6 || count > 12 {
-		t.Errorf("%d passes, and no sketch: %v", count, g.Sketch().Empty())
-	}
 }
 
 // countdown is a problem that needs so many checks.
@@ -158,42 +86,6 @@ func TestRunAlwaysEndsWithASolve(t *testing.T) {
 		err := loop.Run(t.Context(), c.engine, c)
 		if got := fmt.Sprint(c.calls, " ", err); got != want {
 			t.Errorf("with a limit of %d: got %s, want %s", limit, got, want)
-		}
-	}
-}
-
-// byLength prefers the shortest edges, and remembers those of length 0 by itself.
-type byLength struct{}
-
-func (byLength) Checker() loop.Checker {
-	return func(b stream.Batch, ratings []loop.Rating) int64 {
-		for i, length := range b.Length {
-			ratings[i] = loop.Rating{Slack: length, Remembered: length == 0}
-		}
-		return 0
-	}
-}
-
-func TestAPassLeavesEachVertexItsLeastSlack(t *testing.T) {
-	const n, width = 30, 3
-	var edges stream.Edges
-	for u := range int64(n) {
-		for v := range int64(n) {
-			edges = append(edges, stream.Edge{Src: stream.IntID(u), Dst: stream.IntID(v), Length: float64((v - u + n - 1) % n)})
-		}
-	}
-	engine := passes.New(graphtest.Shredded(edges, 7), passes.Options{Workers: 3, EdgesPerVertex: new(width)})
-	g, err := loop.Open(t.Context(), engine, "collect", loop.Options{Directed: true})
-	graphtest.Check(t, err)
-	_, err = loop.Pass{Testers: []loop.Tester{byLength{}}, Sketch: g.Sketch()}.Run(t.Context(), engine)
-	graphtest.Check(t, err)
-	for v := range uint32(n) {
-		var lengths []float64
-		for _, arc := range g.Sketch().Slots(v) {
-			lengths = append(lengths, arc.Length())
-		}
-		if slices.Sort(lengths); !slices.Equal(lengths, []float64{1, 2, 3}) {
-			t.Fatalf("vertex %d holds %v", v, lengths)
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/queue"
 	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
@@ -14,7 +15,7 @@ import (
 
 // converge takes runs to their fixed points on the loop.
 func converge[M any](ctx context.Context, g *Graph, runs []*Run[M]) error {
-	var kernels []loop.Kernel
+	var kernels []core.Kernel
 	for _, r := range runs {
 		if !r.Converged() {
 			k := newFixedPoint(g, r)
@@ -25,7 +26,7 @@ func converge[M any](ctx context.Context, g *Graph, runs []*Run[M]) error {
 	return g.inner().Solve(ctx, "check states", kernels...)
 }
 
-// A fixedPoint is the [loop.Kernel] of a run. Its pass is one iteration over all edges, and
+// A fixedPoint is the [core.Kernel] of a run. Its pass is one iteration over all edges, and
 // between passes it iterates on those in memory for as long as that changes anything.
 //
 // Without a [distanceGuide] it knows nothing of slack, so the sketch keeps the edges that have helped most recently.
@@ -54,7 +55,7 @@ func newFixedPoint[M any](g *Graph, r *Run[M]) *fixedPoint[M] {
 
 // Solve lets each changed vertex wait for its turn. Were all to send at once, every correction would make
 // a wave of its own through the graph.
-func (k *fixedPoint[M]) Solve(ctx context.Context, g *loop.Graph) error {
+func (k *fixedPoint[M]) Solve(ctx context.Context, g *core.Graph) error {
 	waiting := queue.New(len(k.States))
 	defer waiting.Release()
 	stride := 0.0
@@ -117,7 +118,7 @@ func (k *fixedPoint[M]) wait(waiting *queue.Queue, v uint32, hops float64) {
 
 // shortLength returns half the lower quartile of the held edges' lengths. Vertices whose distances differ by less
 // seldom improve each other, so they can send together, on all workers.
-func shortLength(g *loop.Graph) float64 {
+func shortLength(g *core.Graph) float64 {
 	const samples = 64 // vertices
 	var lengths []float64
 	for v, n := 0, g.Vertices().Len(); v < n; v += 1 + n/samples {

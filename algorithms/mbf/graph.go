@@ -5,8 +5,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/strong"
-	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/passes"
 	"streamrun/sketch"
@@ -14,25 +14,25 @@ import (
 )
 
 // A Graph is what algorithms run over. Loops are left out.
-type Graph loop.Graph
+type Graph core.Graph
 
 // NewGraph takes one pass, which finds the vertices and keeps as many edges as the budget allows.
 func NewGraph(ctx context.Context, engine *passes.Engine, directed bool) (*Graph, error) {
-	return open(ctx, engine, loop.Options{Directed: directed, Multigraph: true})
+	return open(ctx, engine, core.Options{Directed: directed, Multigraph: true})
 }
 
 // NewLiteralGraph is [NewGraph] for algorithms exactly as the paper has them. It keeps edges only if
 // all of them fit, so that even a run without a hop limit takes one pass per hop.
 func NewLiteralGraph(ctx context.Context, engine *passes.Engine, directed bool) (*Graph, error) {
-	return open(ctx, engine, loop.Options{Directed: directed, WholeOnly: true})
+	return open(ctx, engine, core.Options{Directed: directed, WholeOnly: true})
 }
 
-func open(ctx context.Context, engine *passes.Engine, options loop.Options) (*Graph, error) {
-	g, err := loop.Open(ctx, engine, "collect the graph", options)
+func open(ctx context.Context, engine *passes.Engine, options core.Options) (*Graph, error) {
+	g, err := core.Open(ctx, engine, "collect the graph", options)
 	return (*Graph)(g), err
 }
 
-func (g *Graph) inner() *loop.Graph { return (*loop.Graph)(g) }
+func (g *Graph) inner() *core.Graph { return (*core.Graph)(g) }
 
 // Vertices returns the numbering.
 func (g *Graph) Vertices() *stream.Vertices { return g.inner().Vertices() }

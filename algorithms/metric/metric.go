@@ -7,6 +7,7 @@ import (
 	"context"
 	"fmt"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/searches"
 	"streamrun/algorithms/loop"
 	"streamrun/algorithms/mbf"
@@ -42,7 +43,7 @@ func Between(ctx context.Context, g *mbf.Graph, chosen []uint32) (*Metric, error
 
 	m := &Metric{later: make([][]float64, len(chosen))}
 	starts := searches.From(chosen[:max(0, len(chosen)-1)])
-	err := searches.Run(ctx, (*loop.Graph)(g), starts, searches.Options{Purpose: "check distances"}, func(i int, s searches.Search) error {
+	err := searches.Run(ctx, (*core.Graph)(g), starts, searches.Options{Purpose: "check distances"}, func(i int, s searches.Search) error {
 		m.later[i] = make([]float64, len(chosen)-i-1)
 		for j, v := range chosen[i+1:] {
 			m.later[i][j] = s.Distance(v)

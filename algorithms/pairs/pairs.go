@@ -13,6 +13,7 @@ import (
 	"math"
 	"slices"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/searches"
 	"streamrun/algorithms/internal/strong"
 	"streamrun/algorithms/loop"
@@ -44,7 +45,7 @@ type Answer struct {
 // A Graph answers pairs. It keeps its edges in memory from one call to the next.
 type Graph struct {
 	options   Options
-	graph     *loop.Graph
+	graph     *core.Graph
 	landmarks *landmarks
 	// isConnected says that connect has had its turn.
 	isConnected bool
@@ -63,7 +64,7 @@ func Open(ctx context.Context, engine *passes.Engine, options Options) (*Graph, 
 		bytesPerVertex += strong.BytesPerVertex() // the searches rest meanwhile
 	}
 	unreserve := engine.Budget().Reserve(bytesPerVertex)
-	graph, err := loop.Open(ctx, engine, "collect sketch", loop.Options{Directed: options.Directed, Prune: !options.Directed, SkipSmallWorld: !options.Directed, LocalFrom: loop.LargeGraph})
+	graph, err := core.Open(ctx, engine, "collect sketch", core.Options{Directed: options.Directed, Prune: !options.Directed, SkipSmallWorld: !options.Directed, LocalFrom: core.LargeGraph})
 	if err != nil {
 		unreserve()
 		return nil, err

@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"math"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/loop"
 	"streamrun/algorithms/sssp"
 	"streamrun/internal/bulk"
@@ -62,7 +63,7 @@ func Exact(ctx context.Context, engine *passes.Engine, options Options) (*Result
 			return nil, fmt.Errorf("source %q has the offset %v: %w", source.ID, source.Offset, ErrNotWhole)
 		}
 	}
-	whole := loop.Func(func(b stream.Batch) error {
+	whole := core.Func(func(b stream.Batch) error {
 		for _, length := range b.Length {
 			if !isWhole(length) {
 				return fmt.Errorf("an edge has the length %v: %w", length, ErrNotWhole)
@@ -77,7 +78,7 @@ func isWhole(x float64) bool { return x == math.Trunc(x) && x < limit }
 
 func solve(ctx context.Context, engine *passes.Engine, options Options, first stream.Fold, run func(*solver) error) (*Result, error) {
 	defer engine.Budget().Reserve(bulk.PerVertex(besideSkeleton))()
-	g, err := loop.Open(ctx, engine, "collect the graph", loop.Options{Directed: options.Directed, WholeOnly: true, HalfBudget: true, First: first})
+	g, err := core.Open(ctx, engine, "collect the graph", core.Options{Directed: options.Directed, WholeOnly: true, HalfBudget: true, First: first})
 	if err != nil {
 		return nil, err
 	}

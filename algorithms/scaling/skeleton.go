@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/random"
-	"streamrun/algorithms/loop"
 	"streamrun/algorithms/sssp"
 	"streamrun/internal/bulk"
 )
@@ -15,7 +15,7 @@ import (
 const edgeBytes = 16
 
 type solver struct {
-	*loop.Graph
+	*core.Graph
 	directed  bool
 	starts    []sssp.Start
 	skeleton  []uint32
@@ -47,7 +47,7 @@ func newPaths(n int) *sssp.Forest {
 	return &sssp.Forest{Distance: bulk.Filled(n, math.Inf(1)), Parent: make([]uint32, n), Length: make([]float64, n)}
 }
 
-func newSolver(g *loop.Graph, starts []sssp.Start, options Options) *solver {
+func newSolver(g *core.Graph, starts []sssp.Start, options Options) *solver {
 	n := g.Vertices().Len()
 	size := min(g.Engine().Budget().WorkingLimit(n)*edgeBytes/(columnBytes()*max(1, n)), int(math.Sqrt(float64(n))))
 	s := &solver{

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/internal/state"
@@ -13,7 +14,7 @@ import (
 	"streamrun/stream"
 )
 
-// contractions is the [loop.Kernel] of the forests that share their passes. Each goes on to its
+// contractions is the [core.Kernel] of the forests that share their passes. Each goes on to its
 // next level as soon as a pass has certified its search, whatever the others do.
 type contractions struct {
 	all []*contraction
@@ -24,7 +25,7 @@ type contractions struct {
 	gaps []float64 // of each open one
 }
 
-func (k *contractions) Solve(ctx context.Context, g *loop.Graph) error {
+func (k *contractions) Solve(ctx context.Context, g *core.Graph) error {
 	bulk.Tasks(g.Workers(len(k.all), workerBytes()), len(k.all), func(_, i int) { k.all[i].solve(ctx, g) })
 	return ctx.Err()
 }

@@ -4,10 +4,10 @@ import (
 	"context"
 	"math"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/dijkstra"
 	"streamrun/algorithms/internal/random"
 	"streamrun/algorithms/internal/trial"
-	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/internal/state"
 	"streamrun/sketch"
@@ -74,7 +74,7 @@ func between(u, v *member, length float64) float64 { return length + (u.depth + 
 func orFirstScale(length float64) float64 { return max(length, 0x1p-1000) }
 
 // solve searches the edges in memory. It goes on to the next level for as long as that needs no pass.
-func (c *contraction) solve(ctx context.Context, g *loop.Graph) {
+func (c *contraction) solve(ctx context.Context, g *core.Graph) {
 	for ctx.Err() == nil {
 		if c.nextGap > 0 {
 			c.endLevel()

@@ -3,6 +3,7 @@ package shifts
 import (
 	"context"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/random"
 	"streamrun/algorithms/loop"
 	"streamrun/algorithms/tree"
@@ -48,7 +49,7 @@ func Forests(ctx context.Context, engine *passes.Engine, options Options, yield 
 
 // A drawing is a graph that is ready for forests.
 type drawing struct {
-	*loop.Graph
+	*core.Graph
 	// together is how many forests share their passes.
 	together int
 }
@@ -56,7 +57,7 @@ type drawing struct {
 func open(ctx context.Context, engine *passes.Engine) (*drawing, error) {
 	// The sketch stays as it is. Head starts keep the searches to a few hops, and a forest then
 	// does not depend on which others are drawn with it.
-	d := &drawing{Graph: loop.NewGraph(engine, loop.Options{Prune: true, Fixed: true})}
+	d := &drawing{Graph: core.NewGraph(engine, core.Options{Prune: true, Fixed: true})}
 	plan := func() { d.together = d.Together(contractionBytes()) }
 	const name = "collect the graph"
 	err := d.Step(name, state.Since(2, state.Of(&d.together), state.Restored(plan)), func() error {

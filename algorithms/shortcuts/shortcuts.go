@@ -15,6 +15,7 @@ import (
 	"sync/atomic"
 
 	"streamrun/algorithms/internal/collect"
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/trial"
 	"streamrun/algorithms/loop"
 	"streamrun/algorithms/mst"
@@ -49,7 +50,7 @@ func Survey(ctx context.Context, engine *passes.Engine) (*Map, error) {
 	// The rest takes less memory than finding the forest did.
 	isShortcut := make([]atomic.Bool, len(t.Image))
 	// An edge beside one of the forest's is no shorter, and counts as in it.
-	mark := loop.Func(func(b stream.Batch) error {
+	mark := core.Func(func(b stream.Batch) error {
 		for i, u := range b.Src {
 			v := b.Dst[i]
 			if x, y := t.Image[u], t.Image[v]; x != y && t.Parent[x] != y && t.Parent[y] != x && (!isShortcut[u].Load() || !isShortcut[v].Load()) {

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/stream"
@@ -32,7 +33,7 @@ type checkFold struct {
 // check takes a checking pass.
 func (s *search) check(ctx context.Context, c *checkFold) error {
 	s.snapshot()
-	pass := loop.Pass{Purpose: purposeCheck, Testers: []loop.Tester{c}}
+	pass := core.Pass{Purpose: purposeCheck, Testers: []core.Tester{c}}
 	if c.refreshing {
 		pass.Sketch = s.sketch
 	}
@@ -106,7 +107,7 @@ func (c *checkFold) HeldChecker() loop.Checker {
 	}
 }
 
-// Checker implements [loop.Tester].
+// Checker implements [core.Tester].
 func (c *checkFold) Checker() loop.Checker {
 	var taken []step
 	return func(b stream.Batch, ratings []loop.Rating) int64 {

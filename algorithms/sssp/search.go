@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/dijkstra"
 	"streamrun/algorithms/internal/shortlist"
 	"streamrun/algorithms/internal/strong"
@@ -72,7 +73,7 @@ func newSearch(s *Solver, query Query, use use) *search {
 
 // run ends with certified paths, or else with the best that the passes allowed.
 func (s *search) run(ctx context.Context) error {
-	err := loop.RunStored(ctx, s.engine, s, s.step())
+	err := core.RunStored(ctx, s.engine, s, s.step())
 	if !s.engine.Started() { // there is no answer at all
 		return err
 	}

@@ -4,14 +4,14 @@ import (
 	"context"
 	"math"
 
-	"streamrun/algorithms/loop"
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/tree"
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
 )
 
 // An approach closes in on the least cost from both sides, in rounds of about linear time.
-// It is a [loop.Kernel].
+// It is a [core.Kernel].
 //
 // From above, a [network] reweights an electrical flow, which is then rounded to a forest.
 // From below, an [envelope] makes that flow's potentials feasible. The shortest paths that it
@@ -58,8 +58,8 @@ func (a *approach) release() {
 	bulk.Release(a.fromDemands)
 }
 
-// Solve implements [loop.Kernel].
-func (a *approach) Solve(ctx context.Context, g *loop.Graph) error {
+// Solve implements [core.Kernel].
+func (a *approach) Solve(ctx context.Context, g *core.Graph) error {
 	if a.checks > 0 {
 		if err := a.envelope.repair(ctx, a.best); err != nil {
 			return err
@@ -96,13 +96,13 @@ func (a *approach) Solve(ctx context.Context, g *loop.Graph) error {
 	return nil
 }
 
-// Certified implements [loop.Kernel].
+// Certified implements [core.Kernel].
 func (a *approach) Certified() bool { return a.isOver || a.goodEnough() }
 
-// BeginPass implements [loop.Kernel].
+// BeginPass implements [core.Kernel].
 func (a *approach) BeginPass() { a.propose(a.gap(), 0, a.potential) }
 
-// EndPass implements [loop.Kernel].
+// EndPass implements [core.Kernel].
 func (a *approach) EndPass() {
 	a.checks++
 	a.isOver = a.checks == mostChecks

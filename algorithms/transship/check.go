@@ -4,15 +4,16 @@ import (
 	"math"
 	"sync"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/stream"
 )
 
 // A checker tests potentials against every edge, and keeps the ratio that they certify. It is
-// the part of a [loop.Kernel] that both methods share.
+// the part of a [core.Kernel] that both methods share.
 type checker struct {
-	graph   *loop.Graph
+	graph   *core.Graph
 	epsilon float64
 	// ratio is the least that is certified. It holds for every later flow too, because costs only fall.
 	ratio float64
@@ -33,7 +34,7 @@ type checker struct {
 	locks bulk.Locks
 }
 
-func newChecker(g *loop.Graph, n int, epsilon float64) *checker {
+func newChecker(g *core.Graph, n int, epsilon float64) *checker {
 	return &checker{graph: g, epsilon: epsilon, ratio: math.Inf(1), potentials: bulk.Make[potential](n), best: bulk.Make[candidate](n)}
 }
 
@@ -111,10 +112,10 @@ func (c *checker) Certify() float64 {
 	return c.ratio
 }
 
-// Landmark implements [loop.Landmarked].
+// Landmark implements [core.Landmarked].
 func (c *checker) Landmark(v uint32) float64 { return c.potentials[v].high - c.lowest }
 
-// Checker implements [loop.Kernel].
+// Checker implements [core.Kernel].
 func (c *checker) Checker() loop.Checker {
 	var rises []float64
 	return func(b stream.Batch, ratings []loop.Rating) (violations int64) {

@@ -1,9 +1,9 @@
 package transship
 
 import (
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/dijkstra"
 	"streamrun/algorithms/internal/trial"
-	"streamrun/algorithms/loop"
 	"streamrun/algorithms/tree"
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
@@ -17,7 +17,7 @@ func routingBytes() int {
 
 // simplexBytes is all that an exact run takes per vertex, with a forest on its way in or out.
 func simplexBytes() int {
-	return loop.BytesPerVertex() + routingBytes() + bulk.PerVertex(func(n int) []any {
+	return core.BytesPerVertex() + routingBytes() + bulk.PerVertex(func(n int) []any {
 		_, forest := trialForest(n)
 		s := newSimplex(newChecker(nil, n, 0), forest, make([]float64, n))
 		return []any{s, dijkstra.New(dijkstra.Unreached(n)), trial.Forest(n)}

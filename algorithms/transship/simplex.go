@@ -4,11 +4,11 @@ import (
 	"context"
 	"math"
 
-	"streamrun/algorithms/loop"
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/tree"
 )
 
-// A simplex is the network simplex method as a [loop.Kernel]. It ends at the least cost under any
+// A simplex is the network simplex method as a [core.Kernel]. It ends at the least cost under any
 // budget, but where many vertices have demands, its time may be quadratic.
 type simplex struct {
 	basis
@@ -27,8 +27,8 @@ func newSimplex(c *checker, forest *tree.Tree, inflow []float64) *simplex {
 	return &simplex{basis: newBasis(forest, inflow), checker: c, boldAt: math.Inf(1), lastPivot: make([]int, len(inflow)/stretchVertices+1)}
 }
 
-// Solve implements [loop.Kernel].
-func (s *simplex) Solve(ctx context.Context, g *loop.Graph) error {
+// Solve implements [core.Kernel].
+func (s *simplex) Solve(ctx context.Context, g *core.Graph) error {
 	for again := true; again; {
 		if err := s.improve(ctx); err != nil {
 			return err
@@ -47,13 +47,13 @@ func (s *simplex) Solve(ctx context.Context, g *loop.Graph) error {
 	return nil
 }
 
-// Certified implements [loop.Kernel].
+// Certified implements [core.Kernel].
 func (s *simplex) Certified() bool { return s.isFinal || s.goodEnough() }
 
-// BeginPass implements [loop.Kernel].
+// BeginPass implements [core.Kernel].
 func (s *simplex) BeginPass() {
 	s.propose(1, s.epsilon, func(v uint32) potential { return s.label(s.index[v]).potential })
 }
 
-// EndPass implements [loop.Kernel].
+// EndPass implements [core.Kernel].
 func (s *simplex) EndPass() {}

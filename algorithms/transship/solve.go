@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"streamrun/algorithms/internal/collect"
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/loop"
 	"streamrun/algorithms/mst"
 	"streamrun/algorithms/tree"
@@ -23,7 +24,7 @@ func Solve(ctx context.Context, engine *passes.Engine, demands []Demand, epsilon
 	}
 	defer engine.Budget().Reserve(simplexBytes())()
 	// With only its higher end to keep an edge, a hub could not keep all that it constrains.
-	g := loop.NewGraph(engine, loop.Options{Prune: true, BothEnds: true})
+	g := core.NewGraph(engine, core.Options{Prune: true, BothEnds: true})
 	defer g.Release()
 	forest, err := collectSketch(ctx, g)
 	if err != nil {
@@ -62,7 +63,7 @@ func Solve(ctx context.Context, engine *passes.Engine, demands []Demand, epsilon
 }
 
 // collectSketch fills the sketch and returns a spanning forest.
-func collectSketch(ctx context.Context, g *loop.Graph) (*tree.Tree, error) {
+func collectSketch(ctx context.Context, g *core.Graph) (*tree.Tree, error) {
 	if g.Engine().Budget().EdgeLimit(max(1, g.Vertices().Len())) > 0 {
 		if err := g.Collect(ctx, "collect sketch"); err != nil {
 			return nil, err

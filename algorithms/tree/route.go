@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/searches"
 	"streamrun/algorithms/loop"
 	"streamrun/algorithms/sssp"
@@ -104,7 +105,7 @@ func (r *Router) Search(ctx context.Context, oracle sssp.Oracle) error {
 // SearchTogether is [Router.Search] with searches that share their passes. If those run out, the walks may be longer than their bound.
 func (r *Router) SearchTogether(ctx context.Context, engine *passes.Engine) error {
 	defer engine.Budget().Reserve(searches.BytesPerVertex)()
-	g, err := loop.Open(ctx, engine, "collect sketch", loop.Options{Prune: true, LocalFrom: loop.LargeGraph})
+	g, err := core.Open(ctx, engine, "collect sketch", core.Options{Prune: true, LocalFrom: core.LargeGraph})
 	if err != nil {
 		return err
 	}
@@ -113,8 +114,8 @@ func (r *Router) SearchTogether(ctx context.Context, engine *passes.Engine) erro
 	return r.SearchOn(ctx, g)
 }
 
-// SearchOn is [Router.SearchTogether] on a graph that is open.
-func (r *Router) SearchOn(ctx context.Context, g *loop.Graph) error {
+// SearchOn is [Router.SearchTogether] for this module's algorithms, on a graph that is open.
+func (r *Router) SearchOn(ctx context.Context, g *core.Graph) error {
 	uppers := slices.Sorted(maps.Keys(r.legs))
 	aims := make([]searches.Aim, len(uppers))
 	for i, upper := range uppers {

@@ -9,8 +9,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/dijkstra"
-	"streamrun/algorithms/loop"
 	"streamrun/internal/graphtest"
 	"streamrun/passes"
 	"streamrun/sources"
@@ -18,7 +18,7 @@ import (
 )
 
 func open(t graphtest.T, edges stream.Edges, directed bool) (*dijkstra.Solver, *graphtest.Oracle) {
-	g, err := loop.Open(context.Background(), passes.New(edges, passes.Options{}), "collect", loop.Options{Directed: directed})
+	g, err := core.Open(context.Background(), passes.New(edges, passes.Options{}), "collect", core.Options{Directed: directed})
 	graphtest.Check(t, err)
 	return dijkstra.New(dijkstra.Unreached(g.Vertices().Len()), g.Held()...), graphtest.NewOracle(edges, g.Vertices(), directed)
 }

@@ -9,7 +9,7 @@ import (
 	"streamrun/stream"
 )
 
-// BeginPass serves package loop, as do EndPass, IsStale and HeldChecker.
+// BeginPass serves package core, as do EndPass, IsStale and HeldChecker.
 func (l *Lists) BeginPass() {
 	l.stale, l.changed = l.changed, l.stale
 	clear(l.changed)
@@ -26,7 +26,7 @@ func (l *Lists) IsStale(v uint32) bool { return l.stale[v] != unchanged }
 // HeldChecker rates the edges in memory.
 func (l *Lists) HeldChecker() loop.Checker { return (&Levels{l}).HeldChecker() }
 
-// Checker implements [loop.Kernel]. An edge's slack is the least share by which an entry of one
+// Checker implements [core.Kernel]. An edge's slack is the least share by which an entry of one
 // end, carried over it, misses the other end's list.
 func (l *Lists) Checker() loop.Checker { return (&checker{Lists: l, depths: l.stale}).check }
 

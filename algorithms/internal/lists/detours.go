@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/dijkstra"
-	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 )
 
@@ -78,7 +78,7 @@ func (d Detours) Entries(n int) float64 {
 
 // FindDetours searches a partial or pruned sketch from its busiest vertex. It drops the edges
 // of a partial one that the detours beat. For any other sketch it returns nil.
-func FindDetours(ctx context.Context, g *loop.Graph) (Detours, error) {
+func FindDetours(ctx context.Context, g *core.Graph) (Detours, error) {
 	if !g.Sketch().Partial() && !g.Sketch().Pruned() {
 		return nil, nil
 	}

@@ -4,13 +4,14 @@ import (
 	"context"
 	"slices"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/loop"
 	"streamrun/internal/state"
 	"streamrun/passes"
 	"streamrun/stream"
 )
 
-// Levels is a [loop.Kernel] of LE lists for ever longer prefixes of one order, from the top level down. The
+// Levels is a [core.Kernel] of LE lists for ever longer prefixes of one order, from the top level down. The
 // centres of a level hand their own lists to the next, as shortcuts. All levels share each pass.
 type Levels []*Lists
 
@@ -22,8 +23,8 @@ func (all *Levels) open() Levels {
 	return nil
 }
 
-// Solve implements [loop.Kernel].
-func (all *Levels) Solve(ctx context.Context, g *loop.Graph) error {
+// Solve implements [core.Kernel].
+func (all *Levels) Solve(ctx context.Context, g *core.Graph) error {
 	open := all.open()
 	for i, l := range open {
 		if i > 0 {
@@ -53,7 +54,7 @@ func (l *Lists) Shortcuts() (count int) {
 	return count
 }
 
-// Checker implements [loop.Kernel].
+// Checker implements [core.Kernel].
 func (all *Levels) Checker() loop.Checker { return all.inTurn((*Lists).Checker) }
 
 // HeldChecker rates an edge by the whole lists of all levels, if anything has changed at its ends. It

@@ -28,7 +28,7 @@ type Options struct {
 	Detours Detours
 }
 
-// Lists is a [loop.Kernel]. It has a list for each vertex.
+// Lists is a [core.Kernel]. It has a list for each vertex.
 type Lists struct {
 	Options
 	store
@@ -137,10 +137,10 @@ func (l *Lists) put(h head, e path) (_ head, shifted bool) {
 // Of returns v's list. It must not be called during a Solve or a pass.
 func (l *Lists) Of(v uint32) List { return l.entries(l.head(v)) }
 
-// Certified implements [loop.Kernel].
+// Certified implements [core.Kernel].
 func (l *Lists) Certified() bool { return l.certified }
 
-// Landmark implements [loop.Landmarked].
+// Landmark implements [core.Landmarked].
 func (l *Lists) Landmark(v uint32) float64 {
 	if list := l.Of(v); len(list) > 0 {
 		return list[0].Distance

@@ -8,9 +8,9 @@ import (
 
 	"pgregory.net/rapid"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/lists"
 	"streamrun/algorithms/internal/random"
-	"streamrun/algorithms/loop"
 	"streamrun/algorithms/mbf"
 	"streamrun/algorithms/simulated"
 	"streamrun/internal/graphtest"
@@ -18,9 +18,9 @@ import (
 	"streamrun/stream"
 )
 
-func open(t *rapid.T, edges stream.Edges) *loop.Graph {
+func open(t *rapid.T, edges stream.Edges) *core.Graph {
 	engine := graphtest.DrawAnyEngine(t, edges, graphtest.DrawOptions(t))
-	g, err := loop.Open(context.Background(), engine, "collect", loop.Options{Prune: true})
+	g, err := core.Open(context.Background(), engine, "collect", core.Options{Prune: true})
 	graphtest.Check(t, err)
 	return g
 }

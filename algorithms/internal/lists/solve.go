@@ -7,20 +7,20 @@ import (
 	"sync/atomic"
 
 	"streamrun/algorithms/internal/collect"
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/dijkstra"
-	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
 	"streamrun/stream"
 )
 
-// Solve implements [loop.Kernel]. It carries the fresh entries along the edges in memory, with one
+// Solve implements [core.Kernel]. It carries the fresh entries along the edges in memory, with one
 // search per centre. In order of rank, each search stops where an earlier centre is as close,
 // so all of them together visit a vertex about as often as its list is long.
 //
 // The workers take neighbouring ranks. One may then make entries that another removes again,
 // which wastes a little time and leaves the result as it is.
-func (l *Lists) Solve(ctx context.Context, g *loop.Graph) error {
+func (l *Lists) Solve(ctx context.Context, g *core.Graph) error {
 	start, holders := l.takeFresh()
 	defer bulk.Release(start)
 	defer bulk.Release(holders)

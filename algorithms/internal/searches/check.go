@@ -24,10 +24,10 @@ type checker struct {
 	helpful []sketch.Edge
 }
 
-// Checker implements [loop.Kernel].
+// Checker implements [core.Kernel].
 func (t *table) Checker() loop.Checker { return (&checker{table: t, open: t.openBlocks()}).check }
 
-// HeldChecker serves package loop, which asks for it only if the pass trades edges.
+// HeldChecker serves package core, which asks for it only if the pass trades edges.
 // Those that are on a path then lose their places.
 func (t *table) HeldChecker() loop.Checker {
 	t.areTreesOld = true

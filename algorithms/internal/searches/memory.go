@@ -1,7 +1,7 @@
 package searches
 
 import (
-	"streamrun/algorithms/loop"
+	"streamrun/algorithms/internal/core"
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
 )
@@ -13,7 +13,7 @@ var (
 	runnerBytes = bulk.PerVertex(func(n int) *runner { return newRunner(n, nil, Options{}) })
 
 	// BytesPerVertex is what to reserve for the first search. It includes two workers, the trees' index and the graph.
-	BytesPerVertex = laneBytes + 2*runnerBytes + bulk.SizeOf[int]() + bulk.SizeOf[uint32]() + loop.BytesPerVertex()
+	BytesPerVertex = laneBytes + 2*runnerBytes + bulk.SizeOf[int]() + bulk.SizeOf[uint32]() + core.BytesPerVertex()
 )
 
 const (
@@ -24,7 +24,7 @@ const (
 )
 
 // Together returns how many searches [Run] takes at once. From [Lanes] on, they fill whole blocks.
-func Together(g *loop.Graph) int {
+func Together(g *core.Graph) int {
 	lanes, budget := g.Room(laneBytes), g.Engine().Budget()
 	if _, isCapped := budget.Spare(); !isCapped {
 		lanes = min(lanes, uncappedLanes)

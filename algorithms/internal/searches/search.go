@@ -3,7 +3,7 @@ package searches
 import (
 	"iter"
 
-	"streamrun/algorithms/loop"
+	"streamrun/algorithms/internal/core"
 	"streamrun/internal/bulk"
 	"streamrun/stream"
 )
@@ -68,7 +68,7 @@ func (s *Search) Certified() bool { return s.block.open&(1<<s.lane) == 0 }
 // A numbering translates between the vertices' own numbers and a graph's local ones. It is empty if they are the same.
 type numbering struct{ local, own []uint32 }
 
-func numberingOf(g *loop.Graph) numbering {
+func numberingOf(g *core.Graph) numbering {
 	n := numbering{local: g.Local()}
 	if n.local != nil {
 		n.own = bulk.Make[uint32](len(n.local))

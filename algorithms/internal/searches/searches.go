@@ -13,6 +13,7 @@ import (
 	"context"
 	"slices"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 )
@@ -40,7 +41,7 @@ func From(vertices []uint32) [][]uint32 { return slices.Collect(slices.Chunk(ver
 //
 // If the passes run out, Run still visits every search, and then fails with
 // [passes.ErrPassLimit]. After any other error it stops.
-func Run(ctx context.Context, g *loop.Graph, starts [][]uint32, options Options, visit func(i int, s Search) error) error {
+func Run(ctx context.Context, g *core.Graph, starts [][]uint32, options Options, visit func(i int, s Search) error) error {
 	r := &run{Options: options, graph: g, starts: starts, numbering: numberingOf(g), visit: visit}
 	defer bulk.Release(r.own)
 	// In memory, a search that ends early is best left alone, since it then costs only what it reaches.
@@ -74,7 +75,7 @@ const leastLanes = 3
 type run struct {
 	Options
 	numbering
-	graph  *loop.Graph
+	graph  *core.Graph
 	starts [][]uint32
 	visit  func(i int, s Search) error
 	next   int

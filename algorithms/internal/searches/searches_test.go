@@ -9,6 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/random"
 	"streamrun/algorithms/internal/searches"
 	"streamrun/algorithms/loop"
@@ -30,7 +31,7 @@ func TestEverySearchAgreesWithDijkstra(t *testing.T) {
 		edges, limits, directed := graphtest.Draw(t, 40), graphtest.DrawOptions(t), rapid.Bool().Draw(t, "directed")
 		limits.MaxPasses = rapid.SampledFrom([]int{0, 0, 0, 2, 4}).Draw(t, "passes")
 		engine := graphtest.DrawAnyEngine(t, edges, limits)
-		g, err := loop.Open(context.Background(), engine, "collect", loop.Options{Directed: directed, Prune: true})
+		g, err := core.Open(context.Background(), engine, "collect", core.Options{Directed: directed, Prune: true})
 		graphtest.Check(t, err)
 		vertex := rapid.Uint32Range(0, uint32(engine.Vertices().Len()-1))
 		starts := rapid.SliceOfN(rapid.SliceOfN(vertex, 1, 3), 1, 8*searches.Lanes+1).Draw(t, "starts")
@@ -93,7 +94,7 @@ func TestLargerGraphs(t *testing.T) {
 	} {
 		edges := graphtest.Load(t, address, sources.Options{})
 		engine := passes.New(edges, passes.Options{Workers: 2, EdgesPerVertex: &budget})
-		g, err := loop.Open(t.Context(), engine, "collect", loop.Options{LocalFrom: 1})
+		g, err := core.Open(t.Context(), engine, "collect", core.Options{LocalFrom: 1})
 		graphtest.Check(t, err)
 		g.Localize()
 		oracle, starts := graphtest.NewOracle(edges, engine.Vertices(), false), searches.From(random.Order(engine.Vertices(), 1)[:19])
@@ -112,7 +113,7 @@ func TestTheLanesFollowFromTheMemory(t *testing.T) {
 	for _, mebibytes := range []int64{36, 48, 96} {
 		engine := passes.New(edges, passes.Options{Workers: 1, Memory: mebibytes << 20, EdgesPerVertex: new(1), KeepGC: true})
 		engine.Budget().Reserve(searches.BytesPerVertex)
-		g, err := loop.Open(t.Context(), engine, "collect", loop.Options{})
+		g, err := core.Open(t.Context(), engine, "collect", core.Options{})
 		graphtest.Check(t, err)
 		lanes := searches.Together(g)
 		if cells := int64(lanes * 24 * 20000); lanes <= last || cells > mebibytes<<20 {
@@ -130,7 +131,7 @@ func TestThirtyTwoSearchesTakeAtMostTwiceThePassesOfOne(t *testing.T) {
 		edges := graphtest.Load(t, "gen://"+family+"?n=3000&degree=60", sources.Options{})
 		count := func(sources int) int {
 			engine := passes.New(edges, graphtest.Streamed())
-			g, err := loop.Open(t.Context(), engine, "collect", loop.Options{})
+			g, err := core.Open(t.Context(), engine, "collect", core.Options{})
 			graphtest.Check(t, err)
 			starts := searches.From(random.Order(engine.Vertices(), 1)[:sources])
 			graphtest.Check(t, searches.Run(t.Context(), g, starts, searches.Options{}, func(int, searches.Search) error { return nil }))

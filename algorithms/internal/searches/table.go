@@ -6,16 +6,16 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"streamrun/algorithms/loop"
+	"streamrun/algorithms/internal/core"
 	"streamrun/internal/bulk"
 	"streamrun/sketch"
 	"streamrun/stream"
 )
 
-// A table is the [loop.Kernel] of the searches that share their passes.
+// A table is the [core.Kernel] of the searches that share their passes.
 type table struct {
 	Options
-	graph    *loop.Graph
+	graph    *core.Graph
 	vertices int
 	directed bool
 	blocks   []*block
@@ -35,7 +35,7 @@ type table struct {
 }
 
 // newTable takes the starts and the aims in the graph's local numbers. Each block has so many cells per vertex.
-func newTable(g *loop.Graph, starts [][]uint32, width int, options Options) *table {
+func newTable(g *core.Graph, starts [][]uint32, width int, options Options) *table {
 	t := &table{
 		Options: options, graph: g, vertices: g.Vertices().Len(), blocks: make([]*block, (len(starts)+Lanes-1)/Lanes),
 		directed: g.Options().Directed, trees: sketch.New(g.Options().Directed, nil), areTreesOld: true,
@@ -61,8 +61,8 @@ func (t *table) openBlocks() []*block {
 	return slices.DeleteFunc(slices.Clone(t.blocks), func(b *block) bool { return b.open == 0 })
 }
 
-// Solve implements [loop.Kernel]. Each worker sweeps whole blocks, and a queue finishes what they leave.
-func (t *table) Solve(ctx context.Context, g *loop.Graph) error {
+// Solve implements [core.Kernel]. Each worker sweeps whole blocks, and a queue finishes what they leave.
+func (t *table) Solve(ctx context.Context, g *core.Graph) error {
 	held, blocks := g.Held(), t.openBlocks()
 	if t.isBegun {
 		t.refreshTrees()
@@ -169,16 +169,16 @@ func (t *table) listLastEdges(edges []sketch.Edge, lo, hi uint32) []sketch.Edge 
 	return edges[:count]
 }
 
-// Certified serves package loop.
+// Certified serves package core.
 func (t *table) Certified() bool { return len(t.openBlocks()) == 0 }
 
-// BeginPass serves package loop.
+// BeginPass serves package core.
 func (t *table) BeginPass() {
 	t.narrow()
 	t.lengthsTie = t.lengthsTie || t.graph.LengthsTie()
 }
 
-// EndPass serves package loop.
+// EndPass serves package core.
 func (t *table) EndPass() {
 	for _, b := range t.openBlocks() {
 		b.endPass()
@@ -189,15 +189,15 @@ func (t *table) EndPass() {
 	t.strays = 0
 }
 
-// IsStale serves package loop.
+// IsStale serves package core.
 func (t *table) IsStale(v uint32) bool {
 	return slices.ContainsFunc(t.blocks, func(b *block) bool { return b.changed[v] != 0 })
 }
 
-// MeetsTies serves package loop.
+// MeetsTies serves package core.
 func (t *table) MeetsTies() bool { return t.lengthsTie }
 
-// Landmark serves package loop.
+// Landmark serves package core.
 func (t *table) Landmark(v uint32) float64 { return t.blocks[0].distance[t.blocks[0].cell(v, 0)] }
 
 // bequeath puts the last edges of so many searches into the sketch, which the passes have kept free of them.

@@ -21,6 +21,7 @@ import (
 	"math"
 
 	"streamrun/algorithms/internal/collect"
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/loop"
 	"streamrun/internal/bulk"
 	"streamrun/internal/state"
@@ -52,7 +53,7 @@ type place struct {
 	level     uint32
 }
 
-// Components is the problem, for package loop.
+// Components is the problem, for package core.
 type Components struct {
 	// IsReached, if set, tells the vertices to which a search needs no further way.
 	IsReached func(v uint32) bool
@@ -78,7 +79,7 @@ func New(engine *passes.Engine, held *sketch.Sketch) *Components {
 }
 
 // Connect solves the problem for a directed graph, and returns what is [Components.Remembered].
-func Connect(ctx context.Context, g *loop.Graph) (*sketch.Sketch, error) {
+func Connect(ctx context.Context, g *core.Graph) (*sketch.Sketch, error) {
 	c := New(g.Engine(), g.Sketch())
 	if err := loop.Run(ctx, g.Engine(), c); err != nil {
 		return nil, err
@@ -145,7 +146,7 @@ func (c *Components) Check(ctx context.Context) error {
 		}
 	}
 	c.beginPass()
-	violations, err := loop.Pass{Purpose: "check strong components", Testers: []loop.Tester{c}, Sketch: c.sketch}.Run(ctx, c.engine)
+	violations, err := core.Pass{Purpose: "check strong components", Testers: []core.Tester{c}, Sketch: c.sketch}.Run(ctx, c.engine)
 	c.certified = err == nil && violations == 0
 	return err
 }
@@ -155,7 +156,7 @@ func (c *Components) beginPass() {
 	c.onward.reset(len(c.places))
 }
 
-// Checker implements [loop.Tester]. The edges that climb least have the least slack.
+// Checker implements [core.Tester]. The edges that climb least have the least slack.
 func (c *Components) Checker() loop.Checker {
 	return func(b stream.Batch, ratings []loop.Rating) (violations int64) {
 		for i, length := range b.Length {

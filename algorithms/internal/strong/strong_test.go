@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/graph/topo"
 	"pgregory.net/rapid"
 
+	"streamrun/algorithms/internal/core"
 	"streamrun/algorithms/internal/strong"
 	"streamrun/algorithms/loop"
 	"streamrun/internal/graphtest"
@@ -17,7 +18,7 @@ import (
 )
 
 func solve(t graphtest.T, engine *passes.Engine) *strong.Components {
-	g, err := loop.Open(context.Background(), engine, "collect", loop.Options{Directed: true})
+	g, err := core.Open(context.Background(), engine, "collect", core.Options{Directed: true})
 	graphtest.Check(t, err)
 	defer g.Release()
 	c := strong.New(engine, g.Sketch())
