@@ -44,7 +44,11 @@ func TestFastPathReadsAsTheGeneralParser(t *testing.T) {
 	odd := []string{"", " ", "007", "-1", "2.5", "1e-07", "1e", "0.30000000000000004", "a b", "a,b", "#", "//", "é", "\r", "\t", `"`, `"a,b"`, `"a""b"`, `a"b`, "\"a\nb\""}
 	operations := []string{"c", "d", "u", "DELETE", "-", `"d"`, `"add"`, `" d"`, "d ", "d\r", "\"d\"\r"}
 	random := rand.New(rand.NewPCG(1, 1))
-	for range 3000 {
+	rows := 3000
+	if testing.Short() { // a file of a few rows has one reader, so there is little for the race detector
+		rows = 300
+	}
+	for range rows {
 		header, delimiter := rowShapes[random.IntN(len(rowShapes))], delimiters[random.IntN(len(delimiters))]
 		cells := []string{"11", "22", "33", "44", "55", "66"}[:strings.Count(header, ",")+1]
 		if column := slices.Index(strings.Split(header, ","), "o"); column >= 0 {

@@ -20,11 +20,15 @@ func TestLargeGraphsGiveTheSameListsUnderAnyBudget(t *testing.T) {
 	for _, address := range addresses {
 		edges := graphtest.Load(t, address, sources.Options{})
 		streamed := passes.New(edges, passes.Options{Workers: 3, EdgesPerVertex: new(12)})
-		got, want := allLists(t, streamed), allLists(t, passes.New(edges, passes.Options{EdgesPerVertex: new(32)}))
+		got := allLists(t, streamed)
 		graphtest.CheckBudget(t, streamed)
 		if passes := streamed.Passes(); passes < 2 || passes > 12 {
 			t.Errorf("%s: %d passes", address, passes)
 		}
+		if testing.Short() { // the reference has no bins, and so nothing new for the race detector
+			continue
+		}
+		want := allLists(t, passes.New(edges, passes.Options{EdgesPerVertex: new(32)}))
 		for v := range want {
 			if !slices.Equal(got[v], want[v]) {
 				t.Fatalf("%s: vertex %d has %v, want %v", address, v, got[v], want[v])

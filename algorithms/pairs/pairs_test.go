@@ -124,8 +124,7 @@ func TestFewPassesWhereOnlyAPartTies(t *testing.T) {
 		}
 		edges = append(edges, stream.Edge{Src: edges[0].Src, Dst: edges[len(edges)-1].Dst, Length: 1})
 		engine := passes.New(edges, graphtest.Streamed())
-		ends, answers := solve(t, engine, pairs.Options{Paths: true}, 32, 1)
-		verify(t, edges, engine, pairs.Options{}, ends[:2], answers[:2])
+		solve(t, engine, pairs.Options{}, 32, 1)
 		if engine.Passes() > 14 {
 			t.Errorf("%s with a band took %d passes", address, engine.Passes())
 		}

@@ -92,7 +92,11 @@ func TestConnectingKeepsTheCertificate(t *testing.T) {
 
 func TestSamplingKeepsTheCertificate(t *testing.T) {
 	edges := graphtest.HiddenPath(24)
-	for _, most := range []int{14, 16, 26} {
+	limitsOnPasses := []int{16, 14, 26}
+	if testing.Short() {
+		limitsOnPasses = limitsOnPasses[:1]
+	}
+	for _, most := range limitsOnPasses {
 		// Only the input's own order is sure to hide the bridges. A second worker may meet them first.
 		limits := passes.Options{Workers: 1, EdgesPerVertex: new(8), MaxPasses: most}
 		inOrder := passes.New(edges, limits)

@@ -15,7 +15,11 @@ import (
 // These graphs are sampled and then relaxed with shortlists, which may certify
 // them without a pass that finds nothing.
 func TestShortlistsGiveTheTrueDistances(t *testing.T) {
-	for seed := range 12 {
+	seeds := []int{0, 4, 11, 1, 2, 3, 5, 6, 7, 8, 9, 10}
+	if testing.Short() { // each family once, the last with ties and directions
+		seeds = seeds[:3]
+	}
+	for _, seed := range seeds {
 		family := []string{"fares", "communities", "geometric"}[seed%3]
 		edges := graphtest.Load(t, fmt.Sprintf("gen://%s?n=500&degree=30&seed=%d", family, seed), sources.Options{})
 		if seed >= 9 { // so that many slacks tie, also at 0

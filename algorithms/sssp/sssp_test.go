@@ -181,6 +181,9 @@ func TestManyWavesOnOnePath(t *testing.T) {
 func TestPruningKeepsDistances(t *testing.T) {
 	edges := graphtest.Load(t, "gen://kron?scale=12&degree=24", sources.Options{})
 	for _, options := range []passes.Options{graphtest.Streamed(), {Workers: 3, EdgesPerVertex: new(16), ScratchDir: t.TempDir()}} {
+		if testing.Short() && options.Workers == 1 { // nothing for the race detector
+			continue
+		}
 		engine := passes.New(edges, options)
 		solver := sssp.NewSolver(engine, sssp.Options{})
 		for _, e := range edges[:3] {
