@@ -114,7 +114,7 @@ func BuildAndMeasure(
 		onComplete()
 	}
 	if y != nil {
-		return all, complete, y.measure(all), nil
+		return all, complete, y.measure(all, engine.Workers()), nil
 	}
 	e, err = Measure(ctx, engine, all, sources, options.Seed)
 	return all, complete, e, err

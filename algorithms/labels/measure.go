@@ -64,12 +64,17 @@ func (y *yardstick) keep(i int, s *searches.Search, n int) {
 	}
 }
 
-func (y *yardstick) measure(all []Label) (e Error) {
-	for i, distances := range y.distances {
-		if distances != nil {
-			e.addFrom(all, y.sources[i], func(v uint32) float64 { return distances[v] })
+func (y *yardstick) measure(all []Label, workers int) (e Error) {
+	const mostWorkers = 2 // as many as there is memory for, now that the pruners are gone
+	errs := make([]Error, len(y.sources))
+	bulk.Tasks(min(workers, mostWorkers), len(errs), func(_, i int) {
+		if distances := y.distances[i]; distances != nil {
+			errs[i].addFrom(all, y.sources[i], func(v uint32) float64 { return distances[v] })
 			bulk.Release(distances)
 		}
+	})
+	for _, own := range errs {
+		e.merge(own)
 	}
 	return e
 }
@@ -83,7 +88,8 @@ func (e *Error) addFrom(all []Label, source uint32, distanceTo func(v uint32) fl
 	}
 	for v, label := range all {
 		if distance := distanceTo(uint32(v)); distance > 0 && !math.IsInf(distance, 1) {
-			e.add(label.answer(fromSource) / distance)
+			ratio := label.answer(fromSource) / distance
+			e.merge(Error{Pairs: 1, Mean: ratio, Max: ratio})
 		}
 	}
 }
@@ -97,10 +103,13 @@ func (l Label) answer(other []float64) float64 {
 	return least
 }
 
-func (e *Error) add(ratio float64) {
-	e.Pairs++
-	e.Mean += (ratio - e.Mean) / float64(e.Pairs)
-	e.Max = max(e.Max, ratio)
+func (e *Error) merge(other Error) {
+	if other.Pairs == 0 {
+		return
+	}
+	e.Pairs += other.Pairs
+	e.Mean += (other.Mean - e.Mean) * float64(other.Pairs) / float64(e.Pairs)
+	e.Max = max(e.Max, other.Max)
 }
 
 // bytesOf returns the memory per vertex of the labels, and of one that is spread out.

@@ -100,8 +100,20 @@ func newPruner(d *draft, held []*sketch.Sketch) *pruner {
 	p := &pruner{judge: newJudge(d), solver: dijkstra.New(dijkstra.Unreached(n), held...), isNeedy: make([]bool, n), found: make([]finding, 0, n)}
 	p.solver.Loose = true
 	p.solver.Steps = p.stepsFrom
+	p.solver.Prefetch = p.prefetchRest
 	p.solver.Take = func(step dijkstra.Step) bool { return p.mayNeed(step.To, step.Value) }
 	return p
+}
+
+// prefetchRest starts loading the entries that [judge.mayNeed] has not read.
+func (p *pruner) prefetchRest(batch []uint32) {
+	const atOnce = 24 // entries, which fill the six cache lines of one call
+	for _, u := range batch {
+		label := p.label(u)
+		for first := firstLooks; first < min(len(label), DefaultEntries); first += atOnce {
+			bulk.PrefetchAll(label[first:])
+		}
+	}
 }
 
 func (p *pruner) stepsFrom(steps []dijkstra.Step, u uint32) []dijkstra.Step {
